@@ -1,0 +1,16 @@
+from .declaration import Check as Check
+from .declaration import Choice as Choice
+from .declaration import Parameter as Parameter
+from .errors import InputError as InputError
+from .errors import IsodamageError as IsodamageError
+from .errors import IsodamageWarning as IsodamageWarning
+from .loads.pulses import Exponential as Exponential
+from .loads.pulses import Friedlander as Friedlander
+from .loads.pulses import HalfSine as HalfSine
+from .loads.pulses import Rectangular as Rectangular
+from .loads.pulses import Triangular as Triangular
+from .member import Member as Member
+from .members.curved_scs_shell import CurvedSCSShell as CurvedSCSShell
+from .members.oscillator import Oscillator as Oscillator
+from .solver.compiler import compiled as compiled
+from .solver.mechanics import Mechanics as Mechanics

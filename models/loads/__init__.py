@@ -1,0 +1,1 @@
+"""Loads: pressure pulses, and the profile through which the solver reads them."""

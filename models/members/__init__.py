@@ -1,0 +1,24 @@
+"""The built-in members, one to a file."""
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING
+
+from ..declaration import suggest
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..member import Member
+
+
+def member_names() -> list[str]:
+    """The study-file name of each member, which is the name of its file."""
+    return sorted(module.name for module in pkgutil.iter_modules(__path__))
+
+
+def member_class(name: str) -> "type[Member]":
+    """The member that a study file calls `name`."""
+    if name not in member_names():
+        raise InputError(f"There is no model {name!r}. {suggest(name, member_names())}", key="model")
+    module = importlib.import_module(f"{__name__}.{name}")
+    return next(item for item in vars(module).values() if isinstance(item, type) and vars(item).get("name") == name)

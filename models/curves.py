@@ -1,0 +1,77 @@
+"""Iso-damage curves of a member, and their asymptotes, as labelled arrays."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .declaration import Values
+from .errors import InputError
+from .loads.load import Axis, Load
+from .member import Member
+
+POINTS = 32
+
+
+def default_sweep(member: Member, load: Load) -> Values:
+    """Log-spaced values that reach both asymptotes of every level, within about 0.5 %."""
+    low, high = member.sweep_range(load)
+    return np.geomspace(float(f"{low:.1e}"), float(f"{high:.1e}"), POINTS)  # round ends survive a change of units
+
+
+def capacity(member: Member, sweep: ArrayLike | None, load: Load) -> xr.DataArray:
+    member.size_under(load)
+    diagram = load.diagram
+    sweep = default_sweep(member, load) if sweep is None else _checked(sweep, diagram.sweep)
+    order = np.argsort(sweep)
+    values = member.capacities(sweep[None, order], load)
+    if (order != np.arange(len(order))).any():
+        values = values[..., np.argsort(order)]
+    failed = member.failed_checks(load)
+    valid = np.ones(len(values), dtype=bool)
+    for check in failed:
+        valid &= check.passed
+    return xr.DataArray(
+        values,
+        name="capacity",
+        dims=("sample", "level", diagram.sweep.name),
+        coords={
+            "level": ("level", np.array(list(member.limits()), dtype=object), labels("", "damage level")),
+            diagram.sweep.name: (diagram.sweep.name, sweep, labels(diagram.sweep.unit, diagram.sweep.long_name)),
+            "valid": ("sample", valid, labels("", "within the model's validity")),
+        },
+        attrs=labels(diagram.intensity.unit, f"smallest {diagram.intensity.long_name} that reaches the level")
+        | {"warnings": "\n".join(check.message for check in failed)},
+    )
+
+
+def curve(member: Member, sweep: ArrayLike | None, load: Load) -> xr.Dataset:
+    diagram = load.diagram
+    intensity = capacity(member, sweep, load)
+    dose = diagram.dose_of(intensity.values, intensity[diagram.sweep.name].values, load.fullness[:, None, None])
+    curves = xr.Dataset(coords=intensity.coords, attrs={"warnings": intensity.attrs["warnings"]})
+    for axis, values in ((diagram.intensity, intensity.values), (diagram.dose, dose)):
+        curves[axis.name] = (intensity.dims, values, labels(axis.unit, axis.long_name))
+    for axis, values in member.asymptotes(load).items():
+        attrs = labels(axis.unit, f"{axis.long_name} asymptote")
+        curves[f"{axis.name}_asymptote"] = (("sample", "level"), np.broadcast_to(values, intensity.shape[:2]), attrs)
+    return curves
+
+
+def labels(unit: str, long_name: str) -> dict[str, Any]:
+    return {"units": unit or "1", "long_name": long_name}
+
+
+def _checked(sweep: ArrayLike, axis: Axis) -> Values:
+    values = np.atleast_1d(np.asarray(sweep))
+    if (
+        values.dtype.kind not in "iuf"
+        or values.ndim > 1
+        or not values.size
+        or not (np.isfinite(values) & (values > 0)).all()
+    ):
+        raise InputError(
+            f"Each {axis.long_name} must be a positive number in {axis.unit}, in a flat list.", key=axis.name
+        )
+    return values.astype(float)

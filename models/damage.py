@@ -1,0 +1,37 @@
+"""Damage levels: named limits on a member's response."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .declaration import Parameter, Values, suggest
+from .errors import InputError
+
+Levels = Mapping[str, Mapping[str, Any]]
+"""For each level, its limits by criterion, such as ``{"moderate": {"ductility": 3, "rotation": 0.05}}``."""
+
+CRITERIA = {
+    "displacement": Parameter("m", "Displacement, in either direction"),
+    "ductility": Parameter("", "Displacement over the yield displacement"),
+    "rotation": Parameter("rad", "Support rotation", below=1.5),
+}
+for _name, _criterion in CRITERIA.items():
+    _criterion.name = _name
+
+
+def checked_levels(levels: Levels, criteria: Mapping[str, Parameter]) -> dict[str, dict[str, Values]]:
+    """Refuse levels that set no limit, or one that this member does not have."""
+    if not isinstance(levels, Mapping) or not levels:
+        raise InputError('damage must name at least one level, as in {"heavy": {"displacement": 0.05}}.', key="damage")
+    checked = {}
+    for level, limits in levels.items():
+        if not isinstance(limits, Mapping) or not limits:
+            raise InputError(f"Damage level {level!r} needs a limit: {', '.join(criteria)}.", key=f"damage.{level}")
+        for name in limits:
+            if name not in criteria or limits[name] is None:
+                message = f"This member has no limit on {name!r}. {suggest(name, criteria)}"
+                raise InputError(message, key=f"damage.{level}.{name}")
+        try:
+            checked[str(level)] = {name: criteria[name].accept(value) for name, value in limits.items()}
+        except InputError as error:
+            raise InputError(f"Damage level {level!r}: {error}", key=f"damage.{level}.{error.key}") from None
+    return checked

@@ -1,0 +1,249 @@
+"""Parameters declared once, with unit, bounds and meaning. Checks, the study schema and the docs derive from them."""
+
+import difflib
+import inspect
+import math
+import operator
+from collections.abc import Collection, Iterator
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar, NamedTuple, Self, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+
+Values = NDArray[np.float64]
+"""SI floats over the samples. A length of one stands for all of them."""
+
+
+class Check(NamedTuple):
+    """A condition on each sample, and what to tell the user where it does not hold."""
+
+    name: str
+    passed: NDArray[np.bool_]
+    message: str
+
+
+@dataclass
+class Declaration:
+    """An input of a member or a load."""
+
+    name: str = field(default="", init=False)
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        raise AttributeError(f"{self.name} cannot be changed in place. Use .replace({self.name}=...).")
+
+    def _read(self, instance: Any) -> Any:
+        return self if instance is None else instance._values[self.name]
+
+
+@dataclass
+class Parameter(Declaration):
+    """A number, or an array of them over the samples.
+
+    Parameters
+    ----------
+    unit
+        Its SI unit, or "" for a pure number.
+    meaning
+        One line for users.
+    default
+        The value when it is left out. Without one it is required, unless `optional`: it then reads as NaN.
+    above, at_least, below, at_most
+        Bounds. Without a lower one it must be above zero.
+    infinite
+        Whether infinity has a meaning, such as a rigid support.
+    """
+
+    unit: str
+    meaning: str
+    _: KW_ONLY
+    default: float | None = None
+    optional: bool = False
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+    infinite: bool = False
+
+    def __post_init__(self) -> None:
+        if self.above is None and self.at_least is None:
+            self.above = 0.0
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> Values: ...
+    def __get__(self, instance: Any, owner: type) -> Any:
+        return self._read(instance)
+
+    @property
+    def required(self) -> bool:
+        return self.default is None and not self.optional
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        low = self.at_least if self.above is None else self.above
+        high = self.at_most if self.below is None else self.below
+        return -math.inf if low is None else low, math.inf if high is None else high
+
+    @property
+    def range(self) -> str:
+        """The bounds in words."""
+        return " and ".join(f"{words} {bound:g} {self.unit}".strip() for words, _, bound in self._limits()) or "finite"
+
+    def _limits(self) -> list[tuple[str, Any, float]]:
+        limits = [
+            ("above", operator.gt, self.above),
+            ("at least", operator.ge, self.at_least),
+            ("below", operator.lt, self.below),
+            ("at most", operator.le, self.at_most),
+        ]
+        return [limit for limit in limits if limit[2] is not None and math.isfinite(limit[2])]
+
+    def admits(self, values: Any) -> Any:
+        admitted = np.isfinite(values) | (self.infinite and np.isposinf(values))
+        for _, holds, bound in self._limits():
+            admitted = admitted & holds(values, bound)
+        return admitted
+
+    def accept(self, value: Any) -> Values:
+        if value is None:
+            return np.array([math.nan if self.default is None else self.default], dtype=float)
+        given = np.asarray(getattr(value, "values", value)) if not hasattr(value, "magnitude") else np.array("")
+        if given.dtype.kind not in "iuf" or given.ndim > 1 or given.size == 0:
+            unit = f" in {self.unit}" if self.unit else ""
+            got = f"an array of shape {given.shape}" if given.dtype.kind in "iuf" else repr(value)
+            raise InputError(f"{self.name} must be a number or a 1-D array{unit}, not {got}.", key=self.name)
+        values = np.array(given, dtype=float, ndmin=1)
+        if not self.admits(np.array([values.min(), values.max()])).all():
+            bad = ~self.admits(values)
+            message = f"{self.name} must be {self.range}, not {f'{values[bad][0]:g} {self.unit}'.strip()}."
+            raise InputError(message, key=self.name, samples=bad)
+        return values
+
+
+@dataclass
+class Choice(Declaration):
+    """One of a few options, the same for all samples."""
+
+    options: tuple[Any, ...]
+    meaning: str
+    _: KW_ONLY
+    default: Any = None
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> Any: ...
+    def __get__(self, instance: Any, owner: type) -> Any:
+        return self._read(instance)
+
+    @property
+    def required(self) -> bool:
+        return self.default is None
+
+    @property
+    def range(self) -> str:
+        """The options as a study file writes them."""
+        return ", ".join(f'"{option}"' if isinstance(option, str) else str(option).lower() for option in self.options)
+
+    def accept(self, value: Any) -> Any:
+        if value is None:
+            return self.default
+        for option in self.options:
+            if type(value) is type(option) and str(value).strip().lower() == str(option).lower():
+                return option
+        raise InputError(f"{self.name} must be one of {self.range}, not {value!r}.", key=self.name)
+
+
+class Declared:
+    """An immutable batch of things described by declared parameters: SI numbers or arrays, broadcast to samples."""
+
+    name: ClassVar[str]
+    """What a study file calls it."""
+
+    declarations: ClassVar[dict[str, Parameter | Choice]] = {}
+
+    def __init_subclass__(cls) -> None:
+        found = {name for base in cls.__mro__ for name, item in vars(base).items() if isinstance(item, Declaration)}
+        ordered = (name for base in cls.__mro__ for name in vars(base) if name in found)
+        cls.declarations = {
+            name: item for name in ordered if isinstance(item := getattr(cls, name), Parameter | Choice)
+        }
+        if not hasattr(cls, "name"):
+            cls.name = cls.__name__
+        keyword, empty = inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.empty
+        cls.__signature__ = inspect.Signature(
+            [
+                inspect.Parameter(n, keyword, default=empty if d.required else d.default)
+                for n, d in cls.declarations.items()
+            ]
+        )
+
+    def __init__(self, **values: Any) -> None:
+        self.check_names([name for name, value in values.items() if value is not None or name not in self.declarations])
+        self._values = {name: declared.accept(values.get(name)) for name, declared in self.declarations.items()}
+        self._given = {name: self._values[name] for name, value in values.items() if value is not None}
+        self.size = common_size({n: len(v) for n, v in self._given.items() if isinstance(v, np.ndarray)})
+        with np.errstate(all="ignore"):
+            self._complete()
+            for check in self.requirements():
+                if not np.all(check.passed):
+                    raise InputError(check.message, key=check.name, samples=~np.broadcast_to(check.passed, self.size))
+
+    @classmethod
+    def check_names(cls, names: Collection[str]) -> None:
+        """Refuse unknown names and missing ones."""
+        for name in names:
+            if name not in cls.declarations:
+                raise InputError(f"{cls.name} has no parameter {name!r}. {suggest(name, cls.declarations)}", key=name)
+        for name, declared in cls.declarations.items():
+            if declared.required and name not in names:
+                raise InputError(f"{cls.name} needs {name} ({declared.meaning.rstrip('.')}).", key=name)
+
+    def _complete(self) -> None:
+        """Fill in the optional values that follow from the others."""
+
+    def requirements(self) -> Iterator[Check]:
+        """Conditions between parameters without which there is no answer. Each is named after the one to change."""
+        yield from ()
+
+    def given(self, name: str) -> bool:
+        """Whether the user set this parameter."""
+        return name in self._given
+
+    def either(self, name: str, otherwise: Any) -> Values:
+        """An optional parameter if it was given, else what follows from the others."""
+        return self._values[name] if self.given(name) else otherwise
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parameters changed. None takes one out."""
+        return type(self)(**self._given | changes)
+
+    def __repr__(self) -> str:
+        def show(value: Any) -> str:
+            if not isinstance(value, np.ndarray):
+                return repr(value)
+            return f"{value[0]:g}" if len(value) == 1 else f"<{len(value)} samples>"
+
+        return f"{type(self).__name__}({', '.join(f'{name}={show(value)}' for name, value in self._given.items())})"
+
+
+def common_size(sizes: dict[str, int]) -> int:
+    """The number of samples that arrays of these lengths broadcast to."""
+    many = {name: size for name, size in sizes.items() if size != 1}
+    if len(set(many.values())) > 1:
+        lengths = ", ".join(f"{name} has {size}" for name, size in many.items())
+        raise InputError(f"Arrays must have one value for each sample, but {lengths}.")
+    return next(iter(many.values()), 1)
+
+
+def suggest(word: str, known: Collection[str]) -> str:
+    """A sentence that points from a misspelt word to the right one."""
+    close = difflib.get_close_matches(word.lower(), list(known), n=1, cutoff=0.6)
+    return f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."

@@ -1,0 +1,62 @@
+"""What every load has in common: an intensity, a sweep, and the diagram that they span."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from ..declaration import Check, Declared, Values
+from .profile import Profile
+
+
+class Axis(NamedTuple):
+    """A quantity of the iso-damage diagram, with its SI unit."""
+
+    name: str
+    unit: str
+    long_name: str
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """Capacity is an `intensity` at each value of the `sweep`. The `dose` follows from the two."""
+
+    intensity: Axis
+    sweep: Axis
+    dose: Axis
+    dose_of: Callable[..., Values]
+    """``dose_of(intensity, sweep, fullness)``."""
+
+
+class Load(Declared):
+    """A load on a member. Left without its magnitude, it is a shape for an iso-damage curve to sweep."""
+
+    diagram: ClassVar[Diagram]
+
+    @property
+    def intensity(self) -> Values:
+        """The peak pressure or the velocity. NaN if not given."""
+        raise NotImplementedError
+
+    @property
+    def sweep(self) -> Values:
+        """The duration or the mass. NaN if not given."""
+        raise NotImplementedError
+
+    @property
+    def fullness(self) -> Values:
+        """The positive impulse over peak pressure times duration."""
+        return np.ones(1)
+
+    @property
+    def has_magnitude(self) -> bool:
+        return bool(np.isfinite(self.intensity[0] * self.sweep[0]))
+
+    def profile(self) -> Profile:
+        """The pressure history for a unit peak and a unit duration."""
+        return Profile.none()
+
+    def checks(self) -> Iterator[Check]:
+        """The conditions under which this description of the load holds."""
+        yield from ()

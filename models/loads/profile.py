@@ -1,0 +1,72 @@
+"""The shape of a pulse as the solver reads it: cubic pieces, for a unit peak and a unit duration."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..declaration import Values
+
+# A cubic through the four Lobatto points keeps the ends of a piece, and its impulse to sixth order.
+_LOBATTO = np.array([0.0, 0.5 - 0.1 * 5**0.5, 0.5 + 0.1 * 5**0.5, 1.0])
+_TO_CUBIC = np.linalg.inv(np.vander(_LOBATTO, increasing=True)).T
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`pieces` is (sample, piece, 5): a length, then the coefficients of a cubic in s = 0..1.
+
+    Each piece only rises or only falls. A sample axis of length one stands for all samples.
+    """
+
+    pieces: Values
+
+    @classmethod
+    def none(cls) -> Self:
+        """No pressure at all."""
+        return cls(np.zeros((1, 0, 5)))
+
+    @classmethod
+    def through(cls, times: Values, pressures: Values) -> Self:
+        """Straight lines through points, each (sample, point)."""
+        lengths, starts, rises = np.broadcast_arrays(np.diff(times), pressures[:, :-1], np.diff(pressures))
+        return cls(np.stack([lengths, starts, rises, 0 * rises, 0 * rises], axis=-1))
+
+    @classmethod
+    def of(cls, shape: Callable[[Values], Values], knots: Values) -> Self:
+        """A smooth function of times (sample, piece, 4), between `knots` (sample, knot)."""
+        lengths = np.diff(knots)[..., None]
+        values = shape(knots[:, :-1, None] + lengths * _LOBATTO)
+        cubics = (values[..., None] * _TO_CUBIC).sum(axis=-2)  # not BLAS, whose rounding depends on the batch
+        return cls(np.concatenate([np.broadcast_to(lengths, (*cubics.shape[:2], 1)), cubics], axis=-1))
+
+    def then(self, other: Self) -> Self:
+        """This shape followed by another."""
+        size = max(len(self.pieces), len(other.pieces))
+        return type(self)(
+            np.concatenate([np.broadcast_to(p.pieces, (size, *p.pieces.shape[1:])) for p in (self, other)], 1)
+        )
+
+    @cached_property
+    def _ends(self) -> tuple[Values, Values]:
+        """The pressure at the start and the end of each piece, or NaN for one of no length."""
+        absent = np.where(self.pieces[..., 0] > 0, 0.0, np.nan)
+        return self.pieces[..., 1] + absent, self.pieces[..., 1:].sum(axis=-1) + absent
+
+    @property
+    def has_suction(self) -> NDArray[np.bool_]:
+        return (np.minimum(*self._ends) < -_ROUNDING).any(axis=1)
+
+    @property
+    def falling_from(self) -> NDArray[np.intp]:
+        """The first piece after the last rise of a positive pressure."""
+        start, end = self._ends
+        rising = end > np.maximum(start, 0) + _ROUNDING
+        return (rising * np.arange(1, rising.shape[1] + 1)).max(axis=1, initial=0)
+
+    def time_to(self, piece: NDArray[np.intp]) -> Values:
+        return (self.pieces[..., 0] * (np.arange(self.pieces.shape[1]) < piece[:, None])).sum(axis=1)

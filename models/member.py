@@ -1,0 +1,267 @@
+"""The member interface: what a member declares, and what every member can then do."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .asymptotes import energy_balance, knees, pulse_asymptotes
+from .damage import CRITERIA, Levels, checked_levels
+from .declaration import Check, Declared, Parameter, Values, common_size
+from .errors import InputError, IsodamageWarning
+from .loads.load import Axis, Load
+from .loads.pulses import Triangular
+from .solver.mechanics import Mechanics
+from .solver.system import System
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Quantity(NamedTuple):
+    """A derived value or a history, with its SI unit."""
+
+    values: Any
+    unit: str
+    long_name: str
+
+
+class Member(Declared):
+    """A batch of structural members. Parameters are SI numbers or arrays, broadcast to samples.
+
+    A subclass declares its `Parameter` and `Choice` inputs and gives `mechanics`, `constants`, `period` and `levels`.
+    The other hooks are optional.
+
+    Parameters
+    ----------
+    damage
+        Levels that replace the member's own, such as ``{"moderate": {"ductility": 3, "rotation": 0.05}}``. The first
+        limit reached governs, in either direction of motion.
+    """
+
+    source: ClassVar[str] = ""
+    """The publication that the model comes from."""
+    assumptions: ClassVar[tuple[str, ...]] = ()
+    """What the model takes for granted or leaves unchecked. Every result repeats them."""
+    agreement: ClassVar[str] = ""
+    """How the model compares with physical tests."""
+    default_load: ClassVar[type[Load]] = Triangular
+    second_limit: ClassVar[Parameter | None] = None
+    """The criterion that limits the second degree of freedom, with its `name` set."""
+
+    model_error = Parameter("", "True over calculated capacity", default=1.0)
+
+    def __init__(self, *, damage: Levels | None = None, **values: Any) -> None:
+        super().__init__(**values)
+        self.damage = None if damage is None else checked_levels(damage, self.criteria())
+        limits = {f"{level}.{name}": len(v) for level, c in (self.damage or {}).items() for name, v in c.items()}
+        self.size = common_size({"the member": self.size} | limits)
+
+    def replace(self, **changes: Any) -> Self:
+        return super().replace(**{"damage": self.damage} | changes)
+
+    # What a member declares
+
+    @property
+    def mechanics(self) -> Mechanics:
+        """The equation of motion."""
+        raise NotImplementedError(f"{type(self).__name__} needs `mechanics`.")
+
+    def constants(self) -> tuple[Any, ...]:
+        """The constants of the force law, as its named tuple with an array or a number in each field."""
+        raise NotImplementedError(f"{type(self).__name__} needs `constants`.")
+
+    @property
+    def period(self) -> Values:
+        """The natural period in s, or for a nonlinear member a typical one. It only scales the first steps."""
+        raise NotImplementedError(f"{type(self).__name__} needs `period`.")
+
+    def levels(self) -> Levels:
+        """The member's own damage levels, mildest first."""
+        return {}
+
+    @property
+    def yield_displacement(self) -> Values | None:
+        """The displacement in m at a ductility of one."""
+        return None
+
+    @property
+    def rotation_arm(self) -> Values | None:
+        """The distance in m from the support to the peak displacement."""
+        return None
+
+    @property
+    def failure_displacements(self) -> tuple[Any, Any]:
+        """For each degree of freedom, the displacement in m at which the member fails and its equations end."""
+        return np.inf, np.inf
+
+    def checks(self) -> Iterator[Check]:
+        """The conditions under which the model holds."""
+        yield from ()
+
+    def load_checks(self, load: Load) -> Iterator[Check]:
+        """The conditions on a load, or on its shape, under which the model holds."""
+        yield from ()
+
+    def properties(self) -> dict[str, Quantity]:
+        """Derived values that a checker would work out by hand."""
+        return {"period": Quantity(self.period, "s", "natural period")}
+
+    def outputs(self, steps: Mapping[str, Values]) -> dict[str, Quantity]:
+        """More time histories, from `time`, `pressure`, `u1`, `u2`, `v1`, `v2`, `a1`, `a2` and the law's state."""
+        return {}
+
+    # What every member can do
+
+    def peak_displacement(self, load: Load) -> Values:
+        """The greatest displacement in the direction of the load, in m, for each sample.
+
+        It is infinite where the member fails, and NaN where the solver does. Samples outside the model's validity raise
+        an `IsodamageWarning`.
+        """
+        for check in self.failed_checks(load):
+            warnings.warn(check.message, IsodamageWarning, stacklevel=2)
+        return self.extremes(load)[0]
+
+    def extremes(self, load: Load) -> Values:
+        """The highest and lowest displacement and the largest second one, as (3, sample), followed as far as they can
+        govern. For the whole rebound use `response`."""
+        size = self.size_under(load, magnitude=True)
+        stop = self.failure_limit()
+        extremes = self._extremes(load, stop, size)
+        if np.isfinite(stop).any():
+            extremes[0, (np.maximum(extremes[0], -extremes[1]) >= stop[:, 0]) | (extremes[2] >= stop[:, 1])] = np.inf
+        return extremes
+
+    def response(self, load: Load) -> xr.Dataset:
+        """The time history of one member under one load, with its peak and the damage levels reached."""
+        from .response import response
+
+        return response(self, load)
+
+    def capacity(self, sweep: ArrayLike | None = None, load: Load | None = None) -> xr.DataArray:
+        """The smallest peak pressure in Pa that reaches each damage level, as (sample, level, duration).
+
+        Parameters
+        ----------
+        sweep
+            Durations in s. By default 32, log-spaced from asymptote to asymptote.
+        load
+            The shape of the pulse. By default a triangle with no rise time.
+
+        Notes
+        -----
+        For impact the sweep is of striker masses in kg, and the capacity a velocity in m/s. The coordinate `valid` marks
+        the samples within the model's validity. A search that failed gives NaN.
+        """
+        from .curves import capacity
+
+        return capacity(self, sweep, load or self.default_load())
+
+    def curve(self, sweep: ArrayLike | None = None, load: Load | None = None) -> xr.Dataset:
+        """The iso-damage curves: `pressure` and `impulse` (sample, level, duration), with their asymptotes."""
+        from .curves import curve
+
+        return curve(self, sweep, load or self.default_load())
+
+    def capacities(self, sweep: Values, load: Load) -> Values:
+        """`capacity` as a bare array, for a `sweep` (sample, point) that may differ between samples."""
+        size = common_size({"the member or load": self.size_under(load), "the sweep": len(sweep)})
+        limits = self.limits().values()
+        out = np.empty((size, len(limits), sweep.shape[1]))
+        for i, limit in enumerate(limits):
+            out[:, i] = self._capacities(sweep, load, np.broadcast_to(limit, (size, 2)))
+        return out * self.model_error[:, None, None] if self.given("model_error") else out
+
+    def limits(self) -> dict[str, Values]:
+        """For each damage level, the displacement in m that reaches it, as (sample, degree of freedom)."""
+        levels = self.damage or self.levels()
+        if not levels:
+            raise InputError(
+                f"This {self.name} has no damage levels of its own. Give some: in a study, [damage] with a line such as "
+                'limit = { displacement = "20 mm" }; in Python, damage={"limit": {"displacement": 0.02}}.',
+                key="damage",
+            )
+        return {level: np.minimum(self._limit(criteria), self.failure_limit()) for level, criteria in levels.items()}
+
+    def failed_checks(self, load: Load | None = None) -> list[Check]:
+        """The validity checks that some sample does not pass."""
+        checks = [*self.checks(), *((*load.checks(), *self.load_checks(load)) if load else ())]
+        for level, criteria in (self.damage or {}).items():
+            limit = self._limit(criteria)
+            message = f"The member fails before it reaches the limit of level {level!r}, so failure is that level."
+            checks.append(
+                Check(f"limit of {level}", (limit <= self.failure_limit()).any(axis=1, where=limit < np.inf), message)
+            )
+        return [check for check in checks if not np.all(check.passed)]
+
+    def valid(self, load: Load | None = None) -> NDArray[np.bool_]:
+        """Which samples pass every validity check."""
+        valid = np.ones(self.size_under(load) if load else self.size, dtype=bool)
+        for check in self.failed_checks(load):
+            valid &= check.passed
+        return valid
+
+    # Between the member and the solver. A member with a closed form overrides the first two.
+
+    def _extremes(self, load: Load, stop: Values, size: int) -> Values:
+        # The model error multiplies the capacity, so it divides the load: a peak reaches a limit at the capacity.
+        return self.system().peaks(load.profile(), load.intensity / self.model_error, load.sweep, stop, size)
+
+    def _capacities(self, sweep: Values, load: Load, limit: Values) -> Values:
+        pressure, impulse = energy_balance(self, limit, 6)
+        estimate = np.sqrt(pressure[:, None] ** 2 + ((impulse / load.fullness)[:, None] / sweep) ** 2)
+        return self.system(limit).capacities(load.profile(), sweep, limit, estimate)
+
+    def system(self, limit: Values | None = None) -> System:
+        """The member as the solver takes it. `limit` serves laws that depend on the displacement to be reached."""
+        return System(self.mechanics, self.constants(), np.atleast_1d(self.period))
+
+    def steps(self, load: Load) -> dict[str, Values]:
+        """Every step of one member's motion, as `outputs` takes them."""
+        intensity = float(load.intensity[0] / self.model_error[0])
+        return self.system().history(load.profile(), intensity, float(load.sweep[0]), self.failure_limit())
+
+    def sweep_range(self, load: Load) -> tuple[float, float]:
+        """The ends of the default sweep."""
+        knee = np.median(knees(self, load), axis=0)
+        return knee.min() / 200, knee.max() * 400
+
+    def asymptotes(self, load: Load) -> dict[Axis, Values]:
+        """What the ends of the curves tend to, each (sample, level)."""
+        return dict(zip((load.diagram.intensity, load.diagram.dose), pulse_asymptotes(self, load), strict=True))
+
+    def criteria(self) -> dict[str, Parameter]:
+        """The limits that a damage level of this member can set."""
+        has = {"displacement": True, "ductility": self.yield_displacement, "rotation": self.rotation_arm}
+        criteria = {name: criterion for name, criterion in CRITERIA.items() if has[name] is not None}
+        return criteria | ({self.second_limit.name: self.second_limit} if self.second_limit else {})
+
+    def failure_limit(self) -> Values:
+        return _pair(*self.failure_displacements)
+
+    def _limit(self, criteria: Mapping[str, Any]) -> Values:
+        first = criteria.get("displacement", np.inf)
+        if "ductility" in criteria:
+            first = np.minimum(first, criteria["ductility"] * self.yield_displacement)
+        if "rotation" in criteria:
+            first = np.minimum(first, np.tan(criteria["rotation"]) * self.rotation_arm)
+        return _pair(first, criteria.get(self.second_limit.name, np.inf) if self.second_limit else np.inf)
+
+    def size_under(self, load: Load, *, magnitude: bool = False) -> int:
+        """The number of samples of this member under a load, once it is seen to be a load that the member takes."""
+        diagram = self.default_load.diagram
+        if not isinstance(load, Load) or load.diagram != diagram:
+            raise InputError(f"{self.name} takes a load such as {self.default_load.name!r}, not {load!r}.", key="shape")
+        if magnitude and not load.has_magnitude:
+            needs = f"{diagram.intensity.long_name} and its {diagram.sweep.long_name}"
+            raise InputError(f"A response needs the size of the load: give its {needs}.", key="load")
+        return common_size({"the member": self.size, "the load": load.size})
+
+
+def _pair(first: Any, second: Any) -> Values:
+    return np.stack(np.broadcast_arrays(np.atleast_1d(first), second), axis=1).astype(float)

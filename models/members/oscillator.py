@@ -1,0 +1,97 @@
+"""The general single-degree-of-freedom oscillator."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..damage import Levels
+from ..declaration import Parameter, Values
+from ..materials import yielding_force
+from ..member import Member, Quantity
+from ..solver.compiler import compiled
+from ..solver.mechanics import Mechanics
+
+
+class Constants(NamedTuple):
+    """Per unit mass."""
+
+    stiffness: Any
+    tangent: Any
+    strength: Any
+    damping: Any
+    area: Any
+
+
+class State(NamedTuple):
+    u: float
+    resistance: float  # per unit mass
+
+
+@compiled
+def law(c: Constants, u: float, v: float, state: State, pressure: float) -> tuple[float, State]:
+    """m u'' + c u' + R = A p, with R elastic between the lines b k u - (1 - b) Ry and b k u + (1 - b) Ry."""
+    resistance = yielding_force(state.resistance + c.stiffness * (u - state.u), c.tangent * u, c.strength)
+    return c.area * pressure - resistance - c.damping * v, State(u, resistance)
+
+
+class Oscillator(Member):
+    """A mass on a bilinear spring with viscous damping: elastic, elastic-plastic, hardening or softening."""
+
+    name = "oscillator"
+    source = "Biggs (1964)"
+    assumptions = (
+        "Mass, stiffness and resistance are those of the equivalent system: any load-mass factor is already in them.",
+        "The spring is the same in both directions, and unloads with its elastic stiffness (kinematic hardening).",
+        "Damping stays constant in the plastic range.",
+        "The default damage levels (ductility 1, 3 and 10) are illustrative. Set those of your own standard.",
+    )
+    agreement = "A general equation: how well it matches a test depends on the constants given."
+    mechanics = Mechanics(law, Constants, State)
+
+    mass = Parameter("kg", "Equivalent mass")
+    stiffness = Parameter("N/m", "Elastic stiffness")
+    yield_resistance = Parameter("N", "Resistance at yield. Leave it out for an elastic spring", optional=True)
+    hardening = Parameter(
+        "", "Stiffness after yield over the elastic one. Negative softens", default=0, above=-1, below=1
+    )
+    damping = Parameter("", "Viscous damping over the critical value", default=0.0, at_least=0.0, below=1.0)
+    area = Parameter("m**2", "Area that the pressure acts on", default=1.0)
+    span = Parameter("m", "Span between two supports, only for limits on rotation", optional=True)
+
+    @property
+    def period(self) -> Values:
+        return 2 * np.pi * np.sqrt(self.mass / self.stiffness)
+
+    @property
+    def yield_displacement(self) -> Values | None:
+        return self.yield_resistance / self.stiffness if self.given("yield_resistance") else None
+
+    @property
+    def rotation_arm(self) -> Values | None:
+        return self.span / 2 if self.given("span") else None
+
+    @property
+    def failure_displacements(self) -> tuple[Any, Any]:
+        """A softening spring fails where its resistance has fallen to zero."""
+        if self.hardening.min() >= 0 or self.yield_displacement is None:
+            return np.inf, np.inf
+        with np.errstate(divide="ignore"):
+            return self.yield_displacement * (1 + 1 / np.abs(np.minimum(self.hardening, 0))), np.inf
+
+    def levels(self) -> Levels:
+        if not self.given("yield_resistance"):
+            return {}
+        return {"yield": {"ductility": 1}, "moderate": {"ductility": 3}, "heavy": {"ductility": 10}}
+
+    def constants(self) -> Constants:
+        stiffness = self.stiffness / self.mass
+        return Constants(
+            stiffness=stiffness,
+            tangent=self.hardening * stiffness,
+            strength=(1 - self.hardening) * self.either("yield_resistance", np.inf) / self.mass,
+            damping=2 * self.damping * np.sqrt(stiffness),
+            area=self.area / self.mass,
+        )
+
+    def outputs(self, steps: Any) -> dict[str, Quantity]:
+        return {"resistance": Quantity(steps["resistance"] * self.mass, "N", "resistance")}

@@ -1,0 +1,91 @@
+"""What a member gives the solver: a force law, and how its motion starts and ends."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from .compiler import LOCK, callback, is_ours
+from .lanes import CALLBACK, CONSTANTS, MOST_STATES, MOTION, RUN, STATE, Motion, Run, load, store
+from .step import advance_with, as_pair
+
+_VELOCITIES = MOTION + Motion._fields.index("v1")
+
+
+class Callbacks(NamedTuple):
+    """Addresses of a member's compiled code."""
+
+    advance: int
+    strike: int  # 0 for a member that starts at rest
+
+
+@dataclass(frozen=True)
+class Mechanics:
+    """A member's equation of motion.
+
+    Parameters
+    ----------
+    law
+        ``law(constants, u, v, state, pressure) -> (acceleration, state)``, marked `compiled`, on SI floats. With two
+        degrees of freedom `u`, `v` and the acceleration are pairs. `state` is that of the last accepted step, so a law
+        may treat `u` as a trial. It must stay finite a little beyond the damage limits.
+    constants, state
+        Named tuple classes of floats. The state starts at zero, and each of its fields is recorded in a time history.
+    degrees_of_freedom
+        The first is the displacement that damage levels limit.
+    unloads
+        False if the law holds only up to the peak: the run then stops there.
+    one_way
+        The number of a degree of freedom that crushes and never moves back.
+    turns
+        The peaks to pass once the load can only fall. One is enough for one degree of freedom.
+    symmetric
+        False if the member is weaker in rebound, so that rebound can govern even without suction.
+    strike
+        For impact: ``strike(constants, mass, velocity) -> (v, state)``, marked `compiled`, just after contact.
+    """
+
+    law: Callable[..., Any]
+    constants: Any
+    state: Any
+    degrees_of_freedom: Literal[1, 2] = 1
+    unloads: bool = True
+    one_way: Literal[1, 2] | None = None
+    turns: int = 1
+    symmetric: bool = True
+    strike: Callable[..., Any] | None = None
+    _code: list[Any] = field(default_factory=list, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.state._fields) <= MOST_STATES:
+            raise TypeError(f"{self.state.__name__} must have 1 to {MOST_STATES} fields.")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_code": []}  # machine code stays in its process
+
+    def callbacks(self) -> Callbacks:
+        """Compile the law into the solver, or load it from the cache."""
+        with LOCK:
+            if not self._code:
+                self._code.extend(self._compile())
+        return Callbacks(self._code[0].address, self._code[1].address if self.strike else 0)
+
+    def _compile(self) -> list[Any]:
+        two = self.degrees_of_freedom == 2
+        options = (two, self.one_way == 1, self.one_way == 2)
+        functions = [advance_with(self.law, self.constants, self.state, *options)]
+        if self.strike:
+            functions.append(_strike_with(self.strike, self.constants))
+        name = f"{self.law.__module__.rpartition('.')[2]}_{self.law.__name__}"
+        return [
+            callback(f, CALLBACK, cache_as=f"{f.__name__}_{name}" if is_ours(self.law) else None) for f in functions
+        ]
+
+
+def _strike_with(strike: Callable[..., Any], constants: Any) -> Callable[..., None]:
+    def start(block: Any, lane: int) -> None:
+        run = load(Run, block, RUN, lane)
+        v, state = strike(load(constants, block, CONSTANTS, lane), run.sweep, run.intensity)
+        store(block, _VELOCITIES, lane, as_pair(v))
+        store(block, STATE, lane, state)
+
+    return start

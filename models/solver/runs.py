@@ -1,0 +1,212 @@
+"""Drivers that carry runs from their start to their end: peaks of a batch, one time history, a static push."""
+
+import math
+from typing import Any, NamedTuple
+
+from .compiler import compiled, kernel
+from .lanes import (
+    ACCELERATIONS,
+    BUSY,
+    CONSTANTS,
+    LANES,
+    MOTION,
+    PIECE,
+    RUN,
+    STATE,
+    Accelerations,
+    Motion,
+    Piece,
+    Run,
+    call,
+    load,
+    store,
+)
+from .mechanics import Callbacks
+from .step import is_busy, pressure_at
+
+MOST_STEPS = 5_000_000
+"""A run that needs more has failed. Nothing can hang the solver."""
+
+STEPS_A_CALL = 4
+_TOLERANCE = 2.5e-4
+_FOREVER = 1e30
+_LEFT = MOTION + Motion._fields.index("left")
+STEPS = MOTION + Motion._fields.index("steps")
+
+
+class Batch(NamedTuple):
+    """Members and load shapes as arrays. An axis of length one stands for all samples."""
+
+    code: Callbacks
+    states: int
+    constants: Any  # (constant, sample)
+    period: Any  # (sample,)
+    pieces: Any  # (sample, piece, 5): its length in durations, then its cubic for a unit peak
+    counting_from: Any  # (sample,) the piece from which turning points count
+    waiting: Any  # (sample,) the time until then, in durations
+    rebounds: Any  # (sample,) whether rebound must be followed
+    turns: int
+
+
+@compiled
+def row(array: Any, sample: int) -> int:
+    return sample if len(array) > 1 else 0
+
+
+@compiled
+def seat(batch: Batch, block: Any, lane: int, sample: int) -> None:
+    """Put a sample's constants in a lane."""
+    column = sample if batch.constants.shape[1] > 1 else 0
+    for i in range(len(batch.constants)):
+        store(block, CONSTANTS + i, lane, (batch.constants[i, column],))
+
+
+@compiled
+def begin(batch: Batch, block: Any, lane: int, sample: int, intensity: float, sweep: float, stop: Any) -> int:
+    """Start a run from rest, and return the number of its first piece of load."""
+    shape = row(batch.pieces, sample)
+    period = batch.period[row(batch.period, sample)]
+    # Over many cycles the small loss of amplitude in each step adds up, so a long wait takes shorter steps.
+    cycles = batch.waiting[shape] * sweep / period
+    tolerance = _TOLERANCE if cycles < 10.0 else _TOLERANCE * (10.0 / cycles) ** 0.6
+    minima = 1.0 if batch.rebounds[shape] else 0.0
+    turns = batch.turns * (1.0 + minima)
+    store(block, RUN, lane, Run(intensity, sweep, period, tolerance, math.inf, stop[0], stop[1], turns, minima))
+    store(block, MOTION, lane, Motion(0.0, 0.0, period / 50.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, turns, 0.0))
+    for i in range(batch.states):
+        store(block, STATE + i, lane, (0.0,))
+    if batch.code.strike:
+        call(batch.code.strike, block, lane)
+    return _enter(batch, block, lane, sample, 0)
+
+
+@compiled
+def _enter(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
+    run = load(Run, block, RUN, lane)
+    p, shape = batch.pieces, row(batch.pieces, sample)
+    while piece < p.shape[1] and not p[shape, piece, 0] * run.sweep > 0.0:
+        piece += 1
+    if piece < p.shape[1]:
+        length, a = p[shape, piece, 0] * run.sweep, run.intensity
+        counting = 1.0 if piece >= batch.counting_from[shape] else 0.0
+        c0, c1, c2, c3 = p[shape, piece, 1], p[shape, piece, 2], p[shape, piece, 3], p[shape, piece, 4]
+        store(block, PIECE, lane, Piece(1.0 / length, a * c0, a * c1, a * c2, a * c3, counting, 0.0))
+    else:
+        length = _FOREVER
+        store(block, PIECE, lane, Piece(0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0))
+    store(block, _LEFT, lane, (length,))
+    return piece
+
+
+@compiled
+def waiting_lanes(block: Any, samples: Any, found: Any) -> int:
+    """List in `found` the occupied lanes that need their driver, and return how many."""
+    count = 0
+    for lane in range(LANES):
+        found[count] = lane
+        idle = (block[BUSY * LANES + lane] == 0.0) | (block[STEPS * LANES + lane] > MOST_STEPS)
+        count += idle & (samples[lane] >= 0)
+    return count
+
+
+@compiled
+def carry_on(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
+    """Give a waiting lane its next piece of load and return that piece's number, or -1 if the run has ended."""
+    m, run = load(Motion, block, MOTION, lane), load(Run, block, RUN, lane)
+    if is_busy(run, 1.0, m.turns_left, m.u1, m.u2) and m.steps <= MOST_STEPS:
+        return _enter(batch, block, lane, sample, piece + 1)
+    return -1
+
+
+@compiled
+def has_failed(m: Motion) -> bool:
+    return m.steps > MOST_STEPS or not math.isfinite(m.u1 + m.u2 + m.v1 + m.v2)
+
+
+@kernel
+def peaks(batch: Batch, block: Any, seats: Any, intensity: Any, sweep: Any, stop: Any, out: Any) -> None:
+    """Fill `out` (3, sample) with the highest and lowest first displacement and the largest second one."""
+    samples, pieces, found = seats[0], seats[1], seats[2]
+    total = out.shape[1]
+    following = running = 0
+    count = LANES
+    for lane in range(LANES):
+        found[lane], samples[lane] = lane, -1
+    while True:
+        for lane in found[:count]:
+            sample = samples[lane]
+            if sample >= 0:
+                pieces[lane] = carry_on(batch, block, lane, sample, pieces[lane])
+                if pieces[lane] >= 0:
+                    continue
+                m = load(Motion, block, MOTION, lane)
+                failed = math.nan if has_failed(m) else 0.0
+                out[0, sample], out[1, sample], out[2, sample] = m.high1 + failed, m.low1 + failed, m.high2 + failed
+                samples[lane] = -1
+                running -= 1
+            if following < total:
+                i = samples[lane] = following
+                seat(batch, block, lane, i)
+                stops = (stop[row(stop, i), 0], stop[row(stop, i), 1])
+                pieces[lane] = begin(batch, block, lane, i, intensity[row(intensity, i)], sweep[row(sweep, i)], stops)
+                following += 1
+                running += 1
+        if running == 0:
+            return
+        call(batch.code.advance, block, STEPS_A_CALL)
+        count = waiting_lanes(block, samples, found)
+
+
+@kernel
+def begin_trace(batch: Batch, block: Any, intensity: float, sweep: float, stop: Any) -> int:
+    """Start the one run that `trace` records, with steps short enough to draw."""
+    seat(batch, block, 0, 0)
+    piece = begin(batch, block, 0, 0, intensity, sweep, stop)
+    r = load(Run, block, RUN, 0)
+    store(block, RUN, 0, (r.intensity, r.sweep, r.period, r.tolerance / 20.0, r.period / 50.0))
+    return piece
+
+
+TRACED = ("time", "pressure", "u1", "u2", "v1", "v2", "a1", "a2")
+
+
+@kernel
+def trace(batch: Batch, block: Any, piece: int, out: Any) -> tuple[int, int]:
+    """Fill rows of `out` with `TRACED` and the state. Return their count, and the piece to go on from or -1."""
+    count = 0
+    while count < len(out):
+        m, p = load(Motion, block, MOTION, 0), load(Piece, block, PIECE, 0)
+        # A lane that cannot step still evaluates its law, which closes a piece or the whole history.
+        closing = not is_busy(load(Run, block, RUN, 0), m.left, m.turns_left, m.u1, m.u2) or m.steps > MOST_STEPS
+        call(batch.code.advance, block, 1)
+        if closing or load(Motion, block, MOTION, 0).time > m.time:
+            a = load(Accelerations, block, ACCELERATIONS, 0)
+            values = (m.time, pressure_at(p, m.left), m.u1, m.u2, m.v1, m.v2, a.a1, a.a2)
+            for i in range(len(values)):
+                out[count, i] = values[i]
+            for i in range(batch.states):
+                out[count, len(values) + i] = block[(STATE + i) * LANES]
+            count += 1
+        if closing:
+            piece = carry_on(batch, block, 0, 0, piece)
+            if piece < 0:
+                break
+    return count, piece
+
+
+@kernel
+def push(batch: Batch, block: Any, displacements: Any, pressure: float, out: Any) -> None:
+    """Move each sample slowly through `displacements` (sample, point). Fill `out` with the first acceleration."""
+    for first in range(0, len(out), LANES):
+        lanes = min(LANES, len(out) - first)
+        for lane in range(lanes):
+            seat(batch, block, lane, first + lane)
+            store(block, PIECE, lane, Piece(0.0, pressure, 0.0, 0.0, 0.0, 0.0, 0.0))
+            for i in range(batch.states):
+                store(block, STATE + i, lane, (0.0,))
+        for point in range(out.shape[1]):
+            for lane in range(lanes):
+                store(block, MOTION, lane, (0.0, 0.0, 0.0, displacements[first + lane, point], 0.0, 0.0, 0.0))
+            call(batch.code.advance, block, 1)
+            for lane in range(lanes):
+                out[first + lane, point] = load(Accelerations, block, ACCELERATIONS, lane).a1

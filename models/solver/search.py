@@ -1,0 +1,119 @@
+"""The capacity search: the smallest intensity of load that takes a member to its limit.
+
+Each lane walks one sample along the sweep. It starts from an estimate, corrected by what the previous two points of the
+sweep needed, and closes in by a safeguarded secant on the logarithm of the intensity. The function it zeroes is
+(G - 1) / (G + 1), where G is the peak over the limit: that is nearly straight at the root, and finite at collapse.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from .compiler import compiled, kernel
+from .lanes import ACCELERATIONS, LANES, MOTION, Accelerations, Motion, call, load, store
+from .runs import STEPS_A_CALL, Batch, begin, carry_on, has_failed, row, seat, waiting_lanes
+
+_MARGIN = 1.02  # a run is cut short only this far past the limit, so G is exact near the root
+_MOST_RUNS = 200
+_LONGEST_MOVE = math.log(8.0)
+_BRACKET = 1e-5
+_CREEP_START = math.log(0.4)
+_CREEP = 0.03
+
+
+class Search(NamedTuple):
+    """One lane's search. Intensities are logarithms, relative to the estimate."""
+
+    x: float  # being tried
+    last_x: float
+    last_y: float
+    slope: float
+    below: float  # the bracket
+    above: float
+    runs: float
+    point: float  # along the sweep
+    root: float  # at the previous point
+
+
+@compiled
+def _reach(high: float, u: float, v: float, a: float, limit: float) -> float:
+    """The peak over the limit. Of a run cut short, the peak that its present deceleration would give."""
+    if abs(u) < _MARGIN * limit:
+        return high / limit
+    return (abs(u) + 0.5 * v * v / abs(a)) / limit if u * a < 0.0 else math.inf
+
+
+@compiled
+def _narrow(s: Search, ratio: float, creep: bool) -> tuple[Search, bool]:
+    """Take in one run's result. Return the search with its next trial, and whether that is the root."""
+    y = 1.0 - 2.0 / (ratio + 1.0)
+    below, above = (s.x, s.above) if y < 0.0 else (s.below, s.x)
+    secant = (y - s.last_y) / (s.x - s.last_x)
+    slope = secant if s.runs > 0.0 and 0.02 < secant < math.inf else s.slope
+    move = -y / slope
+    found = abs(y) < 1e-5 or (s.runs > 0.0 and abs(y) < 2.5e-4 and abs(y * s.last_y) < 4e-6 and abs(move) < 5e-4)
+    x = s.x + max(-_LONGEST_MOVE, min(move, _LONGEST_MOVE))
+    if above - below < math.inf:
+        stalled = s.runs > 2.0 and abs(y) > 0.5 * abs(s.last_y) and s.runs % 2.0 == 1.0
+        if not found and (stalled or not below < x < above):
+            x = 0.5 * (below + above)
+        found = found or above - below < _BRACKET
+    elif creep and not found:
+        # With suction a stronger load can leave a smaller peak, as yielding forwards eats into the rebound. So come
+        # from well below, in steps too short to pass a hump, to find the first crossing.
+        x = s.x + (min(max(-0.25 * math.log(ratio), _CREEP), _LONGEST_MOVE) if y < 0.0 else _CREEP_START)
+    return Search(x, s.x, y, slope, below, above, s.runs + 1.0, s.point, s.root), found
+
+
+@compiled
+def _open(point: int, start: float, slope: float, root: float, creep: bool) -> Search:
+    x = start + (_CREEP_START if creep else 0.0)
+    return Search(x, 0.0, 0.0, slope, -math.inf, math.inf, 0.0, float(point), root)
+
+
+@kernel
+def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, limit: Any, out: Any) -> None:
+    """Replace the estimates in `out` (sample, point) by capacities, or by NaN where the search fails."""
+    samples, pieces, found = seats[0], seats[1], seats[2]
+    following = running = 0
+    count = LANES
+    for lane in range(LANES):
+        found[lane], samples[lane] = lane, -1
+    while True:
+        for lane in found[:count]:
+            i = samples[lane]
+            s = load(Search, searches, 0, lane)
+            if i >= 0:
+                pieces[lane] = carry_on(batch, block, lane, i, pieces[lane])
+                if pieces[lane] >= 0:
+                    continue
+                m, a = load(Motion, block, MOTION, lane), load(Accelerations, block, ACCELERATIONS, lane)
+                ratio = _reach(max(m.high1, -m.low1), m.u1, m.v1, a.a1, limit[row(limit, i), 0])
+                ratio = max(ratio, _reach(m.high2, m.u2, m.v2, a.a2, limit[row(limit, i), 1]))
+                creep = batch.rebounds[row(batch.pieces, i)]
+                s, done = _narrow(s, ratio, creep)
+                failed = has_failed(m) or s.runs > _MOST_RUNS
+                if done or failed:
+                    point = int(s.point)
+                    out[i, point] *= math.nan if failed else math.exp(s.x)
+                    root = s.root if failed else s.x
+                    trend = max(-0.1, min(root - s.root, 0.1)) if point > 0 else 0.0
+                    s = _open(point + 1, root + trend, 0.5 if failed else min(s.slope, 20.0), root, creep)
+                    if point + 1 == out.shape[1]:
+                        i = samples[lane] = -1
+                        running -= 1
+            if i < 0:
+                if following == len(out):
+                    continue
+                i = samples[lane] = following
+                following += 1
+                running += 1
+                seat(batch, block, lane, i)
+                s = _open(0, 0.0, 0.5, 0.0, batch.rebounds[row(batch.pieces, i)])
+            store(searches, 0, lane, s)
+            stop = (_MARGIN * limit[row(limit, i), 0], _MARGIN * limit[row(limit, i), 1])
+            intensity = out[i, int(s.point)] * math.exp(s.x)
+            pieces[lane] = begin(batch, block, lane, i, intensity, sweep[row(sweep, i), int(s.point)], stop)
+        if running == 0:
+            return
+        call(batch.code.advance, block, STEPS_A_CALL)
+        count = waiting_lanes(block, samples, found)

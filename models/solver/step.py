@@ -1,0 +1,168 @@
+"""One adaptive time step, for any force law with one or two degrees of freedom.
+
+The scheme is the classical fourth-order Runge-Kutta-Nyström method (Abramowitz & Stegun 1964, 25.5.20). Each run picks
+its own steps, from its own motion alone:
+
+- The second difference of the acceleration over a step bounds the error in velocity, even where the member yields
+  within the step. It is held below a share of the greatest speed so far.
+- A step ends exactly at each corner of the load.
+- A step lands on each turning point, so peaks need no interpolation and unloading starts from the true peak.
+
+The body has no branch that the compiler cannot turn into a selection, so a block of runs advances as vectors.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import types
+from numba.extending import overload
+
+from .compiler import compiled
+from .lanes import ACCELERATIONS, BUSY, CONSTANTS, LANES, MOTION, PIECE, RUN, STATE, Motion, Piece, Run, load, store
+
+Pair = tuple[float, float]
+
+_SHORTEST = 1e-7  # of the period: a step this short is accepted, so a jump in force cannot stall a run
+_LANDING = 3e-4  # of the period: how far past a turning point a step aims
+_OVERSHOOT = 2e-5  # of the peak: how far a step may fall back from a turning point within it
+_AT_REST = 1e-6  # of the greatest speed
+_SLIDING = 1e-3  # of the greatest speed
+
+
+def as_pair(x: Any) -> Pair:
+    """A law with one degree of freedom speaks in floats, and the step in pairs."""
+    raise NotImplementedError("only compiled code calls this")
+
+
+@overload(as_pair, jit_options={"forceinline": True})
+def _as_pair(x):  # noqa: ANN001, ANN202 (numba wants the signature of the lambdas)
+    return (lambda x: (x, 0.0)) if isinstance(x, types.Number) else (lambda x: (1.0 * x[0], 1.0 * x[1]))
+
+
+@compiled
+def _ahead(x: Pair, h: float, rate: Pair) -> Pair:
+    return x[0] + h * rate[0], x[1] + h * rate[1]
+
+
+@compiled
+def pressure_at(piece: Piece, left: float) -> float:
+    s = 1.0 - left * piece.rate
+    return piece.c0 + s * (piece.c1 + s * (piece.c2 + s * piece.c3))
+
+
+@compiled
+def _time_to_stop(v: float, a: float, otherwise: float) -> float:
+    return -v / a if v * a < 0.0 else otherwise
+
+
+@compiled
+def _overshoots(before: float, after: float, dt: float, reach: float) -> bool:
+    return (before * after < 0.0) & (after * after * dt > 2.0 * _OVERSHOOT * reach * abs(after - before))
+
+
+@compiled
+def is_busy(run: Run, left: float, turns_left: float, u1: float, u2: float) -> bool:
+    return (left > 0.0) & (turns_left > 0.0) & (abs(u1) < run.stop1) & (abs(u2) < run.stop2)
+
+
+@compiled
+def _first(x: Pair) -> float:
+    return x[0]
+
+
+@compiled
+def _both(x: Pair) -> Pair:
+    return x
+
+
+def advance_with(
+    law: Callable[..., Any], constants: Any, state: Any, two: bool, one_way1: bool, one_way2: bool
+) -> Callable[..., None]:
+    """Return ``advance(block, count)``, which tries `count` steps in every lane.
+
+    The options are constants to the compiler, which drops what a member does not use.
+    """
+    own = _both if two else _first
+
+    def advance(block: Any, count: int) -> None:
+        for _ in range(count):
+            for lane in range(LANES):
+                run = load(Run, block, RUN, lane)
+                piece = load(Piece, block, PIECE, lane)
+                m = load(Motion, block, MOTION, lane)
+                c = load(constants, block, CONSTANTS, lane)
+                u = (m.u1, m.u2 if two else 0.0)
+                v = (m.v1, m.v2 if two else 0.0)
+                busy = is_busy(run, m.left, m.turns_left, u[0], u[1])
+
+                # Only this evaluation moves the member's state on. Those within the step are trials.
+                a, s = law(c, own(u), own(v), load(state, block, STATE, lane), pressure_at(piece, m.left))
+                k1 = as_pair(a)
+                landing = _time_to_stop(v[0], k1[0], m.step)
+                if two:
+                    landing = min(landing, _time_to_stop(v[1], k1[1], m.step))
+                dt = min(min(m.step, m.left), landing + _LANDING * run.period)
+
+                half = 0.5 * dt
+                middle = own(_ahead(u, half, _ahead(v, 0.5 * half, k1)))
+                pressure = pressure_at(piece, m.left - half)
+                k2 = as_pair(law(c, middle, own(_ahead(v, half, k1)), s, pressure)[0])
+                k3 = as_pair(law(c, middle, own(_ahead(v, half, k2)), s, pressure)[0])
+                end = own(_ahead(u, dt, _ahead(v, half, k3)))
+                k4 = as_pair(law(c, end, own(_ahead(v, dt, k3)), s, pressure_at(piece, m.left - dt))[0])
+                inner, outer, sixth = _ahead(k2, 1.0, k3), _ahead(k1, 1.0, k4), dt * (1.0 / 6.0)
+                u1, u2 = _ahead(u, dt, _ahead(v, sixth, _ahead(k1, 1.0, inner)))
+                v1, v2 = _ahead(v, sixth, _ahead(outer, 2.0, inner))
+
+                error = sixth * abs(outer[0] - inner[0])
+                speed = max(m.speed, abs(v1))
+                unrest = abs(v1) + abs(k4[0]) * run.period
+                overshot = _overshoots(v[0], v1, dt, max(max(m.high1, -m.low1), abs(u1)))
+                if two:
+                    error += sixth * abs(outer[1] - inner[1])
+                    speed = max(speed, abs(v2))
+                    unrest += abs(v2) + abs(k4[1]) * run.period
+                    overshot |= _overshoots(v[1], v2, dt, max(m.high2, abs(u2)) + abs(u1))
+                allowed = run.tolerance * speed
+                sound = (error <= allowed) & (not overshot)
+                accept = busy & (sound | (dt <= _SHORTEST * run.period))
+
+                # The error goes as the cube of the step. This is Halley's cube root, aimed at 60 % of what is allowed.
+                target = 0.6 * allowed + 1e-300
+                step = dt * (error + 2.0 * target) / (2.0 * error + target) if sound else 0.6 * dt
+                step = m.step if sound & (dt < m.step) else step
+                step = max(min(step, run.longest_step), _SHORTEST * run.period)
+
+                turned = 1.0 if (v[0] > 0.0) & (v1 <= 0.0) else run.minima_count if (v[0] < 0.0) & (v1 >= 0.0) else 0.0
+                turns_left = m.turns_left - turned * piece.counting
+                if one_way1:
+                    v1 = max(v1, 0.0)
+                if one_way2:  # while it slides, the count starts again
+                    v2 = max(v2, 0.0)
+                    turns_left = run.turns if v2 > _SLIDING * speed else turns_left
+                turns_left = 0.0 if (piece.free > 0.0) & (unrest <= _AT_REST * speed) else turns_left
+
+                u1, u2 = u1 if accept else u[0], u2 if accept & two else u[1]
+                left = m.left - dt if accept else m.left
+                turns_left = turns_left if accept else m.turns_left
+                after = Motion(
+                    m.time + dt if accept else m.time,
+                    left,
+                    step if busy else m.step,
+                    u1,
+                    u2,
+                    v1 if accept else v[0],
+                    v2 if accept & two else v[1],
+                    max(m.high1, u1),
+                    min(m.low1, u1),
+                    max(m.high2, abs(u2)) if two else m.high2,
+                    speed if accept else m.speed,
+                    turns_left,
+                    m.steps + 1.0,
+                )
+                store(block, MOTION, lane, after)
+                store(block, BUSY, lane, (1.0 if is_busy(run, left, turns_left, u1, u2) else 0.0,))
+                store(block, ACCELERATIONS, lane, k1)
+                store(block, STATE, lane, s)
+
+    return advance

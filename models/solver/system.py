@@ -1,0 +1,107 @@
+"""The solver's Python face: a batch of members under one shape of load."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..declaration import Values
+from ..errors import InputError
+from ..loads.profile import Profile
+from . import runs, search
+from .lanes import LANES, new_block
+from .mechanics import Mechanics
+
+_FREE_CYCLES = 4
+
+
+@dataclass(frozen=True)
+class System:
+    """A force law with its constants and natural period, each an array over the samples or of length one."""
+
+    mechanics: Mechanics
+    constants: tuple[Any, ...]
+    period: Values
+
+    def peaks(self, profile: Profile, intensity: Values, sweep: Values, stop: Values, size: int) -> Values:
+        """The highest and lowest first displacement and the largest second one, as (3, sample). NaN if failed."""
+        batch = self._batch(profile)
+        out = np.empty((3, size))
+        runs.peaks(batch, new_block(len(self.constants)), _seats(), _plain(intensity), _plain(sweep), _plain(stop), out)
+        return out
+
+    def capacities(self, profile: Profile, sweep: Values, limit: Values, estimate: Values) -> Values:
+        """The intensities (sample, point) that reach `limit` (sample, degree of freedom). NaN if failed."""
+        out = np.array(estimate, order="C")
+        searches = np.zeros(len(search.Search._fields) * LANES)
+        block = new_block(len(self.constants))
+        search.capacities(self._batch(profile), block, _seats(), searches, _plain(sweep), _plain(limit), out)
+        return out
+
+    def history(self, profile: Profile, intensity: float, sweep: float, stop: Values) -> dict[str, Values]:
+        """Every step of the first sample: `runs.TRACED` and the fields of the state."""
+        batch = self._batch(profile)
+        if self.mechanics.unloads:
+            whole = np.array([profile.pieces.shape[1]])
+            turns = max(_FREE_CYCLES, batch.turns)
+            batch = batch._replace(counting_from=whole, waiting=profile.time_to(whole), turns=turns)
+            batch = batch._replace(rebounds=np.array([True]))
+        block = new_block(len(self.constants))
+        piece = runs.begin_trace(batch, block, intensity, sweep, (stop[0, 0], stop[0, 1]))
+        names = (*runs.TRACED, *self.mechanics.state._fields)
+        parts = []
+        while piece >= 0:
+            rows = np.empty((8192, len(names)))
+            count, piece = runs.trace(batch, block, piece, rows)
+            parts.append(rows[:count])
+        rows = np.concatenate(parts)
+        if block[runs.STEPS * LANES] > runs.MOST_STEPS or not np.isfinite(rows[:, : len(runs.TRACED)]).all():
+            raise InputError(
+                f"The motion could not be followed to its end in {runs.MOST_STEPS:,} steps. Check the units of the load "
+                f"and the member: the natural period is {self.period[0]:.3g} s."
+            )
+        return dict(zip(names, rows.T, strict=True))
+
+    def static_pressure(self, displacements: Values) -> tuple[Values, Values]:
+        """Push slowly through `displacements` (sample, point), with any second degree of freedom held.
+
+        Returns the pressure that holds each one, and the acceleration per unit pressure at rest (sample, 1).
+        """
+        displacements = _plain(displacements)
+        batch = self._batch(Profile.none())
+
+        def acceleration(at: Values, pressure: float) -> Values:
+            out = np.empty(at.shape)
+            runs.push(batch, new_block(len(self.constants)), at, pressure, out)
+            return out
+
+        unloaded = acceleration(displacements, 0.0)
+        trial = 1e3  # Pa: large enough to keep the digits of the difference
+        mobility = (acceleration(displacements, trial) - unloaded) / trial
+        return -unloaded / mobility, mobility[:, :1]
+
+    def _batch(self, profile: Profile) -> runs.Batch:
+        mechanics = self.mechanics
+        rebounds = (profile.has_suction | (not mechanics.symmetric)) & mechanics.unloads
+        counting_from = np.where(rebounds, profile.pieces.shape[1], profile.falling_from)
+        return runs.Batch(
+            code=mechanics.callbacks(),
+            states=len(mechanics.state._fields),
+            constants=_plain(np.stack(np.broadcast_arrays(*map(np.atleast_1d, self.constants)))),
+            period=_plain(self.period),
+            pieces=_plain(profile.pieces),
+            counting_from=counting_from,
+            waiting=profile.time_to(counting_from),
+            rebounds=rebounds,
+            turns=mechanics.turns,
+        )
+
+
+def _plain(values: ArrayLike) -> Values:
+    """One array type for all calls, so that each driver is compiled once."""
+    return np.require(values, np.float64, ["C", "W", "A"])
+
+
+def _seats() -> Any:
+    return np.zeros((3, LANES + 1), np.intp)
