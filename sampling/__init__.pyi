@@ -1,7 +1,6 @@
 from .designs import Design as Design
 from .distributions import DISTRIBUTIONS as DISTRIBUTIONS
 from .distributions import Beta as Beta
-from .distributions import Distribution as Distribution
 from .distributions import Gamma as Gamma
 from .distributions import Gumbel as Gumbel
 from .distributions import LogNormal as LogNormal
@@ -9,8 +8,16 @@ from .distributions import Normal as Normal
 from .distributions import Triangular as Triangular
 from .distributions import Uniform as Uniform
 from .distributions import Weibull as Weibull
+from .evaluation import evaluate as evaluate
 from .inputs import Inputs as Inputs
+from .marginal import Distribution as Distribution
+from .quantiles import quantiles as quantiles
+from .scheduling import map_chunks as map_chunks
+from .sensitivity import NonFiniteOutputError as NonFiniteOutputError
+from .sensitivity import sobol_indices as sobol_indices
 from .status import Status as Status
+from .store import replacing as replacing
+from .store import write_netcdf as write_netcdf
 
 __all__ = [
     "DISTRIBUTIONS",
@@ -21,9 +28,16 @@ __all__ = [
     "Gumbel",
     "Inputs",
     "LogNormal",
+    "NonFiniteOutputError",
     "Normal",
     "Status",
     "Triangular",
     "Uniform",
     "Weibull",
+    "evaluate",
+    "map_chunks",
+    "quantiles",
+    "replacing",
+    "sobol_indices",
+    "write_netcdf",
 ]

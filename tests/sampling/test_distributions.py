@@ -21,7 +21,7 @@ def matched(family, reference, **bounds):
 
 
 PARENTS = [
-    (Normal, stats.norm(-3, 2)),
+    (Normal, stats.norm(-3.3, 2)),
     (LogNormal, stats.lognorm(0.4, scale=35e6)),
     (Gumbel, stats.gumbel_r(10, 3)),
     (Weibull, stats.weibull_min(12, scale=4e-3)),

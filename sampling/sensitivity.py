@@ -1,0 +1,230 @@
+"""Sobol sensitivity indices, with confidence limits from independent scrambles of the design."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+from SALib.analyze.sobol import first_order, total_order
+from scipy.special import stdtrit
+
+from ..models.errors import InputError, IsodamageWarning
+from .designs import Design, Seed, check_count, seed_parts
+from .inputs import Inputs
+from .runs import Function, blank, check_alike, default_attrs, describe, run_chunk
+from .scheduling import Progress, map_chunks
+from .store import FORMAT_ATTRS
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_SCRAMBLES = 8
+_CHUNK_POINTS = 1024
+_ROUNDING = 1e-13  # scatter below this share of the mean is rounding error
+
+
+class NonFiniteOutputError(InputError):
+    """Some model runs failed or gave an infinite output, so the variance is undefined.
+
+    Attributes
+    ----------
+    count, calls
+        The number of such runs, and of all runs made.
+    """
+
+    def __init__(self, message: str, count: int = 0, calls: int = 0) -> None:
+        super().__init__(message, key="f")
+        self.count = count
+        self.calls = calls
+
+
+def sobol_indices(
+    f: Function,
+    inputs: Inputs,
+    *,
+    samples: int = 4096,
+    seed: Seed = 1,
+    client: "Client | None" = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Estimate the shares of an output's variance that each input causes, alone and with its interactions.
+
+    Parameters
+    ----------
+    f
+        As for `evaluate`, with a single output variable of any shape.
+    inputs
+        The uncertain inputs. Correlated ones cannot be told apart, so they share one index, labelled ``"a + b"``.
+    samples
+        The points in each of eight independent scrambles of a Sobol design, best a power of two. With g groups of
+        inputs, `f` is run ``8 * samples * (g + 2)`` times.
+    seed, client, workers
+        As for `evaluate`.
+    progress
+        Called as ``progress(done, calls)`` after each chunk, from the calling thread.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``first_order`` and ``total``, each with its 95 % limits ``_lower`` and ``_upper``, over ``input`` and the
+        output's own dimensions. The attribute ``calls`` counts the runs. Nothing is clipped: a small index can come
+        out below zero, and its limits show that it is noise.
+
+    Raises
+    ------
+    NonFiniteOutputError
+        If any run failed or gave an infinite output.
+
+    Warns
+    -----
+    IsodamageWarning
+        If an output is constant. Its indices are NaN.
+    """
+    samples = check_count(samples, "samples", 2)
+    starts = range(0, samples, _CHUNK_POINTS)
+    designs = (Design("sobol", samples, 2 * len(inputs), (*seed_parts(seed), k)) for k in range(_SCRAMBLES))
+    chunks = (design.points(start, start + _CHUNK_POINTS) for design in designs for start in starts)
+    calls = _SCRAMBLES * samples * (len(inputs.groups) + 2)
+
+    layout = sums = error = None
+    done = bad = 0
+    with closing(map_chunks(partial(_run, f, inputs), chunks, client=client, workers=workers)) as results:
+        for (scramble, _), chunk in zip(product(range(_SCRAMBLES), starts), results, strict=True):
+            done, bad = done + chunk.calls, bad + chunk.bad
+            error = chunk.error if error is None else error
+            if bad == done:
+                break  # nothing works, so do not go on counting
+            if chunk.layout is not None and chunk.moments is not None:
+                if layout is None or sums is None:
+                    layout, sums = chunk.layout, _Sums(chunk.moments)
+                check_alike(layout, chunk.layout)
+                sums.add(scramble, chunk.moments, weight=_SCRAMBLES * chunk.calls / calls)
+            if progress is not None:
+                progress(done, calls)
+
+    if bad or layout is None or sums is None:
+        remedy = "bound the inputs to where f is finite" if error is None else describe(error)
+        message = f"{bad:,} of {done:,} runs failed or gave NaN or infinity, so there are no Sobol indices: {remedy}"
+        raise NonFiniteOutputError(message, bad, done) from error
+    indices = sums.indices()
+    if constant := np.count_nonzero(np.isnan(indices["total"]).any(axis=0)):
+        message = f"{constant} of {sums.origin.size} outputs are constant, so their Sobol indices are undefined (NaN)"
+        warnings.warn(message, IsodamageWarning, stacklevel=2)
+    return _labelled(indices, layout, inputs).assign_attrs(calls=calls, samples=samples, scrambles=_SCRAMBLES)
+
+
+@dataclass(frozen=True)
+class _Moments:
+    """Means over the points of a chunk. The last three have a row for each group of inputs."""
+
+    mean: np.ndarray
+    variance: np.ndarray
+    first_order: np.ndarray  # the partial variance, from outputs centred on this chunk's mean
+    total: np.ndarray
+    drift: np.ndarray  # the mean of f(AB) - f(A), which moves `first_order` to another centre
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    calls: int
+    bad: int
+    error: Exception | None = None
+    layout: xr.Dataset | None = None
+    moments: _Moments | None = None
+
+
+def _run(f: Function, inputs: Inputs, points: np.ndarray) -> _Chunk:
+    """Run f on the matrices A, B and, for each group, A with that group from B (Saltelli et al. 2010)."""
+    a, b = (inputs.from_unit(half) for half in np.hsplit(points, 2))
+    groups = inputs.groups
+    values = {x: np.concatenate([a[x], b[x], *(b[x] if x in group else a[x] for group in groups)]) for x in a}
+    calls = len(points) * (len(groups) + 2)
+    runs = run_chunk(f, values, calls)
+    if runs.outputs is None:
+        return _Chunk(calls, calls, runs.error)
+    if len(runs.outputs) != 1 or "input" in {*runs.outputs.dims, *runs.outputs.coords}:
+        raise InputError("f must return a single output, with no dimension or coordinate named 'input'", key="f")
+    y = next(iter(runs.outputs.values())).values.astype(float, copy=False).reshape(calls, -1)
+    if bad := int(np.count_nonzero(~np.isfinite(y).all(axis=1))):
+        return _Chunk(calls, bad, runs.error)
+    moments = _moments(y.reshape(len(groups) + 2, len(points), -1))
+    return _Chunk(calls, 0, layout=blank(runs.outputs, 0), moments=moments)
+
+
+def _moments(y: np.ndarray) -> _Moments:
+    """Reduce outputs of shape (matrix, point, output), overwriting them."""
+    # SALib takes any variance below 2e-16 for zero, and its first-order estimator is noisy about a large mean.
+    # So centre and scale. Taking one value off first keeps a constant output exactly constant.
+    origin = y[0, 0].copy()
+    y -= origin
+    offset, scale = y[:2].mean(axis=(0, 1)), np.ptp(y, axis=(0, 1))
+    y -= offset
+    y /= np.where(scale > 0, scale, 1)
+    a, b, *mixed = y
+    # `total_order` uses its B only to normalise. With AB in its place it works even where A and B show no scatter.
+    first = [_partial_variance(first_order, a, ab, b) for ab in mixed]
+    total = [_partial_variance(total_order, a, ab, ab) for ab in mixed]
+    drift = y[2:].mean(axis=1) - a.mean(axis=0)
+    first, total = (np.reshape(rows, drift.shape) * scale**2 for rows in (first, total))
+    return _Moments(origin + offset, y[:2].var(axis=(0, 1)) * scale**2, first, total, drift * scale)
+
+
+def _partial_variance(estimator: Callable, a: np.ndarray, ab: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Undo SALib's division by the variance: partial variances add up over chunks, and indices do not."""
+    variance = np.concatenate([a, b]).var(axis=0)
+    return estimator(a, ab, b) * variance if variance.max() > np.finfo(float).eps else np.zeros_like(variance)
+
+
+class _Sums:
+    """Running moments of each scramble, about the mean of the first chunk."""
+
+    def __init__(self, first: _Moments) -> None:
+        self.origin = first.mean
+        self.mean, self.square = np.zeros((2, _SCRAMBLES, 1, len(first.mean)))
+        self.first_order, self.total, self.drift = np.zeros((3, _SCRAMBLES, *first.total.shape))
+
+    def add(self, scramble: int, chunk: _Moments, weight: float) -> None:
+        offset = chunk.mean - self.origin
+        self.mean[scramble] += weight * offset
+        self.square[scramble] += weight * (chunk.variance + offset**2)
+        self.first_order[scramble] += weight * (chunk.first_order + offset * chunk.drift)
+        self.total[scramble] += weight * chunk.total
+        self.drift[scramble] += weight * chunk.drift
+
+    def indices(self) -> dict[str, np.ndarray]:
+        """Return the indices and their limits, each of shape (group, output)."""
+        centre = self.mean.mean(axis=0)
+        variances = self.square - 2 * centre * self.mean + centre**2
+        variance = variances.mean(axis=0)
+        variance[variance <= (_ROUNDING * self.origin) ** 2] = np.nan
+        indices = {}
+        for name, partials in {"first_order": self.first_order - centre * self.drift, "total": self.total}.items():
+            # A ratio of means over independent scrambles: Student's t on its linearised error.
+            index = partials.mean(axis=0) / variance
+            error = (partials - index * variances).std(axis=0, ddof=1) / (variance * np.sqrt(_SCRAMBLES))
+            margin = stdtrit(_SCRAMBLES - 1, 0.975) * error
+            indices |= {name: index, f"{name}_lower": index - margin, f"{name}_upper": index + margin}
+        return indices
+
+
+def _labelled(indices: dict[str, np.ndarray], layout: xr.Dataset, inputs: Inputs) -> xr.Dataset:
+    (output,) = layout.values()
+    labels = np.array([" + ".join(group) for group in inputs.groups], str)
+    dims, shape = ("input", *output.dims[1:]), (len(labels), *output.shape[1:])
+    result = xr.Dataset(coords=layout.coords, attrs=FORMAT_ATTRS).assign_coords(input=labels).copy()
+    for name, variable in result.variables.items():
+        variable.attrs = default_attrs(name, variable) | variable.attrs
+    for name, title in {"first_order": "first-order Sobol index", "total": "total Sobol index"}.items():
+        for suffix, note in {"": "", "_lower": ", lower 95 % limit", "_upper": ", upper 95 % limit"}.items():
+            result[name + suffix] = (
+                dims,
+                indices[name + suffix].reshape(shape),
+                {"units": "1", "long_name": title + note},
+            )
+    return result

@@ -1,0 +1,132 @@
+"""Writing results: samples chunk by chunk, and whole files that are never seen half-written."""
+
+import json
+import os
+import uuid
+import warnings
+from collections.abc import Generator, Hashable, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..models.errors import InputError
+from .status import Status
+
+FORMAT_ATTRS = {"format_version": 1, "created_by": "isodamage"}
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Generator[Path, None, None]:
+    """Yield a temporary path to write a file to, and rename it to `path` if the block succeeds.
+
+    The temporary file lies beside `path` and has the same suffix. After an error it is removed, and `path` is as it
+    was.
+    """
+    path = Path(path)
+    temporary = path.with_name(f".{path.stem}.{uuid.uuid4().hex[:8]}.partial{path.suffix}")
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
+    """Write a dataset as netCDF-4. If that fails, a file already at `path` is kept.
+
+    Attributes must be strings, numbers or arrays of them: netCDF has no None, bool or dict.
+    """
+    with replacing(path) as temporary:
+        _with_plain_strings(dataset).to_netcdf(temporary, engine="h5netcdf")
+
+
+class MemoryStore:
+    """Samples gathered in memory. `ZarrStore` has the same methods."""
+
+    def allocate(self, layout: xr.Dataset, samples: int, chunk_size: int) -> None:
+        """Make room for `samples` rows of each variable in `layout`, all pending."""
+        variables = {
+            name: (array.dims, np.full((samples, *array.shape[1:]), _unwritten(name), array.dtype), array.attrs)
+            for name, array in layout.items()
+        }
+        self._dataset = xr.Dataset(variables, layout.coords, layout.attrs)
+
+    def write(self, start: int, arrays: Mapping[Any, np.ndarray]) -> None:
+        """Write one chunk, from row `start`."""
+        for name, array in arrays.items():
+            self._dataset.variables[name].values[start : start + len(array)] = array
+
+    def finish(self, attrs: Mapping[str, Any]) -> xr.Dataset:
+        """Add the attributes that were not known at first, and return the dataset."""
+        return self._dataset.assign_attrs(attrs)
+
+
+class ZarrStore:
+    """Samples in a preallocated zarr 3 store, with a file for each chunk of each variable and a single writer."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path = Path(path).absolute()
+        empty = not self._path.exists() or (self._path.is_dir() and not any(self._path.iterdir()))
+        if not empty and not _is_ours(self._path):
+            raise InputError(f"{path} exists and is not a store of samples: choose another path", key="store")
+
+    def allocate(self, layout: xr.Dataset, samples: int, chunk_size: int) -> None:
+        """Make room for `samples` rows of each variable in `layout`, all pending. This replaces an earlier store."""
+        import zarr  # slow to import, and not needed for netCDF files
+
+        self._coords = layout.coords
+        frame = _with_plain_strings(layout.drop_dims("sample"))
+        frame.to_zarr(self._path, mode="w", zarr_format=3, consolidated=False)
+        self._group = zarr.open_group(self._path, mode="r+")
+        self._arrays = {
+            name: self._group.create_array(
+                str(name),
+                shape=(samples, *array.shape[1:]),
+                chunks=(min(chunk_size, samples), *array.shape[1:]),
+                dtype=array.dtype,
+                fill_value=_unwritten(name),
+                compressors=None,  # sampled floats hardly compress
+                dimension_names=[str(dim) for dim in array.dims],
+                attributes={k: v.tolist() if hasattr(v, "tolist") else v for k, v in array.attrs.items()},
+                config={"write_empty_chunks": True},
+            )
+            for name, array in layout.items()
+        }
+        with warnings.catch_warnings():
+            # xarray warns every reader if consolidated metadata is missing, and zarr warns the writer if it is there.
+            warnings.filterwarnings("ignore", "Consolidated metadata")
+            self._group = zarr.consolidate_metadata(self._path)
+
+    def write(self, start: int, arrays: Mapping[Any, np.ndarray]) -> None:
+        """Write one chunk, from row `start`. Its status goes last, so an interrupted chunk stays pending."""
+        for name in sorted(arrays, key=lambda name: name == "status"):
+            self._arrays[name][start : start + len(arrays[name])] = arrays[name]
+
+    def finish(self, attrs: Mapping[str, Any]) -> xr.Dataset:
+        """Add the attributes that were not known at first, and return the dataset, which reads on demand."""
+        if attrs:
+            self._group.update_attributes(dict(attrs))
+        # Without dask arrays, reading stays in this process even when a cluster, with other disks, is the default.
+        dataset = xr.open_dataset(self._path, engine="zarr", cache=False, decode_timedelta=False)
+        return dataset.assign_coords(self._coords)  # with the dtypes that they have in memory
+
+
+def _unwritten(name: Hashable) -> float:
+    return int(Status.PENDING) if name == "status" else np.nan
+
+
+def _is_ours(path: Path) -> bool:
+    try:
+        return json.loads((path / "zarr.json").read_bytes())["attributes"]["created_by"] == FORMAT_ATTRS["created_by"]
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+
+
+def _with_plain_strings(dataset: xr.Dataset) -> xr.Dataset:
+    """Drop the encoding of any earlier file, and hold text as objects: the one form that both formats take quietly."""
+    dataset = dataset.drop_encoding()
+    text = {name: v.astype(object) for name, v in dataset.variables.items() if v.dtype.kind in "UT"}
+    return dataset.assign(text)

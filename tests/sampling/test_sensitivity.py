@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+from SALib.analyze.sobol import first_order, total_order
+
+from isodamage.models.errors import InputError, IsodamageWarning
+from isodamage.sampling import Design, Inputs, NonFiniteOutputError, Normal, Uniform, sobol_indices
+
+pytestmark = pytest.mark.filterwarnings("error")
+ANGLES = Inputs(dict.fromkeys("abc", Uniform(-np.pi, np.pi)))
+# The closed form of Ishigami & Homma's function, for a = 7 and b = 0.1.
+EXACT = {"first_order": [0.313905, 0.442411, 0], "total": [0.557589, 0.442411, 0.243684]}
+
+
+def ishigami(a, b, c):
+    return np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_ishigami(seed):
+    result = sobol_indices(ishigami, ANGLES, seed=seed)
+    for name, exact in EXACT.items():
+        assert_allclose(result[name], exact, atol=0.01)
+
+
+@pytest.mark.slow
+def test_limits_are_honest_over_many_seeds():
+    results = xr.concat([sobol_indices(ishigami, ANGLES, seed=seed) for seed in range(100)], "seed")
+    for name, exact in EXACT.items():
+        error, margin = results[name] - exact, results[f"{name}_upper"] - results[name]
+        assert abs(error).max() < 0.01
+        assert ((abs(error) <= margin).sum("seed") >= 88).all()
+        assert (margin.mean("seed") < 1.5 * 2.365 * error.std("seed")).all()  # and not merely wide
+
+
+@pytest.mark.parametrize("f", [ishigami, lambda a, b, c: 1.0 * ((a > 3) & (b > 3) | (a > 3) & (c < -3.1))])
+def test_chunks_add_up_to_salib_on_the_whole_design(f):
+    """The second function is so rarely 1 that some chunks see no scatter in A and B."""
+    u, v = np.hsplit(np.concatenate([Design("sobol", 1100, 6, (1, k)).points() for k in range(8)]), 2)
+    a, b, *mixed = (f(**ANGLES.from_unit(x)) for x in [u, v, *(np.where(row, v, u) for row in np.eye(3))])
+    mean = np.mean([a, b])
+    result = sobol_indices(f, ANGLES, samples=1100)
+    for name, estimator in {"first_order": first_order, "total": total_order}.items():
+        assert_allclose(result[name], [estimator(a - mean, ab - mean, b - mean) for ab in mixed], atol=1e-12)
+
+
+def test_units_and_offsets_change_nothing():
+    result = sobol_indices(lambda **x: np.outer(ishigami(**x), [1, 1e-12, 1e9, 1]) + np.array([0, 0, 0, 1e6]), ANGLES)
+    for index in result.values():
+        assert_allclose(index, index[:, [0] * 4], atol=1e-8)
+
+
+def test_correlated_inputs_share_an_index_and_labels_are_kept():
+    def f(a, b, c):
+        return xr.DataArray([a + b + c, b], {"level": ["I", "II"]}, ("level", "sample"), attrs={"units": "Pa"})
+
+    seen = []
+    inputs = Inputs(dict.fromkeys("abc", Normal(mean=0, std=1)), {("c", "a"): 0.5})
+    result = sobol_indices(f, inputs, samples=1024, progress=lambda *counts: seen.append(counts))
+    assert result.input.values.tolist() == ["a + c", "b"]
+    assert result.total.dims == ("input", "level") and result.total.units == "1"
+    assert all({"units", "long_name"} <= set(variable.attrs) for variable in result.variables.values())
+    for name in EXACT:
+        assert_allclose(result[name].sel(level=["I", "II"]), [[0.75, 0], [0.25, 1]], atol=0.01)
+    assert seen[-1] == (result.calls, result.calls) == (8 * 1024 * 4,) * 2
+
+
+def test_seed_zero_repeats_on_any_workers():
+    xr.testing.assert_identical(*(sobol_indices(ishigami, ANGLES, seed=0, workers=workers) for workers in (1, 3)))
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_bad_outputs_are_counted_and_refused(value):
+    counts = []
+
+    def f(a, b, c):
+        counts.append(np.count_nonzero(a > 3.14))
+        return np.where(a > 3.14, value, b)
+
+    with pytest.raises(NonFiniteOutputError, match="of 40,960 runs") as error:
+        sobol_indices(f, ANGLES, samples=1024)
+    assert error.value.count == sum(counts) > 0
+
+
+def test_a_broken_function_is_refused_at_once_with_its_error():
+    with pytest.raises(NonFiniteOutputError, match=r"80 of 80 runs.*ZeroDivisionError"):
+        sobol_indices(lambda a, b, c: 1 / 0, ANGLES, samples=16)
+
+
+def test_a_constant_output_has_no_indices():
+    def f(a, b, c):
+        return np.column_stack([0 * a, 0 * a + 0.1, np.sin(a) ** 2 + np.cos(a) ** 2, a])
+
+    with pytest.warns(IsodamageWarning, match="3 of 4 outputs are constant"):
+        result = sobol_indices(f, ANGLES, samples=256)
+    for index in result.values():
+        assert index.isnull().values.tolist() == [[True, True, True, False]] * 3
+
+
+def test_negative_estimates_are_not_clipped():
+    assert min(sobol_indices(ishigami, ANGLES, samples=16, seed=seed).first_order[2] for seed in range(8)) < 0
+
+
+def test_nothing_uncertain_gives_no_indices():
+    assert sobol_indices(lambda: np.ones((1, 2)), Inputs({}), samples=4).total.shape == (0, 2)
+
+
+def test_two_outputs_are_refused():
+    with pytest.raises(InputError, match="single output"):
+        sobol_indices(lambda a, b, c: xr.Dataset({"y": ("sample", a), "z": ("sample", b)}), ANGLES)
