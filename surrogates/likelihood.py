@@ -1,0 +1,84 @@
+"""scikit-learn's Gaussian process regressor, with a cheaper likelihood to maximise."""
+
+import itertools
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import Matern, WhiteKernel
+
+from ..models.errors import IsodamageWarning
+from . import kernels
+from .kriging import Kriging
+
+_LENGTHS = (1e-2, 1e5)  # In standard deviations of the input. The upper bound means an inactive input.
+# By smoothness, for each training point. With less, rounding in the likelihood steers the search, and data that
+# differ in their last digit give visibly different fits.
+_LEAST_NOISE = {1.5: 1e-12, 2.5: 1e-12, np.inf: 1e-13}
+_MOST_NOISE = 1e4
+_MOST_STEPS = 300
+
+
+class ProfiledRegressor(GaussianProcessRegressor):
+    """A regressor for scaled data that maximises the restricted likelihood, with the variance profiled out.
+
+    Parameters
+    ----------
+    terms
+        (n, p): the trend terms at the training points.
+    dimensions
+        The number of inputs.
+    nu
+        The Matern smoothness.
+    """
+
+    def __init__(self, terms: np.ndarray, dimensions: int, nu: float) -> None:
+        self.terms, self.dimensions, self.nu = terms, dimensions, nu
+        noise = WhiteKernel(1.0, (_LEAST_NOISE[nu] * len(terms), _MOST_NOISE))
+        super().__init__(Matern(np.ones(dimensions), _LENGTHS, nu) + noise, alpha=0.0)  # pyright: ignore[reportArgumentType]
+
+    def fit(self, X: Any, y: Any) -> Any:
+        """Find the kernel, and factorise it."""
+        with warnings.catch_warnings():
+            # It warns of every bound that is met, but an inactive input or noiseless data is no fault.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            return super().fit(X, y)
+
+    def log_marginal_likelihood(self, theta: Any = None, eval_gradient: bool = False, clone_kernel: bool = True) -> Any:
+        """Rasmussen & Williams (2006), Eqs. 2.45 and 5.9, at the best variance, less a constant.
+
+        It is divided by the degrees of freedom, so that the tolerances of the search suit any number of points.
+        `theta` holds the logarithms of the lengths and of the noise.
+        """
+        points = np.ascontiguousarray((self.X_train_ * np.exp(-theta[:-1])).T)
+        noise = float(np.exp(theta[-1]))
+        kriging = Kriging.from_points(points, self.nu, noise, self.terms)
+        weights, _, variances = kriging.solve(np.asarray(self.y_train_))
+        variance = variances.sum()
+        if variance == 0:  # The trend explains everything, so any kernel will do.
+            return (0.0, np.zeros_like(theta)) if eval_gradient else 0.0
+        value = -0.5 * (np.log(variance) + kriging.log_determinant() / kriging.freedom)
+        if not eval_gradient:
+            return value
+        inner = kriging.precision(less=weights / np.sqrt(variance))
+        gradient = np.append(kernels.length_gradient(inner, points, self.nu), 0.5 * noise * np.trace(inner))
+        return value, -gradient / kriging.freedom
+
+    def _constrained_optimization(self, obj_func: Callable[..., Any], initial_theta: Any, bounds: Any) -> Any:
+        # A coarse scan in place of random restarts. From too long a length, a wavy function is taken for noise.
+        lengths = np.sqrt(self.dimensions) * np.array([0.1, 0.3, 1.0, 3.0])
+        starts = [
+            np.log([*[length] * self.dimensions, noise]) for length, noise in itertools.product(lengths, [1e-5, 1e-1])
+        ]
+        start = min(starts, key=lambda theta: obj_func(theta, eval_gradient=False))
+        # L-BFGS-B, scikit-learn's choice, can stall far from the optimum as the noise nears its bound.
+        options = {"maxiter": _MOST_STEPS, "ftol": 1e-6}
+        result = minimize(obj_func, start, method="SLSQP", jac=True, bounds=bounds, options=options)
+        if result.nit >= _MOST_STEPS:
+            message = "The search for the length scales did not settle. Check the fit on held-out data before use."
+            warnings.warn(message, IsodamageWarning, stacklevel=2)
+        return result.x, result.fun
