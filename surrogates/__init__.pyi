@@ -1,0 +1,5 @@
+from .curves import CurveSurrogate as CurveSurrogate
+from .gaussian_process import GaussianProcess as GaussianProcess
+from .training import fit_curves as fit_curves
+
+__all__ = ["CurveSurrogate", "GaussianProcess", "fit_curves"]
