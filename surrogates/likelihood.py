@@ -1,6 +1,5 @@
 """scikit-learn's Gaussian process regressor, with a cheaper likelihood to maximise."""
 
-import itertools
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -71,9 +70,7 @@ class ProfiledRegressor(GaussianProcessRegressor):
     def _constrained_optimization(self, obj_func: Callable[..., Any], initial_theta: Any, bounds: Any) -> Any:
         # A coarse scan in place of random restarts. From too long a length, a wavy function is taken for noise.
         lengths = np.sqrt(self.dimensions) * np.array([0.1, 0.3, 1.0, 3.0])
-        starts = [
-            np.log([*[length] * self.dimensions, noise]) for length, noise in itertools.product(lengths, [1e-5, 1e-1])
-        ]
+        starts = [np.log([length] * self.dimensions + [noise]) for length in lengths for noise in (1e-8, 1e-4, 1e-1)]
         start = min(starts, key=lambda theta: obj_func(theta, eval_gradient=False))
         # L-BFGS-B, scikit-learn's choice, can stall far from the optimum as the noise nears its bound.
         options = {"maxiter": _MOST_STEPS, "ftol": 1e-6}
