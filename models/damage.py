@@ -9,13 +9,19 @@ from .errors import InputError
 Levels = Mapping[str, Mapping[str, Any]]
 """For each level, its limits by criterion, such as ``{"moderate": {"ductility": 3, "rotation": 0.05}}``."""
 
+
+def criterion(name: str, unit: str, meaning: str, below: float | None = None) -> Parameter:
+    """Something that a damage level can limit."""
+    parameter = Parameter(unit, meaning, below=below)
+    parameter.name = name
+    return parameter
+
+
 CRITERIA = {
-    "displacement": Parameter("m", "Displacement, in either direction"),
-    "ductility": Parameter("", "Displacement over the yield displacement"),
-    "rotation": Parameter("rad", "Support rotation", below=1.5),
+    "displacement": criterion("displacement", "m", "Displacement, in either direction"),
+    "ductility": criterion("ductility", "", "Displacement over the yield displacement"),
+    "rotation": criterion("rotation", "rad", "Support rotation", below=1.5),
 }
-for _name, _criterion in CRITERIA.items():
-    _criterion.name = _name
 
 
 def checked_levels(levels: Levels, criteria: Mapping[str, Parameter]) -> dict[str, dict[str, Values]]:

@@ -21,8 +21,16 @@ class Check(NamedTuple):
     """A condition on each sample, and what to tell the user where it does not hold."""
 
     name: str
-    passed: NDArray[np.bool_]
+    passed: Any  # booleans over the samples
     message: str
+
+
+class Quantity(NamedTuple):
+    """A derived value or a history, with its SI unit."""
+
+    values: Any
+    unit: str
+    long_name: str
 
 
 @dataclass
@@ -96,7 +104,7 @@ class Parameter(Declaration):
         """The bounds in words."""
         return " and ".join(f"{words} {bound:g} {self.unit}".strip() for words, _, bound in self._limits()) or "finite"
 
-    def _limits(self) -> list[tuple[str, Any, float]]:
+    def _limits(self) -> list[tuple[str, Any, Any]]:
         limits = [
             ("above", operator.gt, self.above),
             ("at least", operator.ge, self.at_least),

@@ -4,30 +4,21 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .asymptotes import energy_balance, knees, pulse_asymptotes
-from .damage import CRITERIA, Levels, checked_levels
-from .declaration import Check, Declared, Parameter, Values, common_size
+from .damage import CRITERIA, Levels, checked_levels, criterion
+from .declaration import Check, Declared, Parameter, Quantity, Values, common_size
 from .errors import InputError, IsodamageWarning
 from .loads.load import Axis, Load
 from .loads.pulses import Triangular
-from .solver.mechanics import Mechanics
 from .solver.system import System
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-class Quantity(NamedTuple):
-    """A derived value or a history, with its SI unit."""
-
-    values: Any
-    unit: str
-    long_name: str
 
 
 class Member(Declared):
@@ -50,8 +41,8 @@ class Member(Declared):
     agreement: ClassVar[str] = ""
     """How the model compares with physical tests."""
     default_load: ClassVar[type[Load]] = Triangular
-    second_limit: ClassVar[Parameter | None] = None
-    """The criterion that limits the second degree of freedom, with its `name` set."""
+    second_limit: ClassVar[dict[str, str]] = {}
+    """The name and meaning of the criterion that limits the second degree of freedom, if there is one."""
 
     model_error = Parameter("", "True over calculated capacity", default=1.0)
 
@@ -66,19 +57,15 @@ class Member(Declared):
 
     # What a member declares
 
-    @property
-    def mechanics(self) -> Mechanics:
-        """The equation of motion."""
-        raise NotImplementedError(f"{type(self).__name__} needs `mechanics`.")
+    mechanics: Any
+    """The equation of motion, as `Mechanics`. A property, where it depends on a choice."""
+
+    period: Any
+    """A property: the natural period in s, or for a nonlinear member a typical one. It only scales the steps."""
 
     def constants(self) -> tuple[Any, ...]:
         """The constants of the force law, as its named tuple with an array or a number in each field."""
         raise NotImplementedError(f"{type(self).__name__} needs `constants`.")
-
-    @property
-    def period(self) -> Values:
-        """The natural period in s, or for a nonlinear member a typical one. It only scales the first steps."""
-        raise NotImplementedError(f"{type(self).__name__} needs `period`.")
 
     def levels(self) -> Levels:
         """The member's own damage levels, mildest first."""
@@ -103,8 +90,12 @@ class Member(Declared):
         """The conditions under which the model holds."""
         yield from ()
 
+    def shape_checks(self, load: Load) -> Iterator[Check]:
+        """The conditions on the shape of a pulse under which the model holds."""
+        yield from ()
+
     def load_checks(self, load: Load) -> Iterator[Check]:
-        """The conditions on a load, or on its shape, under which the model holds."""
+        """The conditions on the size of a load under which the model holds."""
         yield from ()
 
     def properties(self) -> dict[str, Quantity]:
@@ -123,9 +114,10 @@ class Member(Declared):
         It is infinite where the member fails, and NaN where the solver does. Samples outside the model's validity raise
         an `IsodamageWarning`.
         """
+        peaks = self.extremes(load)[0]
         for check in self.failed_checks(load):
             warnings.warn(check.message, IsodamageWarning, stacklevel=2)
-        return self.extremes(load)[0]
+        return peaks
 
     def extremes(self, load: Load) -> Values:
         """The highest and lowest displacement and the largest second one, as (3, sample), followed as far as they can
@@ -155,8 +147,8 @@ class Member(Declared):
 
         Notes
         -----
-        For impact the sweep is of striker masses in kg, and the capacity a velocity in m/s. The coordinate `valid` marks
-        the samples within the model's validity. A search that failed gives NaN.
+        For impact the sweep is of striker masses in kg, and the capacity a velocity in m/s. The coordinate `valid`
+        marks the samples within the model's validity. A search that failed gives NaN.
         """
         from .curves import capacity
 
@@ -177,12 +169,16 @@ class Member(Declared):
             out[:, i] = self._capacities(sweep, load, np.broadcast_to(limit, (size, 2)))
         return out * self.model_error[:, None, None] if self.given("model_error") else out
 
+    @property
+    def has_levels(self) -> bool:
+        return bool(self.damage or self.levels())
+
     def limits(self) -> dict[str, Values]:
         """For each damage level, the displacement in m that reaches it, as (sample, degree of freedom)."""
         levels = self.damage or self.levels()
         if not levels:
             raise InputError(
-                f"This {self.name} has no damage levels of its own. Give some: in a study, [damage] with a line such as "
+                f"This {self.name} has no damage levels of its own. In a study, add [damage] with a line such as "
                 'limit = { displacement = "20 mm" }; in Python, damage={"limit": {"displacement": 0.02}}.',
                 key="damage",
             )
@@ -190,7 +186,9 @@ class Member(Declared):
 
     def failed_checks(self, load: Load | None = None) -> list[Check]:
         """The validity checks that some sample does not pass."""
-        checks = [*self.checks(), *((*load.checks(), *self.load_checks(load)) if load else ())]
+        checks = [*self.checks(), *(self.shape_checks(load) if load else ())]
+        if load and load.has_magnitude:
+            checks += [*load.checks(), *self.load_checks(load)]
         for level, criteria in (self.damage or {}).items():
             limit = self._limit(criteria)
             message = f"The member fails before it reaches the limit of level {level!r}, so failure is that level."
@@ -235,11 +233,15 @@ class Member(Declared):
         """What the ends of the curves tend to, each (sample, level)."""
         return dict(zip((load.diagram.intensity, load.diagram.dose), pulse_asymptotes(self, load), strict=True))
 
+    def tails(self, load: Load) -> tuple[float, float] | None:
+        """The slopes of capacity on log axes beyond the default sweep, or None to keep those at its ends."""
+        return -1.0, 0.0
+
     def criteria(self) -> dict[str, Parameter]:
         """The limits that a damage level of this member can set."""
         has = {"displacement": True, "ductility": self.yield_displacement, "rotation": self.rotation_arm}
-        criteria = {name: criterion for name, criterion in CRITERIA.items() if has[name] is not None}
-        return criteria | ({self.second_limit.name: self.second_limit} if self.second_limit else {})
+        criteria = {name: CRITERIA[name] for name in CRITERIA if has[name] is not None}
+        return criteria | {name: criterion(name, "m", meaning) for name, meaning in self.second_limit.items()}
 
     def failure_limit(self) -> Values:
         return _pair(*self.failure_displacements)
@@ -250,7 +252,7 @@ class Member(Declared):
             first = np.minimum(first, criteria["ductility"] * self.yield_displacement)
         if "rotation" in criteria:
             first = np.minimum(first, np.tan(criteria["rotation"]) * self.rotation_arm)
-        return _pair(first, criteria.get(self.second_limit.name, np.inf) if self.second_limit else np.inf)
+        return _pair(first, next((criteria[name] for name in self.second_limit if name in criteria), np.inf))
 
     def size_under(self, load: Load, *, magnitude: bool = False) -> int:
         """The number of samples of this member under a load, once it is seen to be a load that the member takes."""

@@ -1,13 +1,15 @@
 """One member's time history under one load, as a labelled dataset."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from .curves import labels
-from .declaration import Values
+from .declaration import Quantity, Values
 from .errors import InputError
 from .loads.load import Load
-from .member import Member, Quantity
+from .member import Member
 
 _SAME_PEAK = 1e-4  # undamped peaks repeat: the earliest within this share of the highest gives the time
 
@@ -43,7 +45,7 @@ def response(member: Member, load: Load) -> xr.Dataset:
         values = np.squeeze(values)
         result[name] = ("time" if values.ndim else (), values, labels(unit, long_name))
     result["failed"] = ((), failed, labels("", "the member fails, and the history stops there"))
-    if member.damage or member.levels():
+    if member.has_levels:
         limits = member.limits()
         result.coords["level"] = ("level", np.array(list(limits), dtype=object), labels("", "damage level"))
         result["limit"] = ("level", [limit[0, 0] for limit in limits.values()], labels("m", "limiting displacement"))
@@ -53,7 +55,7 @@ def response(member: Member, load: Load) -> xr.Dataset:
     return result
 
 
-def _peak(time: Values, u: Values, v: Values) -> tuple[float, float]:
+def _peak(time: Values, u: Values, v: Values) -> tuple[Any, Any]:
     """The time and height of the highest peak. Steps land on turning points, so only the time needs interpolating."""
     highest = u.max()
     turns = np.flatnonzero((v[:-1] > 0) & (v[1:] <= 0) & (np.maximum(u[:-1], u[1:]) >= highest * (1 - _SAME_PEAK)))

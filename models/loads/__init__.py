@@ -1,1 +1,17 @@
 """Loads: pressure pulses, and the profile through which the solver reads them."""
+
+from ..declaration import suggest
+from ..errors import InputError
+from .load import Load
+from .pulses import Exponential, Friedlander, HalfSine, Rectangular, Triangular
+
+LOADS: dict[str, type[Load]] = {
+    load.name: load for load in (Triangular, Rectangular, HalfSine, Exponential, Friedlander)
+}
+
+
+def load_class(shape: str) -> type[Load]:
+    """The load that a study file calls `shape`."""
+    if shape not in LOADS:
+        raise InputError(f"There is no shape {shape!r}. {suggest(shape, LOADS)}", key="shape")
+    return LOADS[shape]

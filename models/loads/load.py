@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ..declaration import Check, Declared, Values
+from ..declaration import Check, Declared, Quantity, Values
 from .profile import Profile
 
 
@@ -34,6 +34,11 @@ class Load(Declared):
 
     diagram: ClassVar[Diagram]
 
+    @classmethod
+    def of(cls, intensity: Any, sweep: Any) -> Self:
+        """The plainest load of this kind at a point of the diagram."""
+        raise NotImplementedError
+
     @property
     def intensity(self) -> Values:
         """The peak pressure or the velocity. NaN if not given."""
@@ -56,6 +61,10 @@ class Load(Declared):
     def profile(self) -> Profile:
         """The pressure history for a unit peak and a unit duration."""
         return Profile.none()
+
+    def properties(self) -> dict[str, Quantity]:
+        """What describes the size of the first load."""
+        return {}
 
     def checks(self) -> Iterator[Check]:
         """The conditions under which this description of the load holds."""

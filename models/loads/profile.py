@@ -59,7 +59,7 @@ class Profile:
 
     @property
     def has_suction(self) -> NDArray[np.bool_]:
-        return (np.minimum(*self._ends) < -_ROUNDING).any(axis=1)
+        return np.asarray((np.minimum(*self._ends) < -_ROUNDING).any(axis=1))
 
     @property
     def falling_from(self) -> NDArray[np.intp]:

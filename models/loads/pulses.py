@@ -1,14 +1,15 @@
 """Analytic pressure pulses.
 
-Each takes `peak_pressure` with `duration` or `impulse`. When an iso-damage curve sweeps the duration, the pulse keeps its
-shape: rise time and suction scale with it.
+Each takes `peak_pressure` with `duration` or `impulse`. When an iso-damage curve sweeps the duration, the pulse keeps
+its shape: rise time and suction scale with it.
 """
 
 from collections.abc import Iterator
+from typing import Any, Self
 
 import numpy as np
 
-from ..declaration import Check, Parameter, Values
+from ..declaration import Check, Parameter, Quantity, Values
 from ..errors import InputError
 from .load import Axis, Diagram, Load
 from .profile import Profile
@@ -44,6 +45,17 @@ class Pulse(Load):
     @property
     def sweep(self) -> Values:
         return self.duration
+
+    def properties(self) -> dict[str, Quantity]:
+        return {
+            "peak_pressure": Quantity(self.intensity[0], "Pa", "peak pressure"),
+            "impulse": Quantity((self.intensity * self.sweep * self.fullness)[0], "Pa*s", "positive impulse"),
+            "duration": Quantity(self.sweep[0], "s", "positive duration"),
+        }
+
+    @classmethod
+    def of(cls, intensity: Any, sweep: Any) -> Self:
+        return cls(peak_pressure=intensity, duration=sweep)
 
     def _complete(self) -> None:
         if self.given("impulse") and self.given("duration"):

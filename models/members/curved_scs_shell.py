@@ -15,12 +15,12 @@ from numpy.typing import ArrayLike
 
 from ..asymptotes import energy_balance
 from ..damage import Levels
-from ..declaration import Check, Parameter, Values
+from ..declaration import Check, Parameter, Quantity, Values
 from ..errors import InputError
 from ..loads.load import Load
 from ..loads.pulses import Triangular
 from ..materials import Concrete, concrete_stress, steel_stress
-from ..member import Member, Quantity
+from ..member import Member
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
 
@@ -242,7 +242,7 @@ class CurvedSCSShell(Member):
             "The concrete strength lies outside 12 to 98 MPa, the reach of Eurocode 2's stress-strain curve.",
         )
 
-    def load_checks(self, load: Load) -> Iterator[Check]:
+    def shape_checks(self, load: Load) -> Iterator[Check]:
         yield Check(
             "suction",
             ~load.profile().has_suction,
@@ -297,7 +297,8 @@ class CurvedSCSShell(Member):
         if not isinstance(load, Triangular) or load.rise_time.any():
             raise InputError("The published fits hold for a triangular pulse with no rise time.", key="shape")
         ends = self.energy_asymptotes().isel(sample=np.arange(size) % self.size)
-        pressure, impulse = load.peak_pressure[:, None] / ends["pressure"], load.impulse[:, None] / ends["impulse"]
+        pressure = ends["pressure"] ** -1 * load.peak_pressure[:, None]
+        impulse = ends["impulse"] ** -1 * load.impulse[:, None]
         allowed = impulse.copy(data=self.dimensionless_pressure(impulse, fit))
         variables = {
             "pressure_ratio": (pressure, "peak pressure over P0"),

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..damage import Levels
-from ..declaration import Parameter, Values
+from ..declaration import Parameter, Quantity, Values
 from ..materials import yielding_force
-from ..member import Member, Quantity
+from ..member import Member
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
 

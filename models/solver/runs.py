@@ -31,6 +31,8 @@ STEPS_A_CALL = 4
 _TOLERANCE = 2.5e-4
 _FOREVER = 1e30
 _LEFT = MOTION + Motion._fields.index("left")
+_RUN_TOLERANCE = RUN + Run._fields.index("tolerance")
+_LONGEST_STEP = RUN + Run._fields.index("longest_step")
 STEPS = MOTION + Motion._fields.index("steps")
 
 
@@ -159,11 +161,10 @@ def peaks(batch: Batch, block: Any, seats: Any, intensity: Any, sweep: Any, stop
 
 @kernel
 def begin_trace(batch: Batch, block: Any, intensity: float, sweep: float, stop: Any) -> int:
-    """Start the one run that `trace` records, with steps short enough to draw."""
+    """Start the one run that `trace` records."""
     seat(batch, block, 0, 0)
     piece = begin(batch, block, 0, 0, intensity, sweep, stop)
-    r = load(Run, block, RUN, 0)
-    store(block, RUN, 0, (r.intensity, r.sweep, r.period, r.tolerance / 20.0, r.period / 50.0))
+    store(block, _RUN_TOLERANCE, 0, (load(Run, block, RUN, 0).tolerance / 20.0,))
     return piece
 
 
@@ -176,8 +177,11 @@ def trace(batch: Batch, block: Any, piece: int, out: Any) -> tuple[int, int]:
     count = 0
     while count < len(out):
         m, p = load(Motion, block, MOTION, 0), load(Piece, block, PIECE, 0)
+        run = load(Run, block, RUN, 0)
+        drawable = min(run.period, math.inf if p.free else run.sweep) / 50.0
+        store(block, _LONGEST_STEP, 0, (max(drawable, m.time / 5000.0),))
         # A lane that cannot step still evaluates its law, which closes a piece or the whole history.
-        closing = not is_busy(load(Run, block, RUN, 0), m.left, m.turns_left, m.u1, m.u2) or m.steps > MOST_STEPS
+        closing = not is_busy(run, m.left, m.turns_left, m.u1, m.u2) or m.steps > MOST_STEPS
         call(batch.code.advance, block, 1)
         if closing or load(Motion, block, MOTION, 0).time > m.time:
             a = load(Accelerations, block, ACCELERATIONS, 0)

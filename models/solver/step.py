@@ -101,7 +101,7 @@ def advance_with(
                 landing = _time_to_stop(v[0], k1[0], m.step)
                 if two:
                     landing = min(landing, _time_to_stop(v[1], k1[1], m.step))
-                dt = min(min(m.step, m.left), landing + _LANDING * run.period)
+                dt = min(min(m.step, m.left), min(run.longest_step, landing + _LANDING * run.period))
 
                 half = 0.5 * dt
                 middle = own(_ahead(u, half, _ahead(v, 0.5 * half, k1)))
@@ -130,8 +130,7 @@ def advance_with(
                 # The error goes as the cube of the step. This is Halley's cube root, aimed at 60 % of what is allowed.
                 target = 0.6 * allowed + 1e-300
                 step = dt * (error + 2.0 * target) / (2.0 * error + target) if sound else 0.6 * dt
-                step = m.step if sound & (dt < m.step) else step
-                step = max(min(step, run.longest_step), _SHORTEST * run.period)
+                step = max(m.step if sound & (dt < m.step) else step, _SHORTEST * run.period)
 
                 turned = 1.0 if (v[0] > 0.0) & (v1 <= 0.0) else run.minima_count if (v[0] < 0.0) & (v1 >= 0.0) else 0.0
                 turns_left = m.turns_left - turned * piece.counting

@@ -58,8 +58,8 @@ class System:
         rows = np.concatenate(parts)
         if block[runs.STEPS * LANES] > runs.MOST_STEPS or not np.isfinite(rows[:, : len(runs.TRACED)]).all():
             raise InputError(
-                f"The motion could not be followed to its end in {runs.MOST_STEPS:,} steps. Check the units of the load "
-                f"and the member: the natural period is {self.period[0]:.3g} s."
+                f"The motion could not be followed to its end in {runs.MOST_STEPS:,} steps. Check the units of the "
+                f"load and the member: the natural period is {self.period[0]:.3g} s."
             )
         return dict(zip(names, rows.T, strict=True))
 

@@ -1,0 +1,17 @@
+"""The command line. Each command imports what it needs when it runs, so that help and lookups start at once."""
+
+import sys
+
+from ...models.errors import InputError, IsodamageError
+from .commands import app
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 for bad input and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")  # a console may lack our symbols
+    try:
+        app(prog_name="isodamage")
+    except (IsodamageError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,34 @@
+# Each target does its own set-up, in the virtual environment .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-slow lint
+
+demo: $(VENV)/.run
+	mkdir -p demo
+	$(BIN)/isodamage new curved_scs_shell > demo/wall.toml
+	$(BIN)/isodamage run demo/wall.toml -o demo/results
+	$(BIN)/isodamage lookup demo/results --pressure "4.5 MPa" --impulse "4.5 kPa*s" --set core_thickness="80 mm"
+
+test: lint
+	$(BIN)/pytest -n 2 --dist loadfile -rs
+
+test-slow: $(VENV)/.test
+	$(BIN)/pytest -m slow
+
+lint: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright --pythonpath $(BIN)/python
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	touch $@

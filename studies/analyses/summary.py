@@ -1,0 +1,68 @@
+"""The short account of a run, as plain values for ``summary.json``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from ...sampling.status import Status
+from ...surrogates.validation import Validation
+from ..display import percent
+from .check import describe_inputs, validity
+
+if TYPE_CHECKING:
+    from ..study import Study
+
+_CHECKED = 1 << 16
+
+
+def count_samples(samples: xr.Dataset) -> dict[str, int]:
+    counts = np.bincount(samples["status"].values, minlength=len(Status)).tolist()
+    return {"total": sum(counts)} | {status.name.lower(): counts[status] for status in Status if status}
+
+
+def summarise(
+    study: Study, datasets: dict[str, xr.Dataset], validation: Validation, notes: list[str]
+) -> dict[str, Any]:
+    samples, member = datasets["samples"], study.problem.member()
+    counts = count_samples(samples)
+    values = {name: samples[name][:_CHECKED].values for name in study.member_inputs.names}
+    failed_checks = validity(study.problem, values)[1]
+    levels = list(member.limits())
+    notes = [
+        f"{percent(c['share'])} of the samples are outside the model's validity. {c['message']}" for c in failed_checks
+    ] + notes
+    if counts["failed"]:
+        notes.append(f"The {counts['failed']} failed runs count as members of no capacity in the bands and in lookups.")
+    drivers = datasets["sensitivity"]["total"].mean(study.problem.diagram.sweep.name, skipna=False)
+    return {
+        "title": study.title,
+        "model": member.name,
+        "source": member.source,
+        "units": study.settings.units,
+        "shape": study.problem.load_class.name,
+        "levels": levels,
+        "inputs": describe_inputs(study),
+        "samples": counts,
+        "outside_validity": counts["outside_validity"] / counts["total"],
+        "failed_checks": failed_checks,
+        "model_error_included": member.given("model_error"),
+        "drivers": {
+            level: drivers.sel(level=level).to_series().sort_values(ascending=False).to_dict() for level in levels
+        },
+        "surrogate": {
+            "adequate": validation.adequate,
+            "training_runs": validation.training_runs,
+            "check_runs": validation.check_runs,
+            "failed_runs": validation.failed_runs,
+        }
+        | {
+            name: dict(zip(levels, getattr(validation, name), strict=True))
+            for name in ("rms_error", "max_error", "coverage")
+        },
+        "assumptions": list(member.assumptions),
+        "agreement": member.agreement,
+        "warnings": notes,
+    }

@@ -1,0 +1,107 @@
+"""`check`, `response` and `curve`: a study at its mean inputs."""
+
+from pathlib import Path
+from typing import Any
+
+from ...models.errors import InputError
+from ..display import Display, number, percent
+from ..study import Study
+from .console import print_json, print_table, warn
+from .progress import compiling_notice
+
+
+def check(path: Path, as_json: bool) -> None:
+    study = Study.load(path)
+    with compiling_notice():
+        found = study.check()
+    display = study.display
+    warn(
+        f"{percent(c['share'])} of the samples are outside the model's validity. {c['message']}"
+        for c in found["failed_checks"]
+    )
+    if as_json:
+        return print_json(found)
+    print(f"{study.title}: the study is sound.")
+    rows = [_input_row(name, entry, display) for name, entry in found["inputs"].items()]
+    print_table(["Input", "Distribution", "Mean", "CoV", "5 %", "50 %", "95 %", "Design range"], rows)
+    rows = [(entry["meaning"], display.text(entry["value"], entry["unit"])) for entry in found["properties"].values()]
+    rows += [(f"limit of level {level}", display.text(limit, "m")) for level, limit in found["levels"].items()]
+    print_table(["At the mean inputs", ""], rows)
+    print(f"Outside the model's validity: {percent(found['outside_validity'])} of the samples.")
+
+
+def _input_row(name: str, entry: dict[str, Any], display: Display) -> list[str]:
+    unit = display.unit(entry["unit"], entry["mean"])
+    quantiles = [number(value / unit.size) for value in entry.get("quantiles", {}).values()] or [""] * 3
+    cov = number(entry["std"] / abs(entry["mean"]), 3) if entry["std"] and entry["mean"] else ""
+    design = " to ".join(number(value / unit.size) for value in entry.get("design", ()))
+    return [name, entry["distribution"], display.text(entry["mean"], entry["unit"]), cov, *quantiles, design]
+
+
+def response(path: Path, output: Path | None, as_json: bool) -> None:
+    study = Study.load(path)
+    with compiling_notice():
+        history = study.response()
+    member, load, display = study.problem.member(), study.problem.load(), study.display
+    scalars = {str(name): array for name, array in history.items() if not array.dims and name != "failed"}
+    reached = history["reached"].to_series().to_dict() if "reached" in history else {}
+    notes = history.attrs["warnings"].splitlines()
+    if history["failed"]:
+        notes.append("The member fails under this load, so it has no peak displacement. The history stops there.")
+    if member.given("model_error"):
+        notes.append(f"The load was divided by the mean model_error, {number(member.model_error[0])}.")
+    warn(notes)
+    if output:
+        from ..figures.gallery import draw_response
+
+        _save(study, history[[name for name in history if history[name].dims == ("time",)]], output, "response")
+        draw_response(study, history, output)
+    if as_json:
+        about = {name: quantity.values for name, quantity in load.properties().items()}
+        return print_json(scalars | about | {"failed": history["failed"], "reached": reached, "warnings": notes})
+    rows = [(q.long_name, display.text(q.values, q.unit)) for q in load.properties().values()]
+    rows += [(a.attrs["long_name"], display.text(float(a), a.attrs["units"])) for a in scalars.values()]
+    rows += [(f"level {level}", "reached" if yes else "not reached") for level, yes in reached.items()]
+    print_table([study.title, ""], rows)
+
+
+def curve(path: Path, output: Path | None, as_json: bool) -> None:
+    study = Study.load(path)
+    with compiling_notice():
+        curves = study.curve()
+    diagram, display = study.problem.diagram, study.display
+    axes = (diagram.sweep, diagram.intensity, diagram.dose)
+    notes = curves.attrs["warnings"].splitlines()
+    if curves[diagram.intensity.name].isnull().any():
+        notes.append("The search failed at some points, which are left empty.")
+    warn(notes)
+    if output:
+        from ..figures.gallery import draw_curves
+
+        _save(study, curves[[axis.name for axis in axes[1:]]], output, "curve")
+        draw_curves(study, curves, output)
+    levels = {level: curves.sel(level=level) for level in curves["level"].values}
+    if as_json:
+        names = [*curves, diagram.sweep.name]
+        return print_json({"levels": {k: {n: one[n] for n in names} for k, one in levels.items()}, "warnings": notes})
+    for level, one in levels.items():
+        ends = [
+            f"{a.attrs['long_name']} {display.text(float(a), a.attrs['units'])}" for a in one.values() if not a.dims
+        ]
+        print(f"Level {level}: {', '.join(ends)}")
+    columns = [(axes[0], curves, "")] + [
+        (axis, one, f"{level}: ") for level, one in levels.items() for axis in axes[1:]
+    ]
+    units = [display.unit(axis.unit, curves[axis.name]) for axis, _, _ in columns]
+    cells = [[number(v) for v in one[a.name].values / u.size] for (a, one, _), u in zip(columns, units, strict=True)]
+    print_table([u.titled(p + a.name) for (a, _, p), u in zip(columns, units, strict=True)], zip(*cells, strict=True))
+
+
+def _save(study: Study, table: Any, directory: Path, name: str) -> None:
+    from ..tables import write_table
+
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{directory}: cannot be made a folder ({error.strerror}).") from None
+    write_table(table, directory / f"{name}.csv", study.display)

@@ -1,0 +1,79 @@
+"""`models` and `new`: the members as they declare themselves."""
+
+from importlib.resources import files
+from typing import Any
+
+from ...models.declaration import Declared, Parameter
+from ...models.members import member_class, member_names
+from ..display import Display
+from .console import print_json, print_table
+
+
+def example(model: str) -> str:
+    """The example study of a member."""
+    if model not in member_names():
+        member_class(model)  # refuses it by name
+    return (files("isodamage.studies") / "examples" / f"{model}.toml").read_text(encoding="utf-8")
+
+
+def headline(owner: type) -> str:
+    return (owner.__doc__ or "").strip().splitlines()[0]
+
+
+def parameters(owner: type[Declared]) -> dict[str, dict[str, Any]]:
+    return {
+        name: {
+            "unit": declared.unit if isinstance(declared, Parameter) else "",
+            "required": declared.required,
+            "default": declared.default,
+            "range": declared.range,
+            "meaning": declared.meaning,
+        }
+        for name, declared in owner.declarations.items()
+    }
+
+
+def parameter_rows(owner: type[Declared]) -> list[tuple[str, ...]]:
+    """Name, SI unit, default, range and meaning."""
+
+    def default(entry: dict[str, Any]) -> str:
+        value = entry["default"]
+        if value is None:
+            return "required" if entry["required"] else "optional"
+        return str(value).lower() if isinstance(value, str | bool) else Display().text(value, entry["unit"])
+
+    return [
+        (name, entry["unit"].replace("**", "^"), default(entry), entry["range"].replace("**", "^"), entry["meaning"])
+        for name, entry in parameters(owner).items()
+    ]
+
+
+def list_models(as_json: bool) -> None:
+    members = {name: member_class(name) for name in member_names()}
+    if as_json:
+        return print_json({name: {"summary": headline(m), "source": m.source} for name, m in members.items()})
+    print_table(["Model", "What it is", "Source"], [(name, headline(m), m.source) for name, m in members.items()])
+    print("`isodamage models MODEL` describes one. `isodamage new MODEL` prints a study of it.")
+
+
+def describe(model: str, as_json: bool) -> None:
+    from ..study import Study
+
+    owner = member_class(model)
+    problem = Study.parse(example(model)).problem
+    member, load = problem.member().replace(damage=None), problem.load()
+    levels = {level: list(limits) for level, limits in member.levels().items()}
+    checks = {
+        check.name: check.message for check in (*member.checks(), *member.shape_checks(load), *member.load_checks(load))
+    }
+    if as_json:
+        about = {"source": owner.source, "assumptions": owner.assumptions, "agreement": owner.agreement}
+        return print_json({"model": model, "parameters": parameters(owner), "levels": levels, "checks": checks} | about)
+    print(f"{model}: {' '.join((owner.__doc__ or '').split())}\nSource: {owner.source}")
+    print_table(["Parameter", "SI unit", "Default", "Range", "Meaning"], parameter_rows(owner))
+    print(
+        f"Damage levels: {', '.join(levels) or 'none of its own'}. [damage] can limit {', '.join(member.criteria())}."
+    )
+    for title, lines in (("Assumptions", owner.assumptions), ("A result warns when", list(checks.values()))):
+        print(f"\n{title}:\n" + "\n".join(f"- {line}" for line in lines) if lines else "", end="\n" if lines else "")
+    print(f"\nAgreement with tests: {owner.agreement}")

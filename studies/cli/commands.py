@@ -1,0 +1,93 @@
+"""The commands and their options."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+app = typer.Typer(
+    help="Probabilistic pressure-impulse diagrams for protective design. Start with: isodamage new curved_scs_shell",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file.", show_default=False)]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, in SI units.")]
+Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Also save a table and a figure here.")]
+
+
+def _quantity(text: str) -> object:
+    return Option(metavar="VALUE", help=text)
+
+
+@app.command()
+def models(model: Annotated[str | None, Argument(metavar="[MODEL]")] = None, json: Json = False) -> None:
+    """List the members, or describe one."""
+    from . import catalogue
+
+    catalogue.describe(model, json) if model else catalogue.list_models(json)
+
+
+@app.command()
+def new(model: Annotated[str, Argument(metavar="MODEL")]) -> None:
+    """Print a commented study that runs as it is."""
+    from .catalogue import example
+
+    print(example(model), end="")
+
+
+@app.command()
+def check(study: StudyFile, json: Json = False) -> None:
+    """Validate a study, and show its inputs and validity checks."""
+    from . import at_mean
+
+    at_mean.check(study, json)
+
+
+@app.command()
+def response(study: StudyFile, output: Output = None, json: Json = False) -> None:
+    """One time history at the mean inputs, under the mean load."""
+    from . import at_mean
+
+    at_mean.response(study, output, json)
+
+
+@app.command()
+def curve(study: StudyFile, output: Output = None, json: Json = False) -> None:
+    """The iso-damage curves at the mean inputs."""
+    from . import at_mean
+
+    at_mean.curve(study, output, json)
+
+
+@app.command()
+def run(
+    study: StudyFile,
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder for the results.")] = Path(
+        "results"
+    ),
+    workers: Annotated[int | None, Option(min=1, max=1024, metavar="N", help="Threads. By default, all cores.")] = None,
+    json: Json = False,
+) -> None:
+    """Run a study: bands, sensitivity indices and a surrogate."""
+    from . import running
+
+    running.run(study, output, workers, json)
+
+
+@app.command()
+def lookup(
+    directory: Annotated[Path, Argument(metavar="DIR", help="The results of a run.")],
+    pressure: Annotated[str | None, _quantity('Peak pressure, as in "3 MPa".')] = None,
+    impulse: Annotated[str | None, _quantity('Impulse, as in "3 kPa*s".')] = None,
+    duration: Annotated[str | None, _quantity("Duration, instead of either.")] = None,
+    design: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Move a design input.")] = None,
+    json: Json = False,
+) -> None:
+    """The probability of each damage level under one load."""
+    from . import looking_up
+
+    looking_up.lookup(directory, {"pressure": pressure, "impulse": impulse, "duration": duration}, design or [], json)

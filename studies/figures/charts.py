@@ -1,0 +1,71 @@
+"""Sensitivity indices, the check of the surrogate, and time histories."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from ..display import Display, percent
+from .diagram import Units, diagram_of
+from .style import axes_or_new, legend_beside, line_style, log_axes, plain
+
+
+def plot_sensitivity(
+    indices: xr.Dataset, ax: Axes | None = None, *, level: str | None = None, units: Units = "SI"
+) -> Axes:
+    """Draw the total indices of `Results.sensitivity` along the sweep, with their limits. By default the last level."""
+    ax, axis = axes_or_new(ax), diagram_of(indices).sweep
+    order = indices["total"].mean(["level", axis.name]).values.argsort()[::-1]
+    indices = indices.isel(level=-1) if level is None else indices.sel(level=level)
+    unit = Display(units).unit(axis.unit, indices[axis.name])
+    x = indices[axis.name].values / unit.size
+    for rank, i in enumerate(order):
+        one, style = indices.isel(input=i), line_style(rank)
+        ax.fill_between(x, one["total_lower"], one["total_upper"], color=style["color"], alpha=0.2, linewidth=0)
+        label = plain(one["input"].item()).replace(" + ", "\n+ ")
+        ax.plot(x, one["total"], label=label, marker="o" if len(x) < 8 else "", **style)
+    ax.set(
+        xscale="log", ylim=(-0.02, 1.02), ylabel="Total Sobol index", xlabel=unit.titled(axis.long_name.capitalize())
+    )
+    ax.set_title(f"Level {plain(indices['level'].item())}")
+    log_axes(ax, "x")
+    legend_beside(ax)
+    return ax
+
+
+def plot_validation(surrogate: xr.Dataset, ax: Axes | None = None, *, units: Units = "SI") -> Axes:
+    """Draw the error of `Results.surrogate` against the model, on runs that the fit never saw."""
+    ax = axes_or_new(ax)
+    unit = Display(units).unit(surrogate["model"].attrs["units"], surrogate["model"])
+    for i, level in enumerate(surrogate["level"].values):
+        one = surrogate.sel(level=level)
+        label = f"Level {plain(level)}: rms {percent(float(one['rms_error']))}"
+        error = 100 * (one["surrogate"] / one["model"] - 1)
+        ax.plot(one["model"] / unit.size, error, ".", markersize=4, color=line_style(i)["color"], label=label)
+    ax.axhline(0, color="k", linewidth=0.7)
+    ax.set(xscale="log", xlabel=unit.titled("Capacity from the model"), ylabel="Surrogate over model, less one [%]")
+    log_axes(ax, "x")
+    legend_beside(ax)
+    return ax
+
+
+def plot_history(
+    response: xr.Dataset, ax: Axes | None = None, *, of: str = "displacement", units: Units = "SI"
+) -> Axes:
+    """Draw one time history of a `response`. That of the displacement shows the peak and the nearby limits."""
+    ax, display, history = axes_or_new(ax), Display(units), response[of]
+    time, unit = display.unit("s"), display.unit(history.attrs["units"], np.abs(history).max())
+    ax.plot(response["time"] / time.size, history / unit.size, color="k", label=plain(of).capitalize())
+    if of == "displacement":
+        if not response["failed"]:
+            peak = float(response["peak_displacement"])
+            ax.plot(
+                response["time_of_peak"] / time.size, peak / unit.size, "ko", label=f"Peak, {display.text(peak, 'm')}"
+            )
+        for i, level in enumerate(response["level"].values if "level" in response else ()):
+            if (limit := float(response["limit"][i])) < 3 * np.abs(history).max():
+                ax.axhline(
+                    limit / unit.size, color=line_style(i)["color"], linestyle="--", label=f"Level {plain(level)}"
+                )
+        legend_beside(ax)
+    ax.set(xlabel=time.titled("Time"), ylabel=unit.titled(plain(of).capitalize()))
+    return ax

@@ -1,0 +1,48 @@
+"""The figures that the commands save."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from .charts import plot_history, plot_sensitivity, plot_validation
+from .diagram import plot_bands, plot_curves
+from .style import plain, saved
+
+if TYPE_CHECKING:
+    from ..study import Study
+
+
+def draw_results(study: Study, datasets: Mapping[str, xr.Dataset], directory: Path) -> None:
+    units, load = study.settings.units, study.problem.load()
+    with saved(directory / "bands") as (ax,):
+        plot_bands(datasets["bands"], ax, load=load, units=units).set_title(plain(study.title), wrap=True)
+    indices = datasets["sensitivity"]
+    if indices["total"].notnull().any():
+        levels = indices["level"].values
+        with saved(directory / "sensitivity", len(levels), 0.6 + 2.3 * len(levels)) as axes:
+            for ax, level in zip(axes, levels, strict=True):
+                plot_sensitivity(indices, ax, level=level, units=units)
+            for ax in axes[1:]:
+                ax.legend().remove()
+    if datasets["surrogate"].sizes["input"]:
+        with saved(directory / "surrogate", height=3.4) as (ax,):
+            plot_validation(datasets["surrogate"], ax, units=units)
+    if load.has_magnitude:
+        draw_response(study, study.response(), directory)
+
+
+def draw_curves(study: Study, curves: xr.Dataset, directory: Path) -> None:
+    with saved(directory / "curve") as (ax,):
+        plot_curves(curves, ax, load=study.problem.load(), units=study.settings.units)
+        ax.set_title(plain(study.title), wrap=True)
+
+
+def draw_response(study: Study, response: xr.Dataset, directory: Path) -> None:
+    shown = [name for name in ("pressure", "displacement") if name in response]
+    with saved(directory / "response", len(shown), 0.8 + 2.0 * len(shown)) as axes:
+        for ax, name in zip(axes, shown, strict=True):
+            plot_history(response, ax, of=name, units=study.settings.units)

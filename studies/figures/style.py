@@ -1,0 +1,78 @@
+"""One colour-blind-safe style, and how figures are saved."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from ...sampling.store import replacing
+from ..display import number
+
+# Okabe & Ito (2008)
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+_DASHES = ("-", "--", "-.", ":")
+
+_STYLE: Any = {
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e4e4e4",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.6,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "svg.hashsalt": "isodamage",
+}
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index // len(COLOURS) % len(_DASHES)]}
+
+
+def plain(text: object) -> str:
+    """Users' text, which matplotlib must not read as mathematics, nor hide for a leading underscore."""
+    return str(text).replace("$", r"\$").replace("_", " ")
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    with mpl.rc_context(_STYLE):
+        return plt.subplots(layout="constrained")[1]
+
+
+def log_axes(ax: Axes, which: str = "xy") -> None:
+    """Logarithmic axes, labelled in plain numbers. Call it once the limits are set."""
+    for name in which:
+        getattr(ax, f"set_{name}scale")("log")
+        axis, (low, high) = getattr(ax, f"{name}axis"), getattr(ax, f"get_{name}lim")()
+        steps = (1,) if high > 1e3 * low else (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=12))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 3)))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def legend_beside(ax: Axes) -> None:
+    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1.0), borderaxespad=0)
+
+
+@contextmanager
+def saved(stem: Path, rows: int = 1, height: float = 4.2) -> Iterator[list[Axes]]:
+    """Yield a column of axes, then save them as PNG and SVG."""
+    with mpl.rc_context(_STYLE):
+        figure = Figure(figsize=(7.2, height), layout="constrained")
+        yield list(figure.subplots(rows, squeeze=False)[:, 0])
+        for suffix, metadata in ((".png", None), (".svg", {"Date": None})):
+            with replacing(stem.with_suffix(suffix)) as temporary:
+                figure.savefig(temporary, dpi=150, metadata=metadata)
+            figure.set_layout_engine("none")  # it is laid out now, and that is most of the cost of saving

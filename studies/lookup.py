@@ -1,0 +1,169 @@
+"""The probability of each damage level under a given load, from a stored surrogate and without xarray."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..models.declaration import Parameter, Values, common_size, suggest
+from ..models.errors import InputError
+from ..models.loads import load_class
+from ..models.members import member_class
+from ..surrogates.curves import CurveSurrogate
+from .display import Display, percent
+
+if TYPE_CHECKING:
+    from .study import Study
+
+_LOADS_AT_ONCE = 256
+_CHECKED = 256
+
+
+class Answer(NamedTuple):
+    """Arrays over the loads asked for."""
+
+    probability: Values  # (load, level)
+    extrapolated: NDArray[np.bool_]
+    outside_validity: Values  # the share of members
+    warnings: list[str]
+
+
+def lookup_settings(study: Study, summary: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
+    """What a lookup needs beside the surrogate's arrays."""
+    problem, load = study.problem, study.problem.load()
+    shape_checks = [check.message for check in problem.member().shape_checks(load) if not np.all(check.passed)]
+    return {
+        "model": problem.member_class.name,
+        "member": dict(problem.member_means),
+        "damage": problem.damage,
+        "shape": problem.load_class.name,
+        "fullness": float(load.fullness[0]),
+        "units": {name: variable.unit for name, variable in study.variables.items()},
+        "display": study.settings.units,
+        "failed_share": summary["samples"]["failed"] / summary["samples"]["total"],
+        "warnings": notes + shape_checks,
+    }
+
+
+class Lookup:
+    """Answers from the file ``surrogate.nc`` of a result."""
+
+    def __init__(self, path: Path) -> None:
+        import h5py
+
+        self.surrogate = CurveSurrogate.load(path)
+        with h5py.File(path, "r") as file:
+            stored: Any = file
+            self._settings = json.loads(stored.attrs["lookup"])
+            self._values, self._weight = stored["lookup_values"][()].T, stored["lookup_weight"][()]
+            self._nominal, self._lower, self._upper = (
+                stored[n][()] for n in ("nominal", "design_lower", "design_upper")
+            )
+        self.levels, self.names = self.surrogate.levels, self.surrogate.names
+        self.diagram = load_class(self._settings["shape"]).diagram
+        self.display = Display(self._settings["display"])
+        self._axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
+
+    def unit(self, name: str) -> str:
+        """The SI unit of a quantity of the load or of a design input. Any other name is refused."""
+        if name in self._axes:
+            return self._axes[name].unit
+        if name in self.names:
+            return self._settings["units"][name]
+        if name in self._settings["member"]:
+            fix = f"Run the study again with {name} = {{ value = …, design = [low, high] }}."
+            raise InputError(f"The surrogate was fitted with {name} fixed, so it cannot move it. {fix}", key=name)
+        raise InputError(f"This result has no input {name!r}. {suggest(name, [*self._axes, *self.names])}", key=name)
+
+    def __call__(self, query: Mapping[str, Any]) -> Answer:
+        """Answer for SI numbers or arrays: two quantities of the load, and any design values."""
+        query = {name: self._accept(name, value) for name, value in query.items()}
+        size = common_size({name: len(values) for name, values in query.items()})
+        intensity, sweep = (np.broadcast_to(values, size) for values in self._load(query))
+        design = np.tile(self._nominal, (size, 1))
+        for i, name in enumerate(self.names):
+            design[:, i] = query.get(name, self._nominal[i])
+
+        probability, outside = np.empty((size, len(self.levels))), np.empty(size)
+        notes = dict.fromkeys(self._settings["warnings"])
+        groups: dict[bytes, list[int]] = {}
+        for row, point in enumerate(design):
+            groups.setdefault(point.tobytes(), []).append(row)
+        for rows in groups.values():
+            values = self.members(design[rows[0]])
+            for start in range(0, len(rows), _LOADS_AT_ONCE):
+                some = rows[start : start + _LOADS_AT_ONCE]
+                reached = self.surrogate.predict(values, sweep[some]) <= intensity[some]
+                probability[some] = np.einsum("n,nlm->ml", self._weight, reached)
+            outside[rows] = self._validity(values, intensity[rows], sweep[rows], notes)
+
+        # No sample reaching a level bounds its probability: it does not make it zero.
+        least = self._weight.min() if len(self._weight) > 1 else 0.0
+        failed = self._settings["failed_share"]
+        probability = failed + (1 - failed) * np.clip(probability, least, 1.0)
+        return Answer(probability, self._extrapolated(design, notes), outside, list(notes))
+
+    def members(self, design: Values) -> dict[str, Values]:
+        """The stored samples, with each mean moved to its design value and its CoV kept."""
+        return {
+            name: values * (value / nominal) if nominal else values + value
+            for name, values, value, nominal in zip(self.names, self._values, design, self._nominal, strict=True)
+        }
+
+    def _accept(self, name: str, value: Any) -> Values:
+        parameter = Parameter(self.unit(name), "", above=0.0 if name in self._axes else -np.inf)
+        parameter.name = name
+        return parameter.accept(value if value is not None else "nothing")
+
+    def _load(self, query: Mapping[str, Values]) -> tuple[Values, Values]:
+        """The intensity and the sweep, from any two quantities of the diagram."""
+        given: list[Any] = [query.get(name) for name in self._axes]
+        intensity, sweep, dose = given
+        if sum(value is not None for value in given) != 2:
+            raise InputError(f"Give the load as exactly two of {', '.join(self._axes)}.")
+        dose_of, fullness = self.diagram.dose_of, self._settings["fullness"]
+        if sweep is None:
+            sweep = dose / dose_of(intensity, 1.0, fullness)
+        if intensity is None:
+            intensity = (dose / dose_of(1.0, sweep, fullness)) ** (
+                1 / np.log2(dose_of(2.0, 1.0, 1.0) / dose_of(1.0, 1.0, 1.0))
+            )
+        return intensity, sweep
+
+    def _extrapolated(self, design: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
+        low, high = np.minimum(self._lower, self._nominal), np.maximum(self._upper, self._nominal)
+        slack = 1e-4 * np.maximum(np.abs(low), np.abs(high))  # a value rounded in other units is not outside
+        beyond = (design < low - slack) | (design > high + slack)
+        for i in np.flatnonzero(beyond.any(axis=0)):
+            ends = " to ".join(dict.fromkeys(self.display.text(x[i], self.unit(self.names[i])) for x in (low, high)))
+            fix = "Widen its design range and run the study again."
+            notes[f"Extrapolated: the surrogate was fitted for a mean {self.names[i]} of {ends}. {fix}"] = None
+        return np.asarray(beyond.any(axis=1))
+
+    def _validity(
+        self, values: Mapping[str, Values], intensity: Values, sweep: Values, notes: dict[str, None]
+    ) -> Values:
+        """The share of members outside the model's validity, for each load. Failed checks go into `notes`."""
+        settings = self._settings
+        rows = np.searchsorted(np.cumsum(self._weight), (np.arange(_CHECKED) + 0.5) / _CHECKED)  # of equal weight
+        build = member_class(settings["model"])
+        member = build(damage=settings["damage"], **settings["member"] | {n: v[rows] for n, v in values.items()})
+        valid = np.ones(member.size, dtype=bool)
+        for check in member.failed_checks():
+            valid &= check.passed
+            notes[
+                f"{percent(1 - np.mean(check.passed))} of members are outside the model's validity. {check.message}"
+            ] = None
+        typical = build(**settings["member"] | {name: values[name] @ self._weight for name in values})
+        load = build.default_load.of(intensity, sweep * settings["fullness"] / build.default_load().fullness)
+        suited = np.ones(len(intensity), dtype=bool)
+        for check in typical.load_checks(load):
+            suited &= check.passed
+            if not np.all(check.passed):
+                notes[check.message] = None
+        return np.where(suited, 1 - valid.mean(), 1.0)

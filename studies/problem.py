@@ -1,0 +1,41 @@
+"""A member and its load as functions of a study's inputs: the join between mechanics and probability."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..models.damage import Levels
+from ..models.loads.load import Diagram, Load
+from ..models.member import Member
+
+LOAD = "load_"
+"""Stands before the name of a load input that the member has too."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The classes of the member and the load, with their arguments at the mean. It travels to dask workers."""
+
+    member_class: type[Member]
+    member_means: Mapping[str, Any]
+    damage: Levels | None
+    load_class: type[Load]
+    load_means: Mapping[str, Any]
+
+    @property
+    def diagram(self) -> Diagram:
+        return self.load_class.diagram
+
+    def load_input(self, key: str) -> str:
+        """The name of a load's parameter among the study's inputs."""
+        return LOAD + key if key in self.member_class.declarations else key
+
+    def member(self, values: Mapping[str, Any] | None = None) -> Member:
+        """The member at these inputs, and at the mean of the others."""
+        own = {name: value for name, value in (values or {}).items() if name in self.member_means}
+        return self.member_class(damage=self.damage, **{**self.member_means, **own})
+
+    def load(self, values: Mapping[str, Any] | None = None) -> Load:
+        """The load at these inputs, and at the mean of the others."""
+        values = values or {}
+        return self.load_class(**{key: values.get(self.load_input(key), mean) for key, mean in self.load_means.items()})

@@ -1,0 +1,123 @@
+"""Numbers with units, as engineers write them. A unit is never guessed."""
+
+import functools
+import math
+import re
+import unicodedata
+from typing import Any
+
+from ...models.errors import InputError
+
+# Units that may be written in any letter case. Others are read as pint spells them.
+_ANY_CASE = {
+    unit.lower(): unit
+    for unit in (
+        *("Pa", "hPa", "kPa", "MPa", "GPa", "bar", "mbar", "atm", "psi", "ksi", "psf", "ksf", "pcf", "plf", "klf"),
+        *("N", "kN", "MN", "kgf", "lbf", "kip", "kips", "J", "kJ", "MJ", "g", "kg", "t", "tonne", "lb", "lbs", "lbm"),
+        *("m", "cm", "mm", "km", "in", "inch", "inches", "ft", "feet", "h", "mph", "deg", "degree", "degrees", "rad"),
+        *("s", "ms", "us", "sec", "msec", "usec", "seconds", "milliseconds", "microseconds", "percent"),
+    )
+}
+# A slip of the shift key here is a factor of a billion, so these are refused.
+_TWO_READINGS = {"mPa": "MPa", "mN": "MN", "mJ": "MJ", "Mm": "mm", "Ms": "ms", "Mbar": "mbar"}
+_SPELLINGS = {"Nm": "N*m", "kNm": "kN*m", "knm": "kN*m", "KNM": "kN*m", "KNm": "kN*m", "Ns": "N*s", "kNs": "kN*s"}
+_SYMBOLS = {"°": " deg", "º": " deg", "%": " percent", "µ": "u", "μ": "u", "−": "-", "–": "-"}
+
+_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf\b)\s*(.*)", re.ASCII | re.DOTALL)
+_TERM = re.compile(r"([A-Za-z][A-Za-z_]*)(?:(?:\^|\*\*)?(-?\d)(?!\d))?")
+_EXAMPLES = {"m": "mm", "Pa": "MPa", "s": "ms", "Pa*s": "kPa*ms", "N": "kN", "rad": "deg", "N/m": "kN/m"}
+
+
+def quantity(value: Any, unit: str) -> float:
+    """Read a value such as ``"70 mm"`` into the SI `unit`. Only a pure number (`unit` "") may be bare."""
+    example = _EXAMPLES.get(unit, unit.replace("**", "^"))
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        wanted = f'a number with its unit, such as "5 {example}"' if unit else "a number"
+        raise InputError(f"Expected {wanted}, not {value!r}.")
+    text = str(value).strip().translate(str.maketrans("−–\u00a0\u202f", "--  "))
+    if re.match(r"[-+]?[\d.]*(,|[ '’_]\d)", text):
+        raise InputError(f'"{text}" is ambiguous. Write a point for decimals and no separator for thousands.')
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        raise InputError(f'"{text}" does not start with a number. Write it as in "{f"5 {example}".strip()}".')
+    number, written = float(match[1]), match[2]
+    if not written and unit and number not in (0, math.inf):
+        raise InputError(f'{text} has no unit. Write it with one, in quotes, as in "{text} {example}".')
+    return number * factor(written, unit) if written else number
+
+
+@functools.cache
+def factor(written: str, unit: str) -> float:
+    """What one `written` unit is in the SI `unit`."""
+    found, si = to_si(written), to_si(unit)
+    if found[1] != si[1]:  # the pound is a mass or a force, whichever the dimension needs
+        found = to_si(written, pound="lbf")
+    if found[1] != si[1]:
+        wanted = f"a unit such as {_EXAMPLES.get(unit, unit.replace('**', '^'))}" if unit else "no unit, or %"
+        raise InputError(f'"{written}" has the wrong dimension here. This needs {wanted}.')
+    return found[0] / si[0]
+
+
+@functools.cache
+def to_si(written: str, pound: str = "lb") -> tuple[float, str]:
+    """A unit as a multiple of SI base units, in which the radian counts as one."""
+    import pint
+
+    try:
+        base = _registry().Quantity(1.0, _expression(written, pound)).to_base_units()
+    except (pint.PintError, SyntaxError, TypeError, AttributeError, AssertionError):
+        raise InputError(
+            f'"{written}" is not a known unit. Write units as in mm, MPa, kN/m, kg/m^3 or psi*ms.'
+        ) from None
+    return float(base.magnitude), str(sorted(base.unit_items()))
+
+
+def _expression(written: str, pound: str) -> str:
+    """Rewrite a unit for pint, from checked terms only: pint would evaluate any arithmetic."""
+    text = unicodedata.normalize("NFKC", written.translate(str.maketrans(_SYMBOLS))).replace("−", "-").strip()
+    if text in ("", "-", "1"):
+        return "dimensionless"
+    groups = text.split("/")
+    terms = []
+    for index, group in enumerate(groups):
+        words = re.split(
+            r"(?:[\s·⋅∙•×.]|(?<!\*)\*(?!\*)|-(?=[A-Za-z]))+", group.strip().removeprefix("(").removesuffix(")")
+        )
+        if index == 0 and words in ([""], ["1"]):
+            continue
+        if index and len(words) > 1 and not group.strip().startswith("("):
+            raise InputError(f'"{written}" is ambiguous. Put brackets round all that divides, as in kg/(m*s).')
+        for word in words:
+            match = _TERM.fullmatch(word)
+            if not match:
+                raise SyntaxError(word)
+            power = int(match[2] or 1) * (-1 if index else 1)
+            terms.append(f"({_symbol(match[1], pound)})**{power}")
+    return "*".join(terms)
+
+
+def _symbol(word: str, pound: str) -> str:
+    if word in _TWO_READINGS:
+        meant = _TWO_READINGS[word]
+        raise InputError(f'"{word}" and "{meant}" differ by a factor of a billion. If you mean {meant}, write it so.')
+    if word.lower() in ("ton", "tons"):
+        raise InputError(f'"{word}" is ambiguous. Write tonne, kg, lb or kip.')
+    word = _SPELLINGS.get(word) or _ANY_CASE.get(word.lower(), word)
+    return pound if word in ("lb", "lbs") else word
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    registry = pint.UnitRegistry()
+    for definition in (
+        "psf = lbf/ft**2",
+        "ksf = kip/ft**2",
+        "pcf = lb/ft**3",
+        "plf = lbf/ft",
+        "klf = kip/ft",
+        "lbm = lb",
+    ):
+        registry.define(definition)
+    return registry

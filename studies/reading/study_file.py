@@ -1,0 +1,132 @@
+"""From the text of a study file to a checked problem. All that can be refused is refused here, before any work."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...models.damage import Levels
+from ...models.declaration import Declared, Parameter, Values
+from ...models.errors import InputError
+from ...models.loads import load_class
+from ...models.member import Member
+from ...models.members import member_class, member_names
+from ...sampling.inputs import Inputs
+from ..problem import Problem
+from .quantities import quantity
+from .schema import StudyFile, validated
+from .variables import Variable, read_variable, under
+
+_PILOT = 4096
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a study file says, in SI units."""
+
+    settings: StudyFile
+    problem: Problem
+    variables: dict[str, Variable]
+    inputs: Inputs
+    """All that is uncertain, in the member and the load."""
+    sweep: Values | None
+
+
+def read_study(text: str) -> Reading:
+    settings = validated(_toml(text))
+    with under("member"):
+        table = dict(settings.member)
+        if not isinstance(name := table.pop("model", None), str):
+            raise InputError(f'Name the model, as in model = "oscillator": {", ".join(member_names())}.', key="model")
+        member = member_class(name.strip())
+        member_means, variables = _read_table(table, member)
+        mean_member = member(**member_means)
+    with under("damage"):
+        damage = None if settings.damage is None else _read_damage(settings.damage, mean_member)
+    with under("load"):
+        table = dict(settings.load)
+        load = load_class(str(table.pop("shape", member.default_load.name)).strip().lower())
+        load_means, load_variables = _read_table(table, load)
+        mean_member.size_under(load(**load_means))
+        for key, variable in load_variables.items():
+            if variable.design:
+                raise InputError("Only the member has design ranges: a lookup takes any load.", key=f"{key}.design")
+
+    problem = Problem(member, member_means, damage, load, load_means)
+    problem.member()  # with its damage levels
+    variables |= {problem.load_input(key): variable for key, variable in load_variables.items()}
+    inputs = _read_inputs(settings, variables)
+    _refuse_impossible(problem, variables, inputs)
+    return Reading(settings, problem, variables, inputs, _read_sweep(settings, problem))
+
+
+def _toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"This is not valid TOML: {error}. Text and values with units need straight quotes, as in "
+            'span = "1200 mm", decimals need a point, and a key may stand only once.'
+        ) from None
+
+
+def _read_table(table: Mapping[str, Any], owner: type[Declared]) -> tuple[dict[str, Any], dict[str, Variable]]:
+    """The arguments of a member or a load at the mean, and its numeric inputs."""
+    owner.check_names(table)
+    means, variables = {}, {}
+    for key, entry in table.items():
+        with under(key):
+            if isinstance(declared := owner.declarations[key], Parameter):
+                variables[key] = read_variable(entry, declared)
+                means[key] = variables[key].mean
+            else:
+                means[key] = declared.accept(entry)
+    return means, variables
+
+
+def _read_damage(table: Mapping[str, Mapping[str, Any]], member: Member) -> Levels:
+    criteria = member.criteria()
+    levels = {level: dict(limits) for level, limits in table.items()}
+    for level, limits in levels.items():
+        for name in limits.keys() & criteria.keys():  # the member refuses the others
+            with under(f"{level}.{name}"):
+                limits[name] = quantity(limits[name], criteria[name].unit)
+    return levels
+
+
+def _read_inputs(settings: StudyFile, variables: Mapping[str, Variable]) -> Inputs:
+    correlation = {(entry.between[0], entry.between[1]): entry.coefficient for entry in settings.correlation}
+    if len(correlation) < len(settings.correlation):
+        raise InputError("A pair of inputs is given twice. Keep one.", key="correlation")
+    return Inputs({name: v.distribution for name, v in variables.items() if v.distribution}, correlation)
+
+
+def _read_sweep(settings: StudyFile, problem: Problem) -> Values | None:
+    if settings.bands.durations is None:
+        return None
+    axis = problem.diagram.sweep
+    with under("bands.durations"):
+        sweep = np.array([quantity(entry, axis.unit) for entry in settings.bands.durations])
+        if not ((sweep > 0) & np.isfinite(sweep)).all():
+            raise InputError(f"Each {axis.long_name} must be above zero.")
+    return np.unique(sweep)
+
+
+def _refuse_impossible(problem: Problem, variables: Mapping[str, Variable], inputs: Inputs) -> None:
+    """Try the conditions between parameters on a pilot sample, as stated and at each end of a design range."""
+    pilot = inputs.from_normal(np.random.default_rng(0).standard_normal((_PILOT, len(inputs))))
+    trials: list[tuple[str, Any]] = [("", pilot)]
+    for name, variable in variables.items():
+        for end in variable.design or ():
+            moved = pilot[name] * end / variable.nominal if name in pilot else end
+            trials.append((f" at the end of the design range of {name}", pilot | {name: moved}))
+    for where, values in trials:
+        for table, build in (("member", problem.member), ("load", problem.load)):
+            try:
+                build(values)
+            except InputError as error:
+                share = np.mean(error.samples) if error.samples is not None else 1.0
+                message = f"{100 * share:.2g} % of the samples are impossible{where}. {error}"
+                raise InputError(f"{message} Or narrow the scatter.", key=f"{table}.{error.key}") from None

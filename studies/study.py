@@ -1,0 +1,111 @@
+"""A study: one member, its scatter, its load and the analyses wanted."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from ..models.errors import InputError
+from ..sampling.inputs import Inputs
+from .display import Display
+from .reading.study_file import read_study
+from .reading.text import decode, read_bytes
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from distributed import Client
+
+    from .analyses.effort import Progress
+    from .results import Results
+
+
+class Study:
+    """A checked study. Get one from `load` or `parse`.
+
+    Raises
+    ------
+    InputError
+        For a wrong key, unit or range. The message names the file, the key and the fix.
+    """
+
+    def __init__(self, text: str, name: str = "study") -> None:
+        self.text, self.name = text, name
+        with self._naming():
+            reading = read_study(text)
+        self.settings, self.problem, self.variables = reading.settings, reading.problem, reading.variables
+        self.inputs, self.sweep = reading.inputs, reading.sweep
+        self.title = self.settings.title or self.problem.member_class.name
+        self.display = Display(self.settings.units)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a study file."""
+        return cls(decode(read_bytes(Path(path), most=1_000_000)), str(path))
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """Read a study from its text."""
+        return cls(text)
+
+    @property
+    def member_inputs(self) -> Inputs:
+        """The uncertain inputs that the capacity depends on."""
+        own = {name: d for name, d in self.inputs.distributions.items() if name in self.problem.member_means}
+        return Inputs(own, {pair: r for pair, r in self.inputs.correlation.items() if set(pair) <= own.keys()})
+
+    def check(self) -> dict:
+        """The moments and quantiles of each input, the member's derived values, and its validity checks."""
+        from .analyses.check import check
+
+        return check(self)
+
+    def response(self) -> xr.Dataset:
+        """One time history at the mean inputs, under the mean load."""
+        with self._naming():
+            return self.problem.member().response(self.problem.load())
+
+    def curve(self) -> xr.Dataset:
+        """The iso-damage curves at the mean inputs."""
+        with self._naming():
+            return self.problem.member().curve(self.sweep, self.problem.load()).isel(sample=0)
+
+    def run(
+        self,
+        directory: str | os.PathLike[str],
+        *,
+        workers: int | None = None,
+        client: Client | None = None,
+        progress: Progress | None = None,
+    ) -> Results:
+        """Run the study, and write its datasets, tables and figures.
+
+        Parameters
+        ----------
+        directory
+            The folder for the results.
+        workers, client
+            The number of local threads (by default the usable cores), or a ``distributed.Client``. The numbers that
+            come out do not depend on either.
+        progress
+            Called as ``progress(stage, done, total)``.
+        """
+        from .analyses.effort import Effort
+        from .pipeline import run
+
+        with self._naming():
+            self.problem.member().limits()
+        return run(self, Path(directory), Effort(workers, client, progress))
+
+    def __repr__(self) -> str:
+        return f"<Study {self.title!r}: {self.problem.member_class.name}, {len(self.inputs)} uncertain inputs>"
+
+    @contextmanager
+    def _naming(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            where = f"{self.name}: {error.key}" if error.key else self.name
+            raise InputError(f"{where}: {error}", key=error.key) from None

@@ -1,0 +1,40 @@
+"""The example study, end to end, against an independent solver and sampler."""
+
+import numpy as np
+import pytest
+
+
+def at_reference_durations(text, expected):
+    durations = ", ".join(f'"{duration} s"' for duration in expected["duration_s"])
+    return text.replace("[bands]\n", f"[bands]\ndurations = [{durations}]\n")
+
+
+@pytest.mark.parametrize("using", ["surrogate", "model"])
+def test_bands_and_indices(example, run_text, data, using):
+    expected = data("curved_shell_expected.json")
+    text = at_reference_durations(example("curved_scs_shell"), expected)
+    if using == "model":
+        text = (
+            text.replace('using = "surrogate"', 'using = "model"')
+            .replace("= 512", "= 16384")
+            .replace('"lhs"', '"sobol"')
+        )
+    results = run_text(text)
+    for level in ("I", "II"):
+        bands, indices = results.bands.sel(level=level), results.sensitivity.sel(level=level, input=expected["inputs"])
+        reference = np.array(expected[level]["pressure_Pa[probability][duration]"])
+        np.testing.assert_allclose(bands["pressure"], reference, rtol=0.005)
+        np.testing.assert_allclose(bands["impulse"], reference * expected["duration_s"] / 2, rtol=0.005)
+        assert np.all((bands["pressure_lower"] < reference) & (reference < bands["pressure_upper"]))
+        for name in ("first_order", "total"):
+            np.testing.assert_allclose(indices[name], expected[level][f"{name}[input][duration]"], atol=0.02)
+
+
+def test_a_lookup_on_a_reference_band_gives_its_probability(shell_results, data):
+    expected = data("curved_shell_expected.json")
+    for level in ("I", "II"):
+        for probability, pressures in zip(
+            (0.05, 0.5, 0.95), expected[level]["pressure_Pa[probability][duration]"], strict=True
+        ):
+            found = shell_results.lookup(pressure=pressures, duration=expected["duration_s"])
+            np.testing.assert_allclose(found["probability"].sel(level=level), probability, atol=0.01)
