@@ -37,7 +37,7 @@ def concrete_stress(x: float, k: float) -> float:
 def steel_stress(strain: float, modulus: float, yield_strength: float, hardening: float) -> float:
     """A bilinear curve under rising strain. `hardening` is the tangent modulus over the elastic one."""
     elastic = modulus * strain
-    return min(elastic, yield_strength + hardening * (elastic - yield_strength))
+    return min(elastic, (1.0 - hardening) * yield_strength + hardening * elastic)
 
 
 @compiled

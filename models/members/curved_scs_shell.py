@@ -37,13 +37,15 @@ _FITS = {
 
 
 class Constants(NamedTuple):
-    core_curvature: Any  # 1 / r of each layer
-    inner_curvature: Any
-    outer_curvature: Any
-    core_force: Any  # each layer's thickness times radius, over the loaded radius; the core's times its strength
-    inner_force: Any
-    outer_force: Any
-    sag: Any  # (pi / 4a)^2
+    core_linear: Any  # each layer's strain is linear w - quadratic w^2 (Eq. 13)
+    inner_linear: Any
+    outer_linear: Any
+    core_quadratic: Any
+    inner_quadratic: Any
+    outer_quadratic: Any
+    core_size: Any  # twice each layer's thickness times radius, over the loaded radius; the core's times its strength
+    inner_size: Any
+    outer_size: Any
     per_peak_strain: Any
     k: Any
     steel_modulus: Any
@@ -57,10 +59,10 @@ class State(NamedTuple):
 
 
 @compiled
-def _strain(w: float, curvature: float, sag: float) -> tuple[float, float]:
-    """The hoop strain of a layer (Eq. 13) and twice its derivative (Eq. 31)."""
-    x = w * curvature
-    return x * (0.5 - sag * x), curvature * (1.0 - 4.0 * sag * x)
+def _strain(w: float, linear: float, quadratic: float) -> tuple[float, float]:
+    """The hoop strain of a layer (Eq. 13) and its derivative (Eq. 31)."""
+    secant = linear - quadratic * w
+    return secant * w, secant - quadratic * w
 
 
 @compiled
@@ -70,12 +72,12 @@ def law(c: Constants, w: float, v: float, state: State, pressure: float) -> tupl
     Eqs. 28 and 35 print the layers' volumes without the angle a. With it restored, a cancels here, and a small static
     pressure equals hoop force over radius as it must.
     """
-    strain, slope = _strain(w, c.core_curvature, c.sag)
-    resistance = c.core_force * slope * concrete_stress(strain * c.per_peak_strain, c.k)  # Eq. 30
-    strain, slope = _strain(w, c.inner_curvature, c.sag)
-    resistance += c.inner_force * slope * steel_stress(strain, c.steel_modulus, c.steel_yield_strength, c.hardening)
-    strain, slope = _strain(w, c.outer_curvature, c.sag)
-    resistance += c.outer_force * slope * steel_stress(strain, c.steel_modulus, c.steel_yield_strength, c.hardening)
+    strain, slope = _strain(w, c.core_linear, c.core_quadratic)
+    resistance = c.core_size * slope * concrete_stress(strain * c.per_peak_strain, c.k)  # Eq. 30
+    strain, slope = _strain(w, c.inner_linear, c.inner_quadratic)
+    resistance += c.inner_size * slope * steel_stress(strain, c.steel_modulus, c.steel_yield_strength, c.hardening)
+    strain, slope = _strain(w, c.outer_linear, c.outer_quadratic)
+    resistance += c.outer_size * slope * steel_stress(strain, c.steel_modulus, c.steel_yield_strength, c.hardening)
     return c.mobility * (pressure - resistance), State(resistance)
 
 
@@ -150,14 +152,17 @@ class CurvedSCSShell(Member):
         loaded_radius = radius + core / 2 + self.outer_plate_thickness
         inner, outer = self.inner_plate_thickness * inner_radius, self.outer_plate_thickness * outer_radius
         mass = self.concrete_density * core * radius + self.steel_density * (inner + outer)  # Eq. 27
+        sag = np.pi / (4 * self._angle)
         return Constants(
-            core_curvature=1 / radius,
-            inner_curvature=1 / inner_radius,
-            outer_curvature=1 / outer_radius,
-            core_force=core * radius * self.concrete_strength / loaded_radius,
-            inner_force=inner / loaded_radius,
-            outer_force=outer / loaded_radius,
-            sag=(np.pi / (4 * self._angle)) ** 2,
+            core_linear=0.5 / radius,
+            inner_linear=0.5 / inner_radius,
+            outer_linear=0.5 / outer_radius,
+            core_quadratic=(sag / radius) ** 2,
+            inner_quadratic=(sag / inner_radius) ** 2,
+            outer_quadratic=(sag / outer_radius) ** 2,
+            core_size=2 * core * radius * self.concrete_strength / loaded_radius,
+            inner_size=2 * inner / loaded_radius,
+            outer_size=2 * outer / loaded_radius,
             per_peak_strain=1 / self._concrete.peak_strain,
             k=self._concrete.k,
             steel_modulus=self.steel_modulus,
@@ -172,8 +177,8 @@ class CurvedSCSShell(Member):
     @cached_property
     def period(self) -> Values:
         c = self._constants
-        steel = c.steel_modulus * (c.inner_force * c.inner_curvature**2 + c.outer_force * c.outer_curvature**2)
-        stiffness = (c.core_force * c.k * c.per_peak_strain * c.core_curvature**2 + steel) / 2
+        steel = c.steel_modulus * (c.inner_size * c.inner_linear**2 + c.outer_size * c.outer_linear**2)
+        stiffness = c.core_size * c.k * c.per_peak_strain * c.core_linear**2 + steel
         return 2 * np.pi / np.sqrt(c.mobility * stiffness)
 
     @property
@@ -250,7 +255,7 @@ class CurvedSCSShell(Member):
         )
 
     def outputs(self, steps: Any) -> dict[str, Quantity]:
-        strain = _strain(steps["u1"], self._constants.core_curvature, self._constants.sag)[0]
+        strain = _strain(steps["u1"], self._constants.core_linear, self._constants.core_quadratic)[0]
         return {
             "resistance": Quantity(steps["resistance"], "Pa", "resistance, as a static pressure"),
             "core_strain": Quantity(strain, "", "hoop strain of the core"),

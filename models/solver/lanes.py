@@ -13,7 +13,8 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-LANES = 32
+import os
+LANES = int(os.environ.get('LN',32))
 
 
 class Run(NamedTuple):
@@ -56,8 +57,10 @@ class Motion(NamedTuple):
     low1: float
     high2: float
     speed: float  # greatest so far: the scale of the step error
+    a1: float  # at the end of the last step
     turns_left: float
     steps: float
+    busy: float  # 0 once the lane needs its driver
 
 
 class Accelerations(NamedTuple):
@@ -73,8 +76,7 @@ MOST_STATES = 16
 RUN = 0
 PIECE = RUN + len(Run._fields)
 MOTION = PIECE + len(Piece._fields)
-BUSY = MOTION + len(Motion._fields)  # 0 once a lane needs its driver
-ACCELERATIONS = BUSY + 1
+ACCELERATIONS = MOTION + len(Motion._fields)
 STATE = ACCELERATIONS + len(Accelerations._fields)
 CONSTANTS = STATE + MOST_STATES
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from .compiler import compiled, kernel
 from .lanes import (
     ACCELERATIONS,
-    BUSY,
     CONSTANTS,
     LANES,
     MOTION,
@@ -27,12 +26,14 @@ from .step import is_busy, pressure_at
 MOST_STEPS = 5_000_000
 """A run that needs more has failed. Nothing can hang the solver."""
 
-STEPS_A_CALL = 4
+import os
+STEPS_A_CALL = int(os.environ.get('SC',4))
 _TOLERANCE = 2.5e-4
 _FOREVER = 1e30
 _LEFT = MOTION + Motion._fields.index("left")
 _RUN_TOLERANCE = RUN + Run._fields.index("tolerance")
 _LONGEST_STEP = RUN + Run._fields.index("longest_step")
+_BUSY = MOTION + Motion._fields.index("busy")
 STEPS = MOTION + Motion._fields.index("steps")
 
 
@@ -48,6 +49,7 @@ class Batch(NamedTuple):
     waiting: Any  # (sample,) the time until then, in durations
     rebounds: Any  # (sample,) whether rebound must be followed
     turns: int
+    one_swing: bool  # whether the first peak under a falling load decides, with one degree of freedom
 
 
 @compiled
@@ -74,7 +76,7 @@ def begin(batch: Batch, block: Any, lane: int, sample: int, intensity: float, sw
     minima = 1.0 if batch.rebounds[shape] else 0.0
     turns = batch.turns * (1.0 + minima)
     store(block, RUN, lane, Run(intensity, sweep, period, tolerance, math.inf, stop[0], stop[1], turns, minima))
-    store(block, MOTION, lane, Motion(0.0, 0.0, period / 50.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, turns, 0.0))
+    store(block, MOTION, lane, Motion(0.0, 0.0, period / 60.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, turns, 0.0, 1.0))
     for i in range(batch.states):
         store(block, STATE + i, lane, (0.0,))
     if batch.code.strike:
@@ -97,6 +99,7 @@ def _enter(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
         length = _FOREVER
         store(block, PIECE, lane, Piece(0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0))
     store(block, _LEFT, lane, (length,))
+    store(block, _BUSY, lane, (1.0,))
     return piece
 
 
@@ -106,7 +109,7 @@ def waiting_lanes(block: Any, samples: Any, found: Any) -> int:
     count = 0
     for lane in range(LANES):
         found[count] = lane
-        idle = (block[BUSY * LANES + lane] == 0.0) | (block[STEPS * LANES + lane] > MOST_STEPS)
+        idle = (block[_BUSY * LANES + lane] == 0.0) | (block[STEPS * LANES + lane] > MOST_STEPS)
         count += idle & (samples[lane] >= 0)
     return count
 
@@ -181,7 +184,7 @@ def trace(batch: Batch, block: Any, piece: int, out: Any) -> tuple[int, int]:
         drawable = min(run.period, math.inf if p.free else run.sweep) / 50.0
         store(block, _LONGEST_STEP, 0, (max(drawable, m.time / 5000.0),))
         # A lane that cannot step still evaluates its law, which closes a piece or the whole history.
-        closing = not is_busy(run, m.left, m.turns_left, m.u1, m.u2) or m.steps > MOST_STEPS
+        closing = not m.busy or m.steps > MOST_STEPS
         call(batch.code.advance, block, 1)
         if closing or load(Motion, block, MOTION, 0).time > m.time:
             a = load(Accelerations, block, ACCELERATIONS, 0)

@@ -9,7 +9,7 @@ import math
 from typing import Any, NamedTuple
 
 from .compiler import compiled, kernel
-from .lanes import ACCELERATIONS, LANES, MOTION, Accelerations, Motion, call, load, store
+from .lanes import LANES, MOTION, Motion, call, load, store
 from .runs import STEPS_A_CALL, Batch, begin, carry_on, has_failed, row, seat, waiting_lanes
 
 _MARGIN = 1.02  # a run is cut short only this far past the limit, so G is exact near the root
@@ -35,11 +35,20 @@ class Search(NamedTuple):
 
 
 @compiled
-def _reach(high: float, u: float, v: float, a: float, limit: float) -> float:
-    """The peak over the limit. Of a run cut short, the peak that its present deceleration would give."""
-    if abs(u) < _MARGIN * limit:
-        return high / limit
-    return (abs(u) + 0.5 * v * v / abs(a)) / limit if u * a < 0.0 else math.inf
+def _reach(m: Motion, limit1: float, limit2: float, one_swing: bool) -> float:
+    """G: how far a run went towards its limit, which it reached if G >= 1."""
+    if one_swing and m.speed > 0.0:
+        # The energy to spare at the limit. Unlike the peak, it stays smooth where the member nears instability.
+        spare = (0.5 * m.v1 * m.v1 - min(m.a1, 0.0) * (m.u1 - limit1)) / (m.speed * m.speed)
+        spare += 0.05 * (min(m.high1 / limit1, _MARGIN) - 1.0)  # it must vanish at the limit alone
+        if (spare >= 0.0) == (m.high1 >= limit1):
+            return 1.0 + spare if spare >= 0.0 else 1.0 / (1.0 - spare)
+    first, second = max(m.high1, -m.low1) / limit1, m.high2 / limit2
+    if abs(m.u1) >= _MARGIN * limit1:  # cut short: take the peak that its present deceleration would give
+        first = (abs(m.u1) + 0.5 * m.v1 * m.v1 / abs(m.a1)) / limit1 if m.u1 * m.a1 < 0.0 else math.inf
+    if abs(m.u2) >= _MARGIN * limit2:
+        second += (m.v2 / m.speed) ** 2
+    return max(first, second)
 
 
 @compiled
@@ -86,10 +95,10 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 pieces[lane] = carry_on(batch, block, lane, i, pieces[lane])
                 if pieces[lane] >= 0:
                     continue
-                m, a = load(Motion, block, MOTION, lane), load(Accelerations, block, ACCELERATIONS, lane)
-                ratio = _reach(max(m.high1, -m.low1), m.u1, m.v1, a.a1, limit[row(limit, i), 0])
-                ratio = max(ratio, _reach(m.high2, m.u2, m.v2, a.a2, limit[row(limit, i), 1]))
-                creep = batch.rebounds[row(batch.pieces, i)]
+                m, shape = load(Motion, block, MOTION, lane), row(batch.pieces, i)
+                creep = batch.rebounds[shape]
+                one_swing = batch.one_swing and batch.counting_from[shape] == 0 and not creep
+                ratio = _reach(m, limit[row(limit, i), 0], limit[row(limit, i), 1], one_swing)
                 s, done = _narrow(s, ratio, creep)
                 failed = has_failed(m) or s.runs > _MOST_RUNS
                 if done or failed:

@@ -18,13 +18,14 @@ from numba import types
 from numba.extending import overload
 
 from .compiler import compiled
-from .lanes import ACCELERATIONS, BUSY, CONSTANTS, LANES, MOTION, PIECE, RUN, STATE, Motion, Piece, Run, load, store
+from .lanes import ACCELERATIONS, CONSTANTS, LANES, MOTION, PIECE, RUN, STATE, Motion, Piece, Run, load, store
 
 Pair = tuple[float, float]
 
 _SHORTEST = 1e-7  # of the period: a step this short is accepted, so a jump in force cannot stall a run
 _LANDING = 3e-4  # of the period: how far past a turning point a step aims
 _OVERSHOOT = 2e-5  # of the peak: how far a step may fall back from a turning point within it
+_LOOK_AHEAD = 5.0  # steps: the speed about to be gained counts too, or the start from rest would be needlessly slow
 _AT_REST = 1e-6  # of the greatest speed
 _SLIDING = 1e-3  # of the greatest speed
 
@@ -93,7 +94,7 @@ def advance_with(
                 c = load(constants, block, CONSTANTS, lane)
                 u = (m.u1, m.u2 if two else 0.0)
                 v = (m.v1, m.v2 if two else 0.0)
-                busy = is_busy(run, m.left, m.turns_left, u[0], u[1])
+                busy = m.busy > 0.0
 
                 # Only this evaluation moves the member's state on. Those within the step are trials.
                 a, s = law(c, own(u), own(v), load(state, block, STATE, lane), pressure_at(piece, m.left))
@@ -123,13 +124,14 @@ def advance_with(
                     speed = max(speed, abs(v2))
                     unrest += abs(v2) + abs(k4[1]) * run.period
                     overshot |= _overshoots(v[1], v2, dt, max(m.high2, abs(u2)) + abs(u1))
-                allowed = run.tolerance * speed
+                allowed = run.tolerance * (speed + _LOOK_AHEAD * dt * max(min(k1[0], k4[0]), 0.0))
                 sound = (error <= allowed) & (not overshot)
                 accept = busy & (sound | (dt <= _SHORTEST * run.period))
 
-                # The error goes as the cube of the step. This is Halley's cube root, aimed at 60 % of what is allowed.
-                target = 0.6 * allowed + 1e-300
-                step = dt * (error + 2.0 * target) / (2.0 * error + target) if sound else 0.6 * dt
+                # The error goes as the cube of the step, and this is Halley's cube root of target over error.
+                target = 0.6 * allowed
+                factor = (error + 2.0 * target) / (2.0 * error + target) if error > 0.02 * target else 4.0
+                step = dt * (factor if sound | (error > allowed) else 0.5)
                 step = max(m.step if sound & (dt < m.step) else step, _SHORTEST * run.period)
 
                 turned = 1.0 if (v[0] > 0.0) & (v1 <= 0.0) else run.minima_count if (v[0] < 0.0) & (v1 >= 0.0) else 0.0
@@ -141,7 +143,7 @@ def advance_with(
                     turns_left = run.turns if v2 > _SLIDING * speed else turns_left
                 turns_left = 0.0 if (piece.free > 0.0) & (unrest <= _AT_REST * speed) else turns_left
 
-                u1, u2 = u1 if accept else u[0], u2 if accept & two else u[1]
+                u1, u2 = u1 if accept else u[0], u2 if accept & two else m.u2
                 left = m.left - dt if accept else m.left
                 turns_left = turns_left if accept else m.turns_left
                 after = Motion(
@@ -151,16 +153,17 @@ def advance_with(
                     u1,
                     u2,
                     v1 if accept else v[0],
-                    v2 if accept & two else v[1],
+                    v2 if accept & two else m.v2,
                     max(m.high1, u1),
                     min(m.low1, u1),
                     max(m.high2, abs(u2)) if two else m.high2,
                     speed if accept else m.speed,
+                    k4[0] if accept else m.a1,
                     turns_left,
                     m.steps + 1.0,
+                    1.0 if busy & is_busy(run, left, turns_left, u1, u2 if two else 0.0) else 0.0,
                 )
                 store(block, MOTION, lane, after)
-                store(block, BUSY, lane, (1.0 if is_busy(run, left, turns_left, u1, u2) else 0.0,))
                 store(block, ACCELERATIONS, lane, k1)
                 store(block, STATE, lane, s)
 

@@ -95,6 +95,7 @@ class System:
             waiting=profile.time_to(counting_from),
             rebounds=rebounds,
             turns=mechanics.turns,
+            one_swing=mechanics.turns == mechanics.degrees_of_freedom == 1,
         )
 
 
