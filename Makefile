@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint
+.PHONY: demo test test-slow lint bench
 
 demo: $(VENV)/.run
 	mkdir -p demo
@@ -16,6 +16,9 @@ test: lint
 
 test-slow: $(VENV)/.test
 	$(BIN)/pytest -m slow
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks $(GROUPS)
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -31,4 +34,9 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	touch $@
+
+# The peers are optional: the benchmark reports one that did not install as missing.
+$(VENV)/.bench: $(VENV)/.run
+	-for peer in sdof openseespy smt openturns; do $(BIN)/python -m pip install --quiet $$peer; done
 	touch $@

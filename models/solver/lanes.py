@@ -13,8 +13,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-import os
-LANES = int(os.environ.get('LN',32))
+LANES = 32
 
 
 class Run(NamedTuple):
@@ -63,21 +62,22 @@ class Motion(NamedTuple):
     busy: float  # 0 once the lane needs its driver
 
 
-class Accelerations(NamedTuple):
-    """At the start of the last step tried."""
+class Both(NamedTuple):
+    """A value for each degree of freedom."""
 
-    a1: float
-    a2: float
+    first: float
+    second: float
 
 
 MOST_STATES = 16
 
-# The first row of each record. The member's state, too, is that at the start of the last step tried.
+# The first row of each record. The member's state is that at the start of the last step tried.
 RUN = 0
 PIECE = RUN + len(Run._fields)
 MOTION = PIECE + len(Piece._fields)
-ACCELERATIONS = MOTION + len(Motion._fields)
-STATE = ACCELERATIONS + len(Accelerations._fields)
+DT = MOTION + len(Motion._fields)
+K1, K2, K3, K4 = range(DT + 1, DT + 9, 2)  # the accelerations at the stages of a step
+STATE = K4 + 2
 CONSTANTS = STATE + MOST_STATES
 
 

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from .compiler import compiled, kernel
 from .lanes import (
-    ACCELERATIONS,
+    K1,
     CONSTANTS,
     LANES,
     MOTION,
     PIECE,
     RUN,
     STATE,
-    Accelerations,
+    Both,
     Motion,
     Piece,
     Run,
@@ -26,8 +26,7 @@ from .step import is_busy, pressure_at
 MOST_STEPS = 5_000_000
 """A run that needs more has failed. Nothing can hang the solver."""
 
-import os
-STEPS_A_CALL = int(os.environ.get('SC',4))
+STEPS_A_CALL = 4
 _TOLERANCE = 2.5e-4
 _FOREVER = 1e30
 _LEFT = MOTION + Motion._fields.index("left")
@@ -76,7 +75,12 @@ def begin(batch: Batch, block: Any, lane: int, sample: int, intensity: float, sw
     minima = 1.0 if batch.rebounds[shape] else 0.0
     turns = batch.turns * (1.0 + minima)
     store(block, RUN, lane, Run(intensity, sweep, period, tolerance, math.inf, stop[0], stop[1], turns, minima))
-    store(block, MOTION, lane, Motion(0.0, 0.0, period / 60.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, turns, 0.0, 1.0))
+    store(
+        block,
+        MOTION,
+        lane,
+        Motion(0.0, 0.0, period / 60.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, turns, 0.0, 1.0),
+    )
     for i in range(batch.states):
         store(block, STATE + i, lane, (0.0,))
     if batch.code.strike:
@@ -187,8 +191,8 @@ def trace(batch: Batch, block: Any, piece: int, out: Any) -> tuple[int, int]:
         closing = not m.busy or m.steps > MOST_STEPS
         call(batch.code.advance, block, 1)
         if closing or load(Motion, block, MOTION, 0).time > m.time:
-            a = load(Accelerations, block, ACCELERATIONS, 0)
-            values = (m.time, pressure_at(p, m.left), m.u1, m.u2, m.v1, m.v2, a.a1, a.a2)
+            a = load(Both, block, K1, 0)
+            values = (m.time, pressure_at(p, m.left), m.u1, m.u2, m.v1, m.v2, a.first, a.second)
             for i in range(len(values)):
                 out[count, i] = values[i]
             for i in range(batch.states):
@@ -216,4 +220,4 @@ def push(batch: Batch, block: Any, displacements: Any, pressure: float, out: Any
                 store(block, MOTION, lane, (0.0, 0.0, 0.0, displacements[first + lane, point], 0.0, 0.0, 0.0))
             call(batch.code.advance, block, 1)
             for lane in range(lanes):
-                out[first + lane, point] = load(Accelerations, block, ACCELERATIONS, lane).a1
+                out[first + lane, point] = block[K1 * LANES + lane]

@@ -18,7 +18,25 @@ from numba import types
 from numba.extending import overload
 
 from .compiler import compiled
-from .lanes import ACCELERATIONS, CONSTANTS, LANES, MOTION, PIECE, RUN, STATE, Motion, Piece, Run, load, store
+from .lanes import (
+    CONSTANTS,
+    DT,
+    K1,
+    K2,
+    K3,
+    K4,
+    LANES,
+    MOTION,
+    PIECE,
+    RUN,
+    STATE,
+    Both,
+    Motion,
+    Piece,
+    Run,
+    load,
+    store,
+)
 
 Pair = tuple[float, float]
 
@@ -76,6 +94,102 @@ def _both(x: Pair) -> Pair:
     return x
 
 
+@compiled
+def _phase(block: Any, lane: int, two: bool) -> tuple[Pair, Pair]:
+    m = load(Motion, block, MOTION, lane)
+    return (m.u1, m.u2 if two else 0.0), (m.v1, m.v2 if two else 0.0)
+
+
+@compiled
+def _fetch(block: Any, row: int, lane: int, two: bool) -> Pair:
+    x = load(Both, block, row, lane)
+    return x.first, x.second if two else 0.0
+
+
+@compiled
+def _keep(block: Any, row: int, lane: int, two: bool, x: Pair) -> None:
+    store(block, row, lane, (x[0],))
+    if two:
+        store(block, row + 1, lane, (x[1],))
+
+
+@compiled
+def _pressure_after(block: Any, lane: int, time: float) -> float:
+    return pressure_at(load(Piece, block, PIECE, lane), load(Motion, block, MOTION, lane).left - time)
+
+
+@compiled
+def _choose_step(block: Any, lane: int, two: bool, v: Pair, k1: Pair) -> None:
+    run, m = load(Run, block, RUN, lane), load(Motion, block, MOTION, lane)
+    landing = _time_to_stop(v[0], k1[0], m.step)
+    if two:
+        landing = min(landing, _time_to_stop(v[1], k1[1], m.step))
+    store(block, DT, lane, (min(min(m.step, m.left), min(run.longest_step, landing + _LANDING * run.period)),))
+
+
+@compiled
+def _judge(block: Any, lane: int, two: bool, one_way1: bool, one_way2: bool) -> None:
+    """Accept or reject the step whose stages are in the block, and size the next."""
+    run, piece, m = load(Run, block, RUN, lane), load(Piece, block, PIECE, lane), load(Motion, block, MOTION, lane)
+    (u, v), dt = _phase(block, lane, two), block[DT * LANES + lane]
+    k1, k2 = _fetch(block, K1, lane, two), _fetch(block, K2, lane, two)
+    k3, k4 = _fetch(block, K3, lane, two), _fetch(block, K4, lane, two)
+    inner, outer, sixth = _ahead(k2, 1.0, k3), _ahead(k1, 1.0, k4), dt * (1.0 / 6.0)
+    u1, u2 = _ahead(u, dt, _ahead(v, sixth, _ahead(k1, 1.0, inner)))
+    v1, v2 = _ahead(v, sixth, _ahead(outer, 2.0, inner))
+
+    error = sixth * abs(outer[0] - inner[0])
+    speed = max(m.speed, abs(v1))
+    unrest = abs(v1) + abs(k4[0]) * run.period
+    overshot = _overshoots(v[0], v1, dt, max(max(m.high1, -m.low1), abs(u1)))
+    if two:
+        error += sixth * abs(outer[1] - inner[1])
+        speed = max(speed, abs(v2))
+        unrest += abs(v2) + abs(k4[1]) * run.period
+        overshot |= _overshoots(v[1], v2, dt, max(m.high2, abs(u2)) + abs(u1))
+    allowed = run.tolerance * (speed + _LOOK_AHEAD * dt * max(min(k1[0], k4[0]), 0.0))
+    busy = m.busy > 0.0
+    sound = (error <= allowed) & (not overshot)
+    accept = busy & (sound | (dt <= _SHORTEST * run.period))
+
+    # The error goes as the cube of the step, and this is Halley's cube root of target over error.
+    target = 0.6 * allowed
+    factor = (error + 2.0 * target) / (2.0 * error + target) if error > 0.02 * target else 4.0
+    step = dt * (factor if sound | (error > allowed) else 0.5)
+    step = max(m.step if sound & (dt < m.step) else step, _SHORTEST * run.period)
+
+    turned = 1.0 if (v[0] > 0.0) & (v1 <= 0.0) else run.minima_count if (v[0] < 0.0) & (v1 >= 0.0) else 0.0
+    turns_left = m.turns_left - turned * piece.counting
+    if one_way1:
+        v1 = max(v1, 0.0)
+    if one_way2:  # while it slides, the count starts again
+        v2 = max(v2, 0.0)
+        turns_left = run.turns if v2 > _SLIDING * speed else turns_left
+    turns_left = 0.0 if (piece.free > 0.0) & (unrest <= _AT_REST * speed) else turns_left
+
+    u1, u2 = u1 if accept else u[0], u2 if accept & two else m.u2
+    left = m.left - dt if accept else m.left
+    turns_left = turns_left if accept else m.turns_left
+    after = Motion(
+        m.time + dt if accept else m.time,
+        left,
+        step if busy else m.step,
+        u1,
+        u2,
+        v1 if accept else v[0],
+        v2 if accept & two else m.v2,
+        max(m.high1, u1),
+        min(m.low1, u1),
+        max(m.high2, abs(u2)) if two else m.high2,
+        speed if accept else m.speed,
+        k4[0] if accept else m.a1,
+        turns_left,
+        m.steps + 1.0,
+        1.0 if busy & is_busy(run, left, turns_left, u1, u2 if two else 0.0) else 0.0,
+    )
+    store(block, MOTION, lane, after)
+
+
 def advance_with(
     law: Callable[..., Any], constants: Any, state: Any, two: bool, one_way1: bool, one_way2: bool
 ) -> Callable[..., None]:
@@ -86,85 +200,32 @@ def advance_with(
     own = _both if two else _first
 
     def advance(block: Any, count: int) -> None:
+        # Each stage is a chain of dependent operations. In a loop of its own it is short enough for the processor to
+        # overlap several vectors of lanes.
         for _ in range(count):
-            for lane in range(LANES):
-                run = load(Run, block, RUN, lane)
-                piece = load(Piece, block, PIECE, lane)
-                m = load(Motion, block, MOTION, lane)
-                c = load(constants, block, CONSTANTS, lane)
-                u = (m.u1, m.u2 if two else 0.0)
-                v = (m.v1, m.v2 if two else 0.0)
-                busy = m.busy > 0.0
-
-                # Only this evaluation moves the member's state on. Those within the step are trials.
-                a, s = law(c, own(u), own(v), load(state, block, STATE, lane), pressure_at(piece, m.left))
-                k1 = as_pair(a)
-                landing = _time_to_stop(v[0], k1[0], m.step)
-                if two:
-                    landing = min(landing, _time_to_stop(v[1], k1[1], m.step))
-                dt = min(min(m.step, m.left), min(run.longest_step, landing + _LANDING * run.period))
-
-                half = 0.5 * dt
-                middle = own(_ahead(u, half, _ahead(v, 0.5 * half, k1)))
-                pressure = pressure_at(piece, m.left - half)
-                k2 = as_pair(law(c, middle, own(_ahead(v, half, k1)), s, pressure)[0])
-                k3 = as_pair(law(c, middle, own(_ahead(v, half, k2)), s, pressure)[0])
-                end = own(_ahead(u, dt, _ahead(v, half, k3)))
-                k4 = as_pair(law(c, end, own(_ahead(v, dt, k3)), s, pressure_at(piece, m.left - dt))[0])
-                inner, outer, sixth = _ahead(k2, 1.0, k3), _ahead(k1, 1.0, k4), dt * (1.0 / 6.0)
-                u1, u2 = _ahead(u, dt, _ahead(v, sixth, _ahead(k1, 1.0, inner)))
-                v1, v2 = _ahead(v, sixth, _ahead(outer, 2.0, inner))
-
-                error = sixth * abs(outer[0] - inner[0])
-                speed = max(m.speed, abs(v1))
-                unrest = abs(v1) + abs(k4[0]) * run.period
-                overshot = _overshoots(v[0], v1, dt, max(max(m.high1, -m.low1), abs(u1)))
-                if two:
-                    error += sixth * abs(outer[1] - inner[1])
-                    speed = max(speed, abs(v2))
-                    unrest += abs(v2) + abs(k4[1]) * run.period
-                    overshot |= _overshoots(v[1], v2, dt, max(m.high2, abs(u2)) + abs(u1))
-                allowed = run.tolerance * (speed + _LOOK_AHEAD * dt * max(min(k1[0], k4[0]), 0.0))
-                sound = (error <= allowed) & (not overshot)
-                accept = busy & (sound | (dt <= _SHORTEST * run.period))
-
-                # The error goes as the cube of the step, and this is Halley's cube root of target over error.
-                target = 0.6 * allowed
-                factor = (error + 2.0 * target) / (2.0 * error + target) if error > 0.02 * target else 4.0
-                step = dt * (factor if sound | (error > allowed) else 0.5)
-                step = max(m.step if sound & (dt < m.step) else step, _SHORTEST * run.period)
-
-                turned = 1.0 if (v[0] > 0.0) & (v1 <= 0.0) else run.minima_count if (v[0] < 0.0) & (v1 >= 0.0) else 0.0
-                turns_left = m.turns_left - turned * piece.counting
-                if one_way1:
-                    v1 = max(v1, 0.0)
-                if one_way2:  # while it slides, the count starts again
-                    v2 = max(v2, 0.0)
-                    turns_left = run.turns if v2 > _SLIDING * speed else turns_left
-                turns_left = 0.0 if (piece.free > 0.0) & (unrest <= _AT_REST * speed) else turns_left
-
-                u1, u2 = u1 if accept else u[0], u2 if accept & two else m.u2
-                left = m.left - dt if accept else m.left
-                turns_left = turns_left if accept else m.turns_left
-                after = Motion(
-                    m.time + dt if accept else m.time,
-                    left,
-                    step if busy else m.step,
-                    u1,
-                    u2,
-                    v1 if accept else v[0],
-                    v2 if accept & two else m.v2,
-                    max(m.high1, u1),
-                    min(m.low1, u1),
-                    max(m.high2, abs(u2)) if two else m.high2,
-                    speed if accept else m.speed,
-                    k4[0] if accept else m.a1,
-                    turns_left,
-                    m.steps + 1.0,
-                    1.0 if busy & is_busy(run, left, turns_left, u1, u2 if two else 0.0) else 0.0,
-                )
-                store(block, MOTION, lane, after)
-                store(block, ACCELERATIONS, lane, k1)
+            for lane in range(LANES):  # only this evaluation moves the member's state on: the others are trials
+                c, s = load(constants, block, CONSTANTS, lane), load(state, block, STATE, lane)
+                u, v = _phase(block, lane, two)
+                a, s = law(c, own(u), own(v), s, _pressure_after(block, lane, 0.0))
                 store(block, STATE, lane, s)
+                _keep(block, K1, lane, two, as_pair(a))
+            for lane in range(LANES):
+                _choose_step(block, lane, two, _phase(block, lane, two)[1], _fetch(block, K1, lane, two))
+            for lane in range(LANES):
+                c, s = load(constants, block, CONSTANTS, lane), load(state, block, STATE, lane)
+                (u, v), k1 = _phase(block, lane, two), _fetch(block, K1, lane, two)
+                half = 0.5 * block[DT * LANES + lane]
+                middle, pressure = own(_ahead(u, half, _ahead(v, 0.5 * half, k1))), _pressure_after(block, lane, half)
+                k2 = as_pair(law(c, middle, own(_ahead(v, half, k1)), s, pressure)[0])
+                _keep(block, K2, lane, two, k2)
+                _keep(block, K3, lane, two, as_pair(law(c, middle, own(_ahead(v, half, k2)), s, pressure)[0]))
+            for lane in range(LANES):
+                c, s = load(constants, block, CONSTANTS, lane), load(state, block, STATE, lane)
+                (u, v), k3 = _phase(block, lane, two), _fetch(block, K3, lane, two)
+                dt = block[DT * LANES + lane]
+                end, pressure = own(_ahead(u, dt, _ahead(v, 0.5 * dt, k3))), _pressure_after(block, lane, dt)
+                _keep(block, K4, lane, two, as_pair(law(c, end, own(_ahead(v, dt, k3)), s, pressure)[0]))
+            for lane in range(LANES):
+                _judge(block, lane, two, one_way1, one_way2)
 
     return advance

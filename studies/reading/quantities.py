@@ -8,7 +8,19 @@ from typing import Any
 
 from ...models.errors import InputError
 
-# Units that may be written in any letter case. Others are read as pint spells them.
+_DEFINITIONS = """
+micro- = 1e-6 = u-; milli- = 1e-3 = m-; centi- = 1e-2 = c-; deci- = 0.1 = d-; hecto- = 1e2 = h-
+kilo- = 1e3 = k-; mega- = 1e6 = M-; giga- = 1e9 = G-
+meter = [length] = m = metre; second = [time] = s = sec; gram = [mass] = g; radian = [angle] = rad
+percent = 0.01; degree = 0.017453292519943295 * rad = deg; minute = 60 * s = min; hour = 3600 * s = h = hr
+tonne = 1000 * kg = t; newton = kg * m / s ** 2 = N; kgf = 9.80665 * N; joule = N * m = J
+pascal = N / m ** 2 = Pa; bar = 1e5 * Pa; atm = 101325 * Pa
+inch = 0.0254 * m = in = inches; foot = 12 * inch = ft = feet; yard = 3 * ft = yd; mph = 5280 * ft / hour
+pound = 0.45359237 * kg = lb = lbm; lbf = 9.80665 * lb * m / s ** 2 = pound_force; kip = 1000 * lbf
+slug = lbf * s ** 2 / ft; psi = lbf / inch ** 2; ksi = 1000 * psi; psf = lbf / ft ** 2; ksf = 1000 * psf
+pcf = lb / ft ** 3; plf = lbf / ft; klf = kip / ft
+"""
+# Units that may be written in any letter case.
 _ANY_CASE = {
     unit.lower(): unit
     for unit in (
@@ -100,6 +112,8 @@ def _symbol(word: str, pound: str) -> str:
     if word in _TWO_READINGS:
         meant = _TWO_READINGS[word]
         raise InputError(f'"{word}" and "{meant}" differ by a factor of a billion. If you mean {meant}, write it so.')
+    if word in ("Pas", "kPas", "MPas"):  # or they would pass as plurals
+        return f"{word[:-1]}*s"
     if word.lower() in ("ton", "tons"):
         raise InputError(f'"{word}" is ambiguous. Write tonne, kg, lb or kip.')
     word = _SPELLINGS.get(word) or _ANY_CASE.get(word.lower(), word)
@@ -110,14 +124,5 @@ def _symbol(word: str, pound: str) -> str:
 def _registry() -> Any:
     import pint
 
-    registry = pint.UnitRegistry()
-    for definition in (
-        "psf = lbf/ft**2",
-        "ksf = kip/ft**2",
-        "pcf = lb/ft**3",
-        "plf = lbf/ft",
-        "klf = kip/ft",
-        "lbm = lb",
-    ):
-        registry.define(definition)
-    return registry
+    # pint's own list takes 0.25 s to load, and reads many a slip as some unit that no one means here.
+    return pint.UnitRegistry(_DEFINITIONS.replace("; ", "\n").splitlines())

@@ -43,7 +43,7 @@ def test_curve(cli, wall, tmp_path):
     assert [level["pressure_asymptote"], level["impulse_asymptote"]] == pytest.approx([4.15652e6, 2563.52], rel=1e-3)
     assert [level["pressure"][-1], level["impulse"][0]] == pytest.approx([4.15652e6, 2563.52], rel=5e-3)
     assert len(level["duration"]) == 32
-    assert "4.157 MPa" in cli("curve", wall).out
+    assert "2564 kPa·ms" in cli("curve", wall).out
     assert (tmp_path / "curve.png").exists()
 
 
@@ -66,6 +66,6 @@ def test_help_and_lookup_import_only_what_they_need(shell_results):
         "from isodamage.studies.cli import main; main()"
     )
     lookup = ["lookup", shell_results.directory, "--pressure", "3 MPa", "--duration", "1 ms"]
-    for arguments, heavy in ((["--help"], {"numpy"}), (lookup, {"sklearn", "matplotlib", "scipy.stats", "pydantic"})):
+    for arguments, heavy in ((["--help"], {"numpy"}), (lookup, {"sklearn", "matplotlib", "scipy.stats", "xarray"})):
         done = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=True)
         assert not heavy & set(done.stdout.split())

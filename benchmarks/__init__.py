@@ -1,0 +1,1 @@
+"""isodamage beside its peers, in one run and at equal accuracy. Run with `make bench`, on a quiet machine."""

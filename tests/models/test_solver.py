@@ -1,0 +1,98 @@
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+
+import isodamage.models
+from isodamage.models import Friedlander, HalfSine, InputError, Oscillator, Triangular
+from isodamage.models.members import member_class
+from isodamage.models.solver import compiler, lanes, step
+
+ROOT = Path(__file__).parents[2]
+on_x86 = pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 instructions")
+
+
+@on_x86
+@pytest.mark.parametrize("model", ["oscillator", "curved_scs_shell"])
+def test_the_hot_loop_is_all_vector_arithmetic(model):
+    m = member_class(model).mechanics
+    advance = numba.njit(lanes.CALLBACK, **compiler._OPTIONS)(
+        step.advance_with(m.law, m.constants, m.state, False, False, False)
+    )
+    assembly = advance.inspect_asm(advance.signatures[0])
+    packed, scalar = (
+        len(re.findall(rf"\bv?(?:add|sub|mul|div|fn?m(?:add|sub)\d+){kind}\b", assembly)) for kind in ("pd", "sd")
+    )
+    assert packed > 50
+    assert scalar == 0
+
+
+@on_x86
+def test_accuracy_holds_without_avx512(tmp_path):
+    target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma", "NUMBA_CACHE_DIR": str(tmp_path)}
+    tests = [ROOT / "tests/validation" / name for name in ("test_oscillator.py", "test_curved_scs_shell.py")]
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests]
+    done = subprocess.run(command, env=os.environ | target, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+def test_a_result_does_not_depend_on_its_neighbours(shell):
+    rng = np.random.default_rng(0)
+    strength, decay = rng.uniform(25e6, 60e6, 150), rng.uniform(0, 5, 150)
+    pressure, duration = 10 ** rng.uniform(-1, 1, 150), 10 ** rng.uniform(-1, 2, 150)
+
+    def solve(rows):
+        oscillator = Oscillator(mass=1, stiffness=1, yield_resistance=strength[rows] / 4e7)
+        load = Friedlander(peak_pressure=pressure[rows], duration=duration[rows], decay=decay[rows])
+        capacity = shell.replace(concrete_strength=strength[rows]).capacity([1e-4, 1e-3, 1e-1]).values
+        return np.column_stack([oscillator.peak_displacement(load), capacity.reshape(len(rows), -1)])
+
+    together = solve(np.arange(150))
+    for rows in (rng.permutation(150), np.array([77]), np.arange(3, 150, 7)):
+        np.testing.assert_array_equal(solve(rows), together[rows])
+
+
+def test_a_run_too_long_to_finish_fails_instead_of_hanging():
+    member, load = Oscillator(mass=1, stiffness=1), HalfSine(peak_pressure=1, duration=[1e12, 1])
+    assert np.isnan(member.peak_displacement(load)).tolist() == [True, False]
+
+
+def test_overflow_is_a_failure_not_a_number():
+    member, load = Oscillator(mass=1e-300, stiffness=1e-300), Triangular(peak_pressure=1e300, duration=1)
+    assert not np.isfinite(member.peak_displacement(load)[0])
+    with pytest.raises(InputError, match="could not be followed"):
+        member.response(load)
+
+
+def test_kernels_are_cached_beside_an_unwritable_install_and_an_edit_is_seen(tmp_path):
+    copy = tmp_path / "site" / "copied"
+    shutil.copytree(Path(isodamage.models.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    for folder in (copy, *(path for path in copy.iterdir() if path.is_dir())):
+        (folder / "__pycache__").touch()  # a file in its place: not even root can cache here
+    script = """
+from numba.core import event
+from copied import Oscillator, Rectangular
+with event.install_recorder("numba:run_pass") as passes:
+    member = Oscillator(mass=1, stiffness=1, yield_resistance=1)
+    print(member.peak_displacement(Rectangular(peak_pressure=0.75, duration=100))[0], len(passes.buffer))
+"""
+    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+    environment |= {"PYTHONPATH": str(copy.parent), "XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path)}
+
+    def run():
+        done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return float(done.stdout.split()[0]), int(done.stdout.split()[1]) > 0
+
+    assert run() == (pytest.approx(2, rel=1e-3), True)  # 1 / (2 (1 - 0.75))
+    assert run() == (pytest.approx(2, rel=1e-3), False)
+    materials = copy / "materials.py"  # inlined from another file, which numba does not watch
+    materials.write_text(materials.read_text().replace("back + strength", "back + 2 * strength"))
+    assert run() == (pytest.approx(1.5, rel=1e-3), True)
