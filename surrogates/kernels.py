@@ -52,7 +52,13 @@ def _distances(u: np.ndarray, points: np.ndarray, count: int, out: np.ndarray) -
     """Squared distances from u to the first `count` points, by differences, which do not cancel."""
     for i in range(count):
         out[i] = 0.0
-    for j in range(len(u)):
+    fours = len(u) - len(u) % 4
+    for j in range(0, fours, 4):  # Four inputs at a time saves passes over `out`.
+        a, b, c, d = u[j], u[j + 1], u[j + 2], u[j + 3]
+        pa, pb, pc, pd = points[j], points[j + 1], points[j + 2], points[j + 3]
+        for i in range(count):
+            out[i] = out[i] + (a - pa[i]) ** 2 + (b - pb[i]) ** 2 + (c - pc[i]) ** 2 + (d - pd[i]) ** 2
+    for j in range(fours, len(u)):
         coordinate = u[j]
         for i in range(count):
             out[i] += (coordinate - points[j, i]) ** 2
@@ -134,7 +140,9 @@ def mean(
     out: np.ndarray,
 ) -> bool:
     """Write the (m, output) posterior mean to `out`, one row at a time. False if a sample is not finite."""
-    u, row = np.empty(len(points)), np.empty(weights.shape[1])
+    u, memory = np.empty(len(points)), np.empty(weights.shape[1] + 8)
+    first = (64 - memory.ctypes.data % 64) // 8  # A row that starts on a cache line is stored faster.
+    row = memory[np.intp(first) :][: weights.shape[1]]
     for sample in range(len(samples)):
         for j in range(len(u)):
             u[j] = (samples[sample, j] - centre[j]) * inverse_length[j]

@@ -19,6 +19,7 @@ _LENGTHS = (1e-2, 1e5)  # In standard deviations of the input. The upper bound m
 # differ in their last digit give visibly different fits.
 _LEAST_NOISE = {1.5: 1e-12, 2.5: 1e-12, np.inf: 1e-13}
 _MOST_NOISE = 1e4
+_NUGGET = 1e-8  # Of the variance of the data.
 _MOST_STEPS = 300
 
 
@@ -53,19 +54,35 @@ class ProfiledRegressor(GaussianProcessRegressor):
         It is divided by the degrees of freedom, so that the tolerances of the search suit any number of points.
         `theta` holds the logarithms of the lengths and of the noise.
         """
+        value, gradient = self._cost(theta, eval_gradient)
+        return (-value, -gradient) if eval_gradient else -value
+
+    def _solve(self, theta: np.ndarray) -> tuple[np.ndarray, Kriging, np.ndarray, float]:
         points = np.ascontiguousarray((self.X_train_ * np.exp(-theta[:-1])).T)
-        noise = float(np.exp(theta[-1]))
-        kriging = Kriging.from_points(points, self.nu, noise, self.terms)
+        kriging = Kriging.from_points(points, self.nu, float(np.exp(theta[-1])), self.terms)
         weights, _, variances = kriging.solve(np.asarray(self.y_train_))
-        variance = variances.sum()
-        if variance == 0:  # The trend explains everything, so any kernel will do.
-            return (0.0, np.zeros_like(theta)) if eval_gradient else 0.0
-        value = -0.5 * (np.log(variance) + kriging.log_determinant() / kriging.freedom)
-        if not eval_gradient:
-            return value
+        return points, kriging, weights, variances.sum()
+
+    def _cost(self, theta: np.ndarray, with_gradient: bool = True, nugget: float | None = None) -> tuple[float, Any]:
+        """Minus the likelihood. A `nugget` fixes the variance of the noise, and so that of the process."""
+        points, kriging, weights, best = self._solve(theta)
+        if best == 0:  # The trend explains everything, so any kernel will do.
+            return 0.0, np.zeros_like(theta)
+        noise = np.exp(theta[-1])
+        variance = best if nugget is None else nugget / noise
+        misfit = 0.5 * (best / variance - 1)
+        value = misfit + 0.5 * (np.log(variance) + kriging.log_determinant() / kriging.freedom)
+        if not with_gradient:
+            return value, np.zeros_like(theta)
         inner = kriging.precision(less=weights / np.sqrt(variance))
         gradient = np.append(kernels.length_gradient(inner, points, self.nu), 0.5 * noise * np.trace(inner))
-        return value, -gradient / kriging.freedom
+        gradient /= kriging.freedom
+        gradient[-1] += misfit
+        return value, gradient
+
+    def _left_out_error(self, theta: np.ndarray) -> float:
+        _, kriging, weights, _ = self._solve(theta)
+        return float(np.sum((weights / np.diag(kriging.precision())[:, None]) ** 2))
 
     def _constrained_optimization(self, obj_func: Callable[..., Any], initial_theta: Any, bounds: Any) -> Any:
         # A coarse scan in place of random restarts. From too long a length, a wavy function is taken for noise.
@@ -78,4 +95,12 @@ class ProfiledRegressor(GaussianProcessRegressor):
         if result.nit >= _MOST_STEPS:
             message = "The search for the length scales did not settle. Check the fit on held-out data before use."
             warnings.warn(message, IsodamageWarning, stacklevel=2)
-        return result.x, result.fun
+        if not 0 < self._solve(result.x)[3] * np.exp(result.x[-1]) < 100 * _NUGGET:
+            return result.x, result.fun
+        # With so little noise the data are likely exact, and the likelihood has passed off fine detail as noise. So
+        # search again with a fixed nugget, and keep whichever kernel better predicts each point from the others.
+        start = np.append(np.minimum(result.x[:-1], np.log(15)), result.x[-1])
+        options["ftol"] = 1e-5
+        exact = minimize(self._cost, start, (True, _NUGGET), method="SLSQP", jac=True, bounds=bounds, options=options)
+        theta = min(result.x, exact.x, key=self._left_out_error)
+        return theta, self._cost(theta, False)[0]

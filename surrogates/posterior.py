@@ -12,6 +12,7 @@ from . import kernels
 if TYPE_CHECKING:
     from .kriging import Kriging
 
+_VECTOR_BLOCK = 32
 _CHUNK = 512  # Samples whose correlations are held at once.
 
 
@@ -54,7 +55,8 @@ class Posterior:
             raise InputError(f"Expected samples of shape (m, {len(self.centre)}), not {samples.shape}.")
         out = np.empty((len(samples), len(self.weights)))
         samples = np.ascontiguousarray(samples, dtype=float)
-        if not kernels.mean(samples, self.centre, self.inverse_length, self.points, self.nu, self.weights, out):
+        points, weights = self._padded
+        if not kernels.mean(samples, self.centre, self.inverse_length, points, self.nu, weights, out):
             bad = ~np.isfinite(samples).all(axis=1)
             raise InputError("The samples contain NaN or infinity. Remove those rows or fill them in.", samples=bad)
         return out
@@ -91,6 +93,17 @@ class Posterior:
         with one_thread():
             precision = np.diag(self._kriging.precision())
         return (self.weights[:, : len(precision)] / precision).T, 1 / precision
+
+    @cached_property
+    def _padded(self) -> tuple[np.ndarray, np.ndarray]:
+        """The points and weights, filled up with weightless points so that no loop ends in scalar instructions."""
+        d, n = self.points.shape
+        spare = -n % _VECTOR_BLOCK
+        memory = np.zeros(d * (n + spare) + 8)
+        first = -memory.ctypes.data % 64 // 8  # Rows that start on a cache line load faster.
+        points = memory[first : first + d * (n + spare)].reshape(d, n + spare)
+        points[:, :n] = self.points
+        return points, np.ascontiguousarray(np.insert(self.weights, [n] * spare, 0.0, axis=1))
 
     @cached_property
     def _kriging(self) -> "Kriging":

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import re
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +16,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 # NaN and infinity keep their meaning, so a failed run cannot pass for a result. Kernels allocate nothing, and without
 # reference counting (_nrt) a loop holds no call that would stop its vectorisation.
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "nsz", "arcp"}, "error_model": "numpy", "_nrt": False}
+
+_ROOT = Path(__file__).parent.parent
 
 LOCK = threading.RLock()
 """Held while a kernel is built, so that threads do not build it twice."""
@@ -30,37 +33,43 @@ def compiled(function: F) -> F:
 
 def kernel(function: F) -> F:
     """Compile a driver on first use. It is serial and releases the GIL: dask alone runs kernels in parallel."""
-    return _cached(lambda cache: numba.njit(nogil=True, cache=cache, **_OPTIONS), function, function.__name__)
+    return _cached(lambda cache: numba.njit(nogil=True, cache=cache, **_OPTIONS), function, function)
 
 
-def callback(function: Callable[..., None], signature: Any, *, cache_as: str | None) -> Any:
-    """Compile a function that drivers call by its address, so that they need no compiling for each member."""
-    if cache_as is None:
+def callback(function: Callable[..., None], signature: Any, *, law: Callable[..., Any]) -> Any:
+    """Compile a function that inlines `law`. Drivers call it by its address, so they serve every member."""
+    if not _file(law).is_relative_to(_ROOT):  # we cannot see all that a user's law depends on, so it is not cached
         return numba.cfunc(signature, **_OPTIONS)(function)
-    return _cached(lambda cache: numba.cfunc(signature, cache=cache, **_OPTIONS), function, cache_as)
+    return _cached(lambda cache: numba.cfunc(signature, cache=cache, **_OPTIONS), function, law)
 
 
-def _cached(compile_with: Callable[[bool], Any], function: Any, name: str) -> Any:
+def _cached(compile_with: Callable[[bool], Any], function: Any, law: Callable[..., Any]) -> Any:
     # numba watches only the file that defines a kernel, not those of the functions it inlines. It names the cache file
-    # after the function, so a digest of all our mechanics in that name means that no edit leaves a stale kernel.
-    function.__qualname__ = f"{name}_{_source_digest()}"
+    # after the function, so a digest of all the imported source in that name means that no edit leaves a stale kernel.
+    digest = hashlib.sha256()
+    for path in sorted(_imported_by({_file(function), _file(law)})):
+        digest.update(_source(path).encode())
+    function.__qualname__ = f"{function.__name__}_{_file(law).stem}_{law.__name__}_{digest.hexdigest()[:12]}"
     try:
         return compile_with(True)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         return compile_with(False)(function)
 
 
-def is_ours(function: Callable[..., Any]) -> bool:
-    """Whether the digest covers this function. Users' laws are not cached, as we cannot see all that they depend on."""
-    return Path(function.__code__.co_filename).is_relative_to(_ROOT)
-
-
-_ROOT = Path(__file__).parent.parent
+def _file(function: Callable[..., Any]) -> Path:
+    return Path(function.__code__.co_filename)
 
 
 @functools.cache
-def _source_digest() -> str:
-    digest = hashlib.sha256()
-    for path in sorted(_ROOT.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
+def _source(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
+
+
+def _imported_by(paths: set[Path]) -> set[Path]:
+    """These files, and all of ours that they import in turn."""
+    found = set(paths)
+    for path in paths:
+        for dots, module in re.findall(r"^from (\.+)([\w.]*) import", _source(path), re.MULTILINE):
+            target = path.parents[len(dots) - 1].joinpath(*module.split("."))
+            found |= set(target.glob("*.py")) if target.is_dir() else {target.with_suffix(".py")}
+    return found if found == paths else _imported_by(found)

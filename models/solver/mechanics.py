@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from .compiler import LOCK, callback, is_ours
+from .compiler import LOCK, callback
 from .lanes import CALLBACK, CONSTANTS, MOST_STATES, MOTION, RUN, STATE, Motion, Run, load, store
 from .step import advance_with, as_pair
 
@@ -75,10 +75,7 @@ class Mechanics:
         functions = [advance_with(self.law, self.constants, self.state, *options)]
         if self.strike:
             functions.append(_strike_with(self.strike, self.constants))
-        name = f"{self.law.__module__.rpartition('.')[2]}_{self.law.__name__}"
-        return [
-            callback(f, CALLBACK, cache_as=f"{f.__name__}_{name}" if is_ours(self.law) else None) for f in functions
-        ]
+        return [callback(function, CALLBACK, law=self.law) for function in functions]
 
 
 def _strike_with(strike: Callable[..., Any], constants: Any) -> Callable[..., None]:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from .compiler import compiled, kernel
 from .lanes import (
-    K1,
     CONSTANTS,
+    K1,
     LANES,
     MOTION,
     PIECE,

@@ -37,8 +37,21 @@ def test_the_hot_loop_is_all_vector_arithmetic(model):
 @on_x86
 def test_accuracy_holds_without_avx512(tmp_path):
     target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma", "NUMBA_CACHE_DIR": str(tmp_path)}
-    tests = [ROOT / "tests/validation" / name for name in ("test_oscillator.py", "test_curved_scs_shell.py")]
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests]
+    tests = [
+        ROOT / "tests/validation" / name
+        for name in ("test_oscillator.py", "test_curved_scs_shell.py", "test_comparisons.py")
+    ]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "-k",
+        "oscillator or curved_scs_shell",
+        *tests,
+    ]
     done = subprocess.run(command, env=os.environ | target, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad, solve_ivp
 
+from comparisons import data
 from isodamage.models import CurvedSCSShell, HalfSine, Triangular
 
 PRESSURES, IMPULSES = np.array([3.56951e6, 4.15652e6]), np.array([1839.64, 2563.52])
@@ -16,19 +17,6 @@ def test_asymptotes_and_limits(shell):
     ends = [curve["pressure_asymptote"][0], curve["impulse_asymptote"][0]]
     np.testing.assert_allclose(ends, [PRESSURES, IMPULSES], rtol=2e-4)
     assert shell.period[0] == pytest.approx(1.3982e-3, rel=1e-4)
-
-
-def test_curves(shell, data):
-    for level, points in data("shell_curve.csv").groupby("level"):
-        capacity = shell.capacity(points["t_d_ms"] / 1e3).sel(level=level)[0]
-        np.testing.assert_allclose(capacity, points["p_threshold_MPa"] * 1e6, rtol=3e-4)
-
-
-def test_peaks(shell):
-    load = Triangular(peak_pressure=[2e6, 5e6, 20e6, 50e6, 90e6], duration=[1e-2, 1e-3, 2e-4, 1e-4, 1e-4])
-    np.testing.assert_allclose(
-        shell.peak_displacement(load), [1.43433e-3, 2.78982e-3, 3.45688e-3, 5.00368e-3, np.inf], 3e-4
-    )
 
 
 class Printed:
@@ -88,7 +76,7 @@ def test_a_slow_pulse_is_followed_past_its_first_ripple(shell):
     assert shell.peak_displacement(HalfSine(peak_pressure=4e6, duration=0.02))[0] == pytest.approx(peak, rel=1e-3)
 
 
-def test_the_curves_land_on_equation_45(shell, data):
+def test_the_curves_land_on_equation_45(shell):
     points = data("shell_curve.csv")
     np.testing.assert_allclose(shell.dimensionless_pressure(points["i_bar"]), points["p_bar_eq45"], rtol=1e-5)
     np.testing.assert_allclose(shell.dimensionless_pressure(points["i_bar"], "fe"), points["p_bar_eq10_48"], rtol=1e-5)

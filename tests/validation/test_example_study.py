@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from comparisons import data
+
 
 def at_reference_durations(text, expected):
     durations = ", ".join(f'"{duration} s"' for duration in expected["duration_s"])
@@ -10,7 +12,7 @@ def at_reference_durations(text, expected):
 
 
 @pytest.mark.parametrize("using", ["surrogate", "model"])
-def test_bands_and_indices(example, run_text, data, using):
+def test_bands_and_indices(example, run_text, using):
     expected = data("curved_shell_expected.json")
     text = at_reference_durations(example("curved_scs_shell"), expected)
     if using == "model":
@@ -30,7 +32,7 @@ def test_bands_and_indices(example, run_text, data, using):
             np.testing.assert_allclose(indices[name], expected[level][f"{name}[input][duration]"], atol=0.02)
 
 
-def test_a_lookup_on_a_reference_band_gives_its_probability(shell_results, data):
+def test_a_lookup_on_a_reference_band_gives_its_probability(shell_results):
     expected = data("curved_shell_expected.json")
     for level in ("I", "II"):
         for probability, pressures in zip(

@@ -1,59 +1,10 @@
-"""The oscillator against OpenSeesPy, closed forms and a plain fine-step integrator."""
+"""The oscillator against closed forms and a plain fine-step integrator."""
 
 import numba
 import numpy as np
 import pytest
 
 from isodamage.models import Exponential, Friedlander, HalfSine, Oscillator, Rectangular, Triangular
-
-TAU = np.geomspace(0.01, 3000, 60)  # duration in radians of the natural frequency
-
-
-def pulse(spec):
-    size = {"peak_pressure": spec["peak"], "duration": spec["td"]}
-    if spec["shape"].startswith("triangle"):
-        return Triangular(rise_time=spec.get("t_rise"), **size)
-    if spec["shape"].startswith("friedlander"):
-        suction = {"negative_pressure": spec.get("peak_neg"), "negative_duration": spec.get("t_neg")}
-        return Friedlander(decay=spec["decay"], **suction, **size)
-    return {"rectangle": Rectangular, "half_sine": HalfSine}[spec["shape"]](**size)
-
-
-def test_peak_and_rebound_match_opensees(data):
-    cases = [c for c in data("oscillator_cases.json")["cases"] if c["pulse"]["shape"] != "friedlander_extended"]
-    assert len(cases) == 20
-    for case in cases:
-        member = Oscillator(
-            mass=case["mass"],
-            stiffness=case["stiffness"],
-            yield_resistance=case["yield_resistance"],
-            hardening=case["post_yield_ratio"],
-            damping=case["damping_ratio"],
-        )
-        load = pulse(case["pulse"])
-        history = member.response(load)
-        found = [member.peak_displacement(load)[0]]
-        found += [history[n] for n in ("peak_displacement", "time_of_peak", "min_displacement", "rebound_displacement")]
-        expected = [case[name] for name in ("u_max", "u_max", "t_max", "u_min", "u_min_after_max")]
-        np.testing.assert_allclose(found, expected, rtol=1e-3, err_msg=case["id"])
-
-
-def elastic_triangular(tau):
-    """Chernin et al. (2019), Eqs. 38 to 41."""
-    short = tau / np.hypot(tau - np.sin(tau), 1 - np.cos(tau))
-    return np.where(tau <= 2.331122, short, 0.5 / (1 - np.arctan(tau) / tau))
-
-
-def elastic_rectangular(tau):
-    return 1 / (2 * np.sin(np.minimum(tau, np.pi) / 2))
-
-
-@pytest.mark.parametrize(("load", "exact"), [(Triangular(), elastic_triangular), (Rectangular(), elastic_rectangular)])
-@pytest.mark.parametrize(("mass", "stiffness"), [(1.0, 1.0), (3e3, 2e11)])
-def test_elastic_curves_are_exact(load, exact, mass, stiffness):
-    member = Oscillator(mass=mass, stiffness=stiffness, area=2.5, damage={"limit": {"displacement": 0.01}})
-    capacity = member.capacity(TAU * np.sqrt(mass / stiffness), load).squeeze()
-    np.testing.assert_allclose(capacity * 2.5 / (stiffness * 0.01), exact(TAU), rtol=2e-4)
 
 
 @pytest.mark.parametrize("ductility", [1, 1.5, 3, 10, 100])
@@ -74,14 +25,6 @@ def test_softening_loses_stability_before_its_limit():
     member = Oscillator(mass=1, stiffness=1, yield_resistance=0.2, hardening=-0.2, damage={"d": {"displacement": 1}})
     assert member.curve()["pressure_asymptote"].item() == pytest.approx(0.142020, rel=2e-4)
     assert member.peak_displacement(Rectangular(peak_pressure=0.15, duration=100))[0] == np.inf
-
-
-def test_symmetric_triangle_matches_the_manual():
-    """UFC 3-340-02, Figure 3-52."""
-    duration = 5 * np.array([10, 20, 36, 60, 86, 150]) / 199
-    load = Triangular(peak_pressure=4 * np.pi**2, duration=duration, rise_time=duration / 2)
-    peaks = Oscillator(mass=1, stiffness=4 * np.pi**2).peak_displacement(load)
-    np.testing.assert_allclose(peaks, [0.749202, 1.27687, 1.51718, 1.28339, 0.953635, 1.0595], rtol=1e-3)
 
 
 @numba.njit
