@@ -1,0 +1,1 @@
+"""Closed-form and published pressure-impulse curves."""
