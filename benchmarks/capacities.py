@@ -1,7 +1,7 @@
 """Shell capacities at 32 durations and both levels: time for each, and worst error.
 
-The peer is what a careful engineer would write: a compiled scalar loop of velocity Verlet steps that stops at the peak or
-the limit, and bisection from the energy asymptotes. It gets the coarsest step that meets 0.1 %.
+The peer is what a careful engineer would write: a compiled scalar loop of velocity Verlet steps that stops at the peak
+or the limit, and bisection from the energy asymptotes. It gets the coarsest step that meets 0.1 %.
 """
 
 import math

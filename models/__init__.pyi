@@ -10,6 +10,7 @@ from .loads.pulses import HalfSine as HalfSine
 from .loads.pulses import Rectangular as Rectangular
 from .loads.pulses import Triangular as Triangular
 from .member import Member as Member
+from .members.composite_beam import CompositeBeam as CompositeBeam
 from .members.curved_scs_shell import CurvedSCSShell as CurvedSCSShell
 from .members.oscillator import Oscillator as Oscillator
 from .solver.compiler import compiled as compiled

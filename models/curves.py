@@ -29,6 +29,7 @@ def capacity(member: Member, sweep: ArrayLike | None, load: Load) -> xr.DataArra
     if (order != np.arange(len(order))).any():
         values = values[..., np.argsort(order)]
     failed = member.failed_checks(load)
+    failed += [check._replace(passed=False) for check in member.sweep_checks(sweep) if not np.all(check.passed)]
     valid = np.ones(len(values), dtype=bool)
     for check in failed:
         valid &= check.passed
@@ -42,7 +43,7 @@ def capacity(member: Member, sweep: ArrayLike | None, load: Load) -> xr.DataArra
             "valid": ("sample", valid, labels("", "within the model's validity")),
         },
         attrs=labels(diagram.intensity.unit, f"smallest {diagram.intensity.long_name} that reaches the level")
-        | {"warnings": "\n".join(check.message for check in failed)},
+        | {"warnings": member.describe(failed)},
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -38,6 +38,8 @@ class Member(Declared):
     """The publication that the model comes from."""
     assumptions: ClassVar[tuple[str, ...]] = ()
     """What the model takes for granted or leaves unchecked. Every result repeats them."""
+    caution: ClassVar[str] = ""
+    """A warning that belongs with every result."""
     agreement: ClassVar[str] = ""
     """How the model compares with physical tests."""
     default_load: ClassVar[type[Load]] = Triangular
@@ -58,7 +60,7 @@ class Member(Declared):
     # What a member declares
 
     mechanics: Any
-    """The equation of motion, as `Mechanics`. A property, where it depends on a choice."""
+    """The equation of motion, as `Mechanics`. A property, where it depends on a choice. None for a closed form."""
 
     period: Any
     """A property: the natural period in s, or for a nonlinear member a typical one. It only scales the steps."""
@@ -92,6 +94,10 @@ class Member(Declared):
 
     def shape_checks(self, load: Load) -> Iterator[Check]:
         """The conditions on the shape of a pulse under which the model holds."""
+        yield from ()
+
+    def sweep_checks(self, sweep: Values) -> Iterator[Check]:
+        """The conditions on each duration or striker mass of a curve under which the model holds."""
         yield from ()
 
     def load_checks(self, load: Load) -> Iterator[Check]:
@@ -196,6 +202,10 @@ class Member(Declared):
                 Check(f"limit of {level}", (limit <= self.failure_limit()).any(axis=1, where=limit < np.inf), message)
             )
         return [check for check in checks if not np.all(check.passed)]
+
+    def describe(self, failed: Iterable[Check]) -> str:
+        """The warnings of a result, a line each."""
+        return "\n".join(filter(None, [self.caution, *(check.message for check in failed)]))
 
     def valid(self, load: Load | None = None) -> NDArray[np.bool_]:
         """Which samples pass every validity check."""

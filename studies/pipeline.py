@@ -45,6 +45,7 @@ def run(study: Study, directory: Path, effort: Effort) -> Results:
         warnings.simplefilter("always", IsodamageWarning)
         datasets, fitted = _analyse(study, directory, effort, attrs)
     notes = list(dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, IsodamageWarning)))
+    notes = study.problem.member().describe(()).splitlines() + notes
     summary = summarise(study, datasets, fitted.surrogate.validation, notes)
     datasets["surrogate"].attrs["lookup"] = json.dumps(lookup_settings(study, summary, notes))
 

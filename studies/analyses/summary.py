@@ -30,6 +30,12 @@ def summarise(
     counts = count_samples(samples)
     values = {name: samples[name][:_CHECKED].values for name in study.member_inputs.names}
     failed_checks = validity(study.problem, values)[1]
+    sweep = samples[study.problem.diagram.sweep.name].values
+    failed_checks += [
+        {"check": c.name, "share": 1.0, "message": c.message}
+        for c in member.sweep_checks(sweep)
+        if not np.all(c.passed)
+    ]
     levels = list(member.limits())
     notes = [
         f"{percent(c['share'])} of the samples are outside the model's validity. {c['message']}" for c in failed_checks

@@ -51,7 +51,7 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
     if member.given("model_error"):
         notes.append(f"The load was divided by the mean model_error, {number(member.model_error[0])}.")
     warn(notes)
-    if output:
+    if output and "time" in history.dims:
         from ..figures.gallery import draw_response
 
         _save(study, history[[name for name in history if history[name].dims == ("time",)]], output, "response")

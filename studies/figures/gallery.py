@@ -31,7 +31,7 @@ def draw_results(study: Study, datasets: Mapping[str, xr.Dataset], directory: Pa
     if datasets["surrogate"].sizes["input"]:
         with saved(directory / "surrogate", height=3.4) as (ax,):
             plot_validation(datasets["surrogate"], ax, units=units)
-    if load.has_magnitude:
+    if load.has_magnitude and study.problem.member().mechanics:
         draw_response(study, study.response(), directory)
 
 
