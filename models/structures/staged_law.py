@@ -1,0 +1,55 @@
+"""A resistance that softens in stages, as elastic-plastic springs in parallel. They unload by Masing's rule."""
+
+from typing import Any, NamedTuple
+
+from ..solver.compiler import compiled
+from ..solver.mechanics import Mechanics
+
+
+class Constants(NamedTuple):
+    stiffness1: Any  # each spring's stiffness is the slope that the curve loses when it yields
+    stiffness2: Any
+    stiffness3: Any
+    reach1: Any  # the displacements at first yield, at the mechanism, and at the end of hardening
+    reach2: Any
+    reach3: Any
+    rebound: Any  # resistance in rebound over that under the load
+    damping: Any
+    area: Any
+    elastic_mobility: Any  # one over the equivalent mass, in each range
+    between_mobility: Any
+    plastic_mobility: Any
+
+
+class State(NamedTuple):
+    u: float
+    stretch1: float  # the elastic part of each spring's displacement
+    stretch2: float
+    stretch3: float
+    resistance: float
+    stage: float  # 0 elastic or unloading, 1 elasto-plastic, 2 plastic
+
+
+@compiled
+def _spring(trial: float, v: float, reach: float, rebound: float) -> tuple[float, bool]:
+    """A spring's elastic stretch, and whether it is flowing."""
+    back = -rebound * reach
+    return min(max(trial, back), reach), ((trial >= reach) & (v > 0.0)) | ((trial <= back) & (v < 0.0))
+
+
+@compiled
+def law(c: Constants, u: float, v: float, state: State, pressure: float) -> tuple[float, State]:
+    """KLM M u'' + c u' + R = A p. The velocity carries over where KLM changes, as in Biggs (1964)."""
+    moved = u - state.u
+    stretch1, yielding = _spring(state.stretch1 + moved, v, c.reach1, c.rebound)
+    stretch2, plastic = _spring(state.stretch2 + moved, v, c.reach2, c.rebound)
+    stretch3 = _spring(state.stretch3 + moved, v, c.reach3, c.rebound)[0]
+    resistance = c.stiffness1 * stretch1 + c.stiffness2 * stretch2 + c.stiffness3 * stretch3
+    mobility = c.plastic_mobility if plastic else c.between_mobility if yielding else c.elastic_mobility
+    stage = 2.0 if plastic else 1.0 if yielding else 0.0
+    force = c.area * pressure - resistance - c.damping * v
+    return mobility * force, State(u, stretch1, stretch2, stretch3, resistance, stage)
+
+
+SYMMETRIC = Mechanics(law, Constants, State)
+WEAKER_IN_REBOUND = Mechanics(law, Constants, State, symmetric=False)
