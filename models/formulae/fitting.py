@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from ..declaration import Values
 from ..errors import InputError
 from .forms import FORMS, Form
-from .formula import Formula, number, points
+from .formula import Formula, chosen, number, points
 
 FormName = Literal["sperrazza", "li_meng", "wang_xiong", "schumacher_cummings", "li_hao"]
 
@@ -97,8 +97,7 @@ def fit(
     pressure_asymptote, impulse_asymptote
         In Pa and Pa s. One that is left out, or that the curve lacks (zero or NaN), is estimated from the points.
     """
-    if form not in FORMS:
-        raise InputError(f"There is no form {form!r}. Choose from {', '.join(FORMS)}.", key="form")
+    chosen(FORMS, form, "form")
     return _best_of([form], pressure, impulse, pressure_asymptote, impulse_asymptote)
 
 
@@ -109,7 +108,7 @@ def best_fit(
     pressure_asymptote: float | None = None,
     impulse_asymptote: float | None = None,
 ) -> Fit:
-    """The best `fit` among the forms that have asymptotes. A longer formula must gain 0.1 % of the load to be chosen."""
+    """The best `fit` among the forms that have asymptotes. Each added constant must gain 0.1 % of the load."""
     names = [name for name, form in FORMS.items() if not form.local]
     return _best_of(names, pressure, impulse, pressure_asymptote, impulse_asymptote)
 
@@ -139,13 +138,14 @@ def _is_absent(asymptote: Any) -> bool:
 
 
 def _asymptote(falling: Values, growing: Values) -> float:
-    """The limit of one coordinate, taken as linear in the inverse of the other, as on a hyperbola."""
-    ray = growing / falling
-    last, inner = ray.argmax(), np.abs(np.log(2 * ray / ray.max())) + np.where(ray == ray.max(), np.inf, 0)
-    before = inner.argmin()  # the point nearest to a factor of two in duration from the end
-    growth = max(growing[last] / growing[before] - 1, 1e-9)
-    limit = falling[last] - (falling[before] - falling[last]) / growth
-    return float(np.clip(limit, falling.min() / 10, falling.min()))
+    """The limit of one coordinate, by a parabola in the inverse of the other. It lies at or below every point."""
+    rays, first = np.unique(np.log(falling / growing), return_index=True)
+    second = np.clip(np.searchsorted(rays, rays[0] + 0.5), 1, len(rays) - 3)  # far enough apart to outweigh noise
+    third = np.clip(np.searchsorted(rays, rays[second] + 0.5), second + 1, len(rays) - 1)
+    x, y = 1 / growing[first[[0, second, third]]], falling[first[[0, second, third]]]
+    with np.errstate(all="ignore"):  # a curve with no such asymptote has one value of x
+        limit = sum(y[k] * x[k - 1] * x[k - 2] / ((x[k] - x[k - 1]) * (x[k] - x[k - 2])) for k in range(3))
+    return float(np.clip(np.nan_to_num(limit), falling.min() / 10, falling.min()))
 
 
 def _minimax(form: Form, p: Values, i: Values) -> tuple[float, Values]:

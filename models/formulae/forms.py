@@ -62,7 +62,7 @@ FORMS = {
         "Wang & Xiong (2015), Eq. 29",
         {"a": Constant(0.02, 1e-6, 1.0), "b": _EXPONENT, "c": _PRODUCT},
         log_quadratic,
-        "1+{c}*EXP({b}^2/(4*{a})-{a}*MAX(LN({i}-1)+{b}/(2*{a}),0)^2)",
+        "1+{c}/EXP({a}*X^2+{b}*X)".replace("*X", "*MAX(LN({i}-1),-{b}/(2*{a}))"),
     ),
     "schumacher_cummings": Form(
         "Schumacher & Cummings (1977), Eq. 8",

@@ -1,15 +1,17 @@
 """A closed pressure-impulse curve, and the questions that every one of them answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..declaration import Values
 from ..errors import InputError
+
+T = TypeVar("T")
 
 _REACH = 46.0  # pressures are sought within exp(46) = 1e20 times the asymptote, either way
 
@@ -70,9 +72,13 @@ class Formula(ABC):
 
 @dataclass(frozen=True)
 class Relation(Formula):
-    """A formula with known constants. Beyond both asymptotes, ``condition(p, i)`` says what reaches the curve."""
+    """A formula with known constants. Beyond both asymptotes, ``condition(p, i)`` says what reaches the curve.
+
+    `limits` says in words where it holds.
+    """
 
     condition: Callable[[Values, Values], Any] = field(repr=False)
+    limits: str
 
     def _reached(self, p: Values, i: Values) -> Any:
         return (p > 1) & (i > 1) & self.condition(p, i)
@@ -101,3 +107,9 @@ def points(pressure: ArrayLike, impulse: ArrayLike) -> tuple[Values, Values]:
             key="pressure",
         )
     return pressure, impulse
+
+
+def chosen(options: Mapping[str, T], name: str, key: str) -> T:
+    if not isinstance(name, str) or name not in options:
+        raise InputError(f"This has no {key} {name!r}. Choose from {', '.join(options)}.", key=key)
+    return options[name]
