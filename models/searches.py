@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .curves import labels
-from .declaration import Values
+from .declaration import Values, passing
 from .errors import InputError
 from .formulae.formula import positive
 from .loads.load import Load
@@ -19,7 +19,7 @@ NEAR = 0.05
 """A load is in an end regime where the curve is within this share of that asymptote."""
 
 _SMOOTH, _WAVY = 4, 48  # durations scanned in a decade, for a pulse that only falls and for any other
-_FURTHER = 6  # decades that a scan may go beyond either end of the default sweep
+_FURTHER = 7  # decades that a scan may go beyond its first span
 _BRACKET = 1e-3  # the width in log duration at which bisection gives way to interpolation
 
 
@@ -61,6 +61,7 @@ def pressure_at_impulse(member: Member, impulses: ArrayLike, load: Load | None =
     -------
     xarray.DataArray
         As (sample, level, impulse). It is infinite where no pressure is high enough, and NaN where the solver failed.
+        For a member that feels only impulse, it is zero wherever the impulse suffices.
     """
     load, targets = _pulse(member, load), _targets(impulses, "impulse")
     pressure_asymptote, impulse_asymptote = _asymptotes(member, load)
@@ -164,21 +165,22 @@ def _scan(
     member: Member, load: Load, sign: float, need: Callable[[Values], Values], targets: Values, asymptote: Values
 ) -> tuple[Values, Values]:
     """Positions that bracket every crossing there is, and what is needed at each."""
-    profile = load.profile()
-    density = _WAVY if profile.falling_from.any() or profile.has_suction.any() else _SMOOTH
-    start, end = sorted(sign * np.log(member.sweep_range(load)))
-    x = np.linspace(start, end, 2 + int(density * (end - start) / np.log(10)))
-    scan, decade = need(x), np.log(10) * np.arange(1, _SMOOTH + 1) / _SMOOTH
-    for _ in range(_FURTHER):
+    profile, (shortest, longest) = load.profile(), member.sweep_range(load)
+    wavy = profile.falling_from.any() or profile.has_suction.any()
+    # Long pulses are costly to follow, and their ripples are small: the last decade is coarse, and is taken on demand.
+    start, end = sorted(sign * np.log([shortest, max(longest / 10, shortest * 10)]))
+    x = np.linspace(start, end, 2 + int((_WAVY if wavy else _SMOOTH) * (end - start) / np.log(10)))
+    scan, step = need(x), np.log(10) / _SMOOTH
+    for _ in range(_FURTHER * _SMOOTH):
         if not (scan[..., :1] <= targets).any():
             break
-        x = np.append(x[0] - decade[::-1], x)
-        scan = np.concatenate([need(x[:_SMOOTH]), scan], axis=-1)
-    for _ in range(_FURTHER):
+        x = np.append(x[0] - step, x)
+        scan = np.concatenate([need(x[:1]), scan], axis=-1)
+    for _ in range(_FURTHER * _SMOOTH):
         if not ((scan.min(axis=-1, keepdims=True) > targets) & (targets > np.nan_to_num(asymptote))).any():
             break
-        x = np.append(x, x[-1] + decade)
-        scan = np.concatenate([scan, need(x[-_SMOOTH:])], axis=-1)
+        x = np.append(x, x[-1] + step)
+        scan = np.concatenate([scan, need(x[-1:])], axis=-1)
     return x, scan
 
 
@@ -205,9 +207,11 @@ def _asymptotes(member: Member, load: Load) -> tuple[Values, Values]:
 def _labelled(
     member: Member, load: Load, values: np.ndarray, name: str, attrs: dict[str, str], **along: Any
 ) -> xr.DataArray:
+    failed = member.failed_checks(load, np.empty(0) if along else None)
     coords = {
         "level": ("level", np.array(list(member.limits()), dtype=object), labels("", "damage level")),
-        "valid": ("sample", member.valid(load), labels("", "within the model's validity")),
+        "valid": ("sample", passing(failed, len(values)), labels("", "within the model's validity")),
     }
-    warnings = "\n".join(check.message for check in member.failed_checks(load))
-    return xr.DataArray(values, coords | along, ("sample", "level", *along), name, attrs | {"warnings": warnings})
+    return xr.DataArray(
+        values, coords | along, ("sample", "level", *along), name, attrs | {"warnings": member.describe(failed)}
+    )

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from isodamage.models import InputError, Oscillator, Rectangular, Triangular
+from isodamage.models.members.composite_beam import CompositeBeam
 from isodamage.models.searches import impulse_at_pressure, normalised, pressure_at_impulse, regime
 
 LEVELS = {"a": {"displacement": 1}, "b": {"displacement": 2}}
@@ -89,3 +90,13 @@ def test_bad_input_is_refused(call, key):
     with pytest.raises(InputError) as error:
         call()
     assert error.value.key == key
+
+
+def test_a_member_with_no_pressure_asymptote():
+    beam = CompositeBeam(slab_thickness=0.12, steel_depth=0.324, web_thickness=0.008, flange_thickness=0.012)
+    curve = beam.curve()
+    impulse = curve.impulse_asymptote.values[0, 0]
+    assert impulse_at_pressure(beam, [1e6, 1e9, 1e11]).values[0, 0] == pytest.approx(impulse)
+    assert pressure_at_impulse(beam, [0.9 * impulse, 1.1 * impulse]).values[0, 0].tolist() == [np.inf, 0]
+    assert (regime(beam, Triangular(peak_pressure=1e9, duration=1e-4)) == "impulsive").all()
+    assert normalised(curve).pressure.isnull().all()
