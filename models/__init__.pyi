@@ -1,3 +1,4 @@
+from . import formulae as formulae
 from .declaration import Check as Check
 from .declaration import Choice as Choice
 from .declaration import Parameter as Parameter
@@ -10,8 +11,13 @@ from .loads.pulses import HalfSine as HalfSine
 from .loads.pulses import Rectangular as Rectangular
 from .loads.pulses import Triangular as Triangular
 from .member import Member as Member
+from .members.catenary_beam import CatenaryBeam as CatenaryBeam
 from .members.composite_beam import CompositeBeam as CompositeBeam
 from .members.curved_scs_shell import CurvedSCSShell as CurvedSCSShell
+from .members.flat_scs_panel import FlatSCSPanel as FlatSCSPanel
 from .members.oscillator import Oscillator as Oscillator
+from .members.rc_slab import RCSlab as RCSlab
+from .members.steel_beam import SteelBeam as SteelBeam
+from .searches import normalised as normalised
 from .solver.compiler import compiled as compiled
 from .solver.mechanics import Mechanics as Mechanics

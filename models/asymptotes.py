@@ -39,13 +39,13 @@ def pulse_asymptotes(member: Member, load: Load) -> tuple[Values, Values]:
     impulses = member.capacities(short, load) * short[:, None] * load.fullness[:, None, None]
     impulse = np.where(np.isclose(impulses[..., 0], impulses[..., 1], rtol=0.01, atol=0), impulses[..., 0], np.nan)
 
-    mechanics = member.mechanics
-    whole = profile.has_suction.any() or not mechanics.symmetric or mechanics.degrees_of_freedom == 2
+    rebounds = profile.has_suction.any() or np.any(member.weaker_in_rebound)
     gradual = profile.falling_from.any()
-    if gradual and not whole:  # a rise that scales with the duration ends as a static load
+    if gradual and not rebounds and member.mechanics.degrees_of_freedom == 1:
+        # A rise that scales with the duration ends as a static load.
         return _static_capacities(member), impulse
     # A pulse that must be followed to its end cannot be made as long as one that is decided in the first swing.
-    factor = 1e3 if gradual or profile.has_suction.any() or not mechanics.symmetric else 1e7
+    factor = 1e3 if gradual or rebounds else 1e7
     return member.capacities(knee.max(axis=1, keepdims=True) * factor, load)[..., 0], impulse
 
 

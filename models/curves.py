@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .declaration import Values
+from .declaration import Values, passing
 from .errors import InputError
 from .loads.load import Axis, Load
 from .member import Member
@@ -28,11 +28,7 @@ def capacity(member: Member, sweep: ArrayLike | None, load: Load) -> xr.DataArra
     values = member.capacities(sweep[None, order], load)
     if (order != np.arange(len(order))).any():
         values = values[..., np.argsort(order)]
-    failed = member.failed_checks(load)
-    failed += [check._replace(passed=False) for check in member.sweep_checks(sweep) if not np.all(check.passed)]
-    valid = np.ones(len(values), dtype=bool)
-    for check in failed:
-        valid &= check.passed
+    failed = member.failed_checks(load, sweep)
     return xr.DataArray(
         values,
         name="capacity",
@@ -40,7 +36,7 @@ def capacity(member: Member, sweep: ArrayLike | None, load: Load) -> xr.DataArra
         coords={
             "level": ("level", np.array(list(member.limits()), dtype=object), labels("", "damage level")),
             diagram.sweep.name: (diagram.sweep.name, sweep, labels(diagram.sweep.unit, diagram.sweep.long_name)),
-            "valid": ("sample", valid, labels("", "within the model's validity")),
+            "valid": ("sample", passing(failed, len(values)), labels("", "within the model's validity")),
         },
         attrs=labels(diagram.intensity.unit, f"smallest {diagram.intensity.long_name} that reaches the level")
         | {"warnings": member.describe(failed)},

@@ -4,7 +4,7 @@ import difflib
 import inspect
 import math
 import operator
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar, NamedTuple, Self, overload
 
@@ -23,6 +23,14 @@ class Check(NamedTuple):
     name: str
     passed: Any  # booleans over the samples
     message: str
+
+
+def passing(checks: Iterable[Check], size: int) -> NDArray[np.bool_]:
+    """Which of so many samples pass all these checks."""
+    passed = np.ones(size, dtype=bool)
+    for check in checks:
+        passed &= check.passed
+    return passed
 
 
 class Quantity(NamedTuple):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .asymptotes import energy_balance, knees, pulse_asymptotes
 from .damage import CRITERIA, Levels, checked_levels, criterion
-from .declaration import Check, Declared, Parameter, Quantity, Values, common_size
+from .declaration import Check, Declared, Parameter, Quantity, Values, common_size, passing
 from .errors import InputError, IsodamageWarning
 from .loads.load import Axis, Load
 from .loads.pulses import Triangular
@@ -87,6 +87,11 @@ class Member(Declared):
     def failure_displacements(self) -> tuple[Any, Any]:
         """For each degree of freedom, the displacement in m at which the member fails and its equations end."""
         return np.inf, np.inf
+
+    @property
+    def weaker_in_rebound(self) -> Any:
+        """Where this is true, rebound can govern even without suction, and is followed."""
+        return False
 
     def checks(self) -> Iterator[Check]:
         """The conditions under which the model holds."""
@@ -166,6 +171,24 @@ class Member(Declared):
 
         return curve(self, sweep, load or self.default_load())
 
+    def impulse_at_pressure(self, pressures: ArrayLike, load: Load | None = None) -> xr.DataArray:
+        """The smallest impulse in Pa s that reaches each level at each peak pressure. Infinite if none does."""
+        from .searches import impulse_at_pressure
+
+        return impulse_at_pressure(self, pressures, load)
+
+    def pressure_at_impulse(self, impulses: ArrayLike, load: Load | None = None) -> xr.DataArray:
+        """The smallest peak pressure in Pa that reaches each level at each impulse. Infinite if none does."""
+        from .searches import pressure_at_impulse
+
+        return pressure_at_impulse(self, impulses, load)
+
+    def regime(self, load: Load) -> xr.DataArray:
+        """Whether a pulse is "impulsive", "dynamic" or "quasi-static", as (sample, level)."""
+        from .searches import regime
+
+        return regime(self, load)
+
     def capacities(self, sweep: Values, load: Load) -> Values:
         """`capacity` as a bare array, for a `sweep` (sample, point) that may differ between samples."""
         size = common_size({"the member or load": self.size_under(load), "the sweep": len(sweep)})
@@ -190,10 +213,12 @@ class Member(Declared):
             )
         return {level: np.minimum(self._limit(criteria), self.failure_limit()) for level, criteria in levels.items()}
 
-    def failed_checks(self, load: Load | None = None) -> list[Check]:
-        """The validity checks that some sample does not pass."""
+    def failed_checks(self, load: Load | None = None, sweep: Values | None = None) -> list[Check]:
+        """The validity checks that some sample does not pass: under a load, or for its shape along a `sweep`."""
         checks = [*self.checks(), *(self.shape_checks(load) if load else ())]
-        if load and load.has_magnitude:
+        if sweep is not None:
+            checks += [check._replace(passed=np.all(check.passed)) for check in self.sweep_checks(sweep)]
+        elif load and load.has_magnitude:
             checks += [*load.checks(), *self.load_checks(load)]
         for level, criteria in (self.damage or {}).items():
             limit = self._limit(criteria)
@@ -209,10 +234,7 @@ class Member(Declared):
 
     def valid(self, load: Load | None = None) -> NDArray[np.bool_]:
         """Which samples pass every validity check."""
-        valid = np.ones(self.size_under(load) if load else self.size, dtype=bool)
-        for check in self.failed_checks(load):
-            valid &= check.passed
-        return valid
+        return passing(self.failed_checks(load), self.size_under(load) if load else self.size)
 
     # Between the member and the solver. A member with a closed form overrides the first two.
 
@@ -227,7 +249,7 @@ class Member(Declared):
 
     def system(self, limit: Values | None = None) -> System:
         """The member as the solver takes it. `limit` serves laws that depend on the displacement to be reached."""
-        return System(self.mechanics, self.constants(), np.atleast_1d(self.period))
+        return System(self.mechanics, self.constants(), np.atleast_1d(self.period), self.weaker_in_rebound)
 
     def steps(self, load: Load) -> dict[str, Values]:
         """Every step of one member's motion, as `outputs` takes them."""

@@ -24,7 +24,7 @@ from .figures.gallery import draw_results
 from .lookup import lookup_settings
 from .plain import to_json
 from .results import Results
-from .tables import write_table
+from .tables import write_formulae, write_table
 
 if TYPE_CHECKING:
     from .study import Study
@@ -56,6 +56,8 @@ def run(study: Study, directory: Path, effort: Effort) -> Results:
             write_netcdf(dataset, directory / f"{name}.nc")
     for name in ("bands", "sensitivity"):
         write_table(datasets[name], directory / f"{name}.csv", study.display)
+    if summary["formulae"]:
+        write_formulae(summary["formulae"], directory / "formulae.csv", study.display)
     draw_results(study, datasets, directory)
     with replacing(directory / "summary.json") as temporary:
         temporary.write_text(to_json(summary | FORMAT_ATTRS | {"provenance": provenance}, indent=2), encoding="utf-8")

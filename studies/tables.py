@@ -1,7 +1,7 @@
 """Datasets as CSV tables for spreadsheets, in engineering units."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -23,8 +23,29 @@ def write_table(dataset: xr.Dataset, path: Path, display: Display) -> None:
             name, values = unit.titled(str(name)).translate(_ASCII), values / unit.size
         headings.append(str(name))
         columns.append(values)
+    save_rows(path, headings, zip(*columns, strict=True))
+
+
+def write_formulae(formulae: Sequence[Mapping[str, Any]], path: Path, display: Display) -> None:
+    """Write each band's asymptotes and fitted formula. The formula is text, to be pasted after an equals sign."""
+    p, i = (
+        display.unit(unit, [f[key] for f in formulae])
+        for key, unit in (("pressure_asymptote", "Pa"), ("impulse_asymptote", "Pa*s"))
+    )
+    headings = ["level", "probability", p.titled("P_cr"), i.titled("I_cr"), "form", "pressure at impulse I"]
+    rows = [
+        [
+            *(f["level"], f["probability"], f["pressure_asymptote"] / p.size, f["impulse_asymptote"] / i.size),
+            *(f["form"], f["spreadsheet"].removeprefix("="), 100 * f["min_error"], 100 * f["max_error"]),
+        ]
+        for f in formulae
+    ]
+    save_rows(path, [h.translate(_ASCII) for h in headings] + ["least error [%]", "greatest error [%]"], rows)
+
+
+def save_rows(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     with replacing(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
-        write_rows(file, headings, zip(*columns, strict=True))
+        write_rows(file, headings, rows)
 
 
 _ASCII = str.maketrans({"·": "*", "²": "^2", "³": "^3", "⁴": "^4"})  # spreadsheets guess the encoding of a CSV

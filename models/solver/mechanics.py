@@ -38,8 +38,6 @@ class Mechanics:
         The number of a degree of freedom that crushes and never moves back.
     turns
         The peaks to pass once the load can only fall. One is enough for one degree of freedom.
-    symmetric
-        False if the member is weaker in rebound, so that rebound can govern even without suction.
     strike
         For impact: ``strike(constants, mass, velocity) -> (v, state)``, marked `compiled`, just after contact.
     """
@@ -51,7 +49,6 @@ class Mechanics:
     unloads: bool = True
     one_way: Literal[1, 2] | None = None
     turns: int = 1
-    symmetric: bool = True
     strike: Callable[..., Any] | None = None
     _code: list[Any] = field(default_factory=list, init=False, repr=False, compare=False)
 

@@ -67,12 +67,11 @@ def seat(batch: Batch, block: Any, lane: int, sample: int) -> None:
 @compiled
 def begin(batch: Batch, block: Any, lane: int, sample: int, intensity: float, sweep: float, stop: Any) -> int:
     """Start a run from rest, and return the number of its first piece of load."""
-    shape = row(batch.pieces, sample)
     period = batch.period[row(batch.period, sample)]
     # Over many cycles the small loss of amplitude in each step adds up, so a long wait takes shorter steps.
-    cycles = batch.waiting[shape] * sweep / period
+    cycles = batch.waiting[row(batch.waiting, sample)] * sweep / period
     tolerance = _TOLERANCE if cycles < 10.0 else _TOLERANCE * (10.0 / cycles) ** 0.6
-    minima = 1.0 if batch.rebounds[shape] else 0.0
+    minima = 1.0 if batch.rebounds[row(batch.rebounds, sample)] else 0.0
     turns = batch.turns * (1.0 + minima)
     store(block, RUN, lane, Run(intensity, sweep, period, tolerance, math.inf, stop[0], stop[1], turns, minima))
     store(
@@ -96,7 +95,7 @@ def _enter(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
         piece += 1
     if piece < p.shape[1]:
         length, a = p[shape, piece, 0] * run.sweep, run.intensity
-        counting = 1.0 if piece >= batch.counting_from[shape] else 0.0
+        counting = 1.0 if piece >= batch.counting_from[row(batch.counting_from, sample)] else 0.0
         c0, c1, c2, c3 = p[shape, piece, 1], p[shape, piece, 2], p[shape, piece, 3], p[shape, piece, 4]
         store(block, PIECE, lane, Piece(1.0 / length, a * c0, a * c1, a * c2, a * c3, counting, 0.0))
     else:

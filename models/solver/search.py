@@ -95,7 +95,7 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 pieces[lane] = carry_on(batch, block, lane, i, pieces[lane])
                 if pieces[lane] >= 0:
                     continue
-                m, shape = load(Motion, block, MOTION, lane), row(batch.pieces, i)
+                m, shape = load(Motion, block, MOTION, lane), row(batch.rebounds, i)
                 creep = batch.rebounds[shape]
                 one_swing = batch.one_swing and batch.counting_from[shape] == 0 and not creep
                 ratio = _reach(m, limit[row(limit, i), 0], limit[row(limit, i), 1], one_swing)
@@ -117,7 +117,7 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 following += 1
                 running += 1
                 seat(batch, block, lane, i)
-                s = _open(0, 0.0, 0.5, 0.0, batch.rebounds[row(batch.pieces, i)])
+                s = _open(0, 0.0, 0.5, 0.0, batch.rebounds[row(batch.rebounds, i)])
             store(searches, 0, lane, s)
             stop = (_MARGIN * limit[row(limit, i), 0], _MARGIN * limit[row(limit, i), 1])
             intensity = out[i, int(s.point)] * math.exp(s.x)

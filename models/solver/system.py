@@ -23,6 +23,7 @@ class System:
     mechanics: Mechanics
     constants: tuple[Any, ...]
     period: Values
+    weaker_in_rebound: Any = False
 
     def peaks(self, profile: Profile, intensity: Values, sweep: Values, stop: Values, size: int) -> Values:
         """The highest and lowest first displacement and the largest second one, as (3, sample). NaN if failed."""
@@ -61,6 +62,10 @@ class System:
                 f"The motion could not be followed to its end in {runs.MOST_STEPS:,} steps. Check the units of the "
                 f"load and the member: the natural period is {self.period[0]:.3g} s."
             )
+        # Where the load jumps, two rows share a time. The first moves a hair earlier, so that time can be an index.
+        shared = np.flatnonzero(np.diff(rows[:, 0]) <= 0)
+        rows[shared, 0] = np.nextafter(rows[shared, 0], -np.inf)
+        rows = rows[np.append(True, np.diff(rows[:, 0]) > 0)]
         return dict(zip(names, rows.T, strict=True))
 
     def static_pressure(self, displacements: Values) -> tuple[Values, Values]:
@@ -83,7 +88,7 @@ class System:
 
     def _batch(self, profile: Profile) -> runs.Batch:
         mechanics = self.mechanics
-        rebounds = (profile.has_suction | (not mechanics.symmetric)) & mechanics.unloads
+        rebounds = (profile.has_suction | self.weaker_in_rebound) & mechanics.unloads
         counting_from = np.where(rebounds, profile.pieces.shape[1], profile.falling_from)
         return runs.Batch(
             code=mechanics.callbacks(),

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..declaration import Check, Choice, Parameter, Quantity, Values
 from ..member import Member
-from ..solver.mechanics import Mechanics
-from .staged_law import SYMMETRIC, WEAKER_IN_REBOUND, Constants
+from .staged_law import MECHANICS, Constants
 from .supports import CASES, Bending, Case, Stages, reaction_factors
 
 ASSUMPTIONS = (
@@ -23,6 +22,8 @@ ASSUMPTIONS = (
 
 class OneWayMember(Member):
     """A member that spans one way. A subclass gives its section: `_bending`, `_own_mass` and `_rebound`."""
+
+    mechanics = MECHANICS
 
     span = Parameter("m", "Span, or the length of a cantilever")
     support = Choice(
@@ -102,8 +103,8 @@ class OneWayMember(Member):
         return self._greatest_resistance / 2 + unbalanced / self.span
 
     @property
-    def mechanics(self) -> Mechanics:
-        return WEAKER_IN_REBOUND if np.any(self._rebound < 1) else SYMMETRIC
+    def weaker_in_rebound(self) -> Any:
+        return self._rebound < 1
 
     @property
     def period(self) -> Values:

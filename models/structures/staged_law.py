@@ -51,5 +51,4 @@ def law(c: Constants, u: float, v: float, state: State, pressure: float) -> tupl
     return mobility * force, State(u, stretch1, stretch2, stretch3, resistance, stage)
 
 
-SYMMETRIC = Mechanics(law, Constants, State)
-WEAKER_IN_REBOUND = Mechanics(law, Constants, State, symmetric=False)
+MECHANICS = Mechanics(law, Constants, State)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...models.declaration import Parameter, Values
+from ...models.declaration import Parameter, Values, passing
 from ...models.errors import InputError
 
 if TYPE_CHECKING:
@@ -68,4 +68,4 @@ def validity(problem: Problem, values: Mapping[str, Values]) -> tuple[float, lis
         return validity(problem, {name: column[~error.samples] for name, column in values.items()})
     checks = member.failed_checks(load)
     shares = [{"check": c.name, "share": float(1 - np.mean(c.passed)), "message": c.message} for c in checks]
-    return float(1 - member.valid(load).mean()), shares
+    return float(1 - passing(checks, member.size_under(load)).mean()), shares

@@ -11,6 +11,7 @@ from ...sampling.status import Status
 from ...surrogates.validation import Validation
 from ..display import percent
 from .check import describe_inputs, validity
+from .formulae import formulae_of
 
 if TYPE_CHECKING:
     from ..study import Study
@@ -68,6 +69,7 @@ def summarise(
             name: dict(zip(levels, getattr(validation, name), strict=True))
             for name in ("rms_error", "max_error", "coverage")
         },
+        "formulae": formulae_of(datasets["bands"]),
         "assumptions": list(member.assumptions),
         "agreement": member.agreement,
         "warnings": notes,

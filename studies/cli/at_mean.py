@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models.errors import InputError
+from ...models.loads.pulses import Pulse
 from ..display import Display, number, percent
 from ..study import Study
 from .console import print_json, print_table, warn
@@ -42,7 +43,9 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
     study = Study.load(path)
     with compiling_notice():
         history = study.response()
-    member, load, display = study.problem.member(), study.problem.load(), study.display
+        member, load, display = study.problem.member(), study.problem.load(), study.display
+        on_curve = member.has_levels and isinstance(load, Pulse)
+        regimes = member.regime(load)[0].to_series().to_dict() if on_curve else {}
     scalars = {str(name): array for name, array in history.items() if not array.dims and name != "failed"}
     reached = history["reached"].to_series().to_dict() if "reached" in history else {}
     notes = history.attrs["warnings"].splitlines()
@@ -58,14 +61,24 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
         draw_response(study, history, output)
     if as_json:
         about = {name: quantity.values for name, quantity in load.properties().items()}
-        return print_json(scalars | about | {"failed": history["failed"], "reached": reached, "warnings": notes})
+        return print_json(
+            scalars | about | {"failed": history["failed"], "reached": reached, "regime": regimes, "warnings": notes}
+        )
     rows = [(q.long_name, display.text(q.values, q.unit)) for q in load.properties().values()]
-    rows += [(a.attrs["long_name"], display.text(float(a), a.attrs["units"])) for a in scalars.values()]
-    rows += [(f"level {level}", "reached" if yes else "not reached") for level, yes in reached.items()]
+    rows += [(a.attrs["long_name"], _shown(a, display)) for a in scalars.values()]
+    for level, yes in reached.items():
+        regime = f" ({regimes[level]} loading)" if regimes else ""
+        rows.append((f"level {level}", ("reached" if yes else "not reached") + regime))
     print_table([study.title, ""], rows)
 
 
+def _shown(scalar: Any, display: Display) -> str:
+    return ("no", "yes")[scalar.item()] if scalar.dtype == bool else display.text(float(scalar), scalar.attrs["units"])
+
+
 def curve(path: Path, output: Path | None, as_json: bool) -> None:
+    from ..analyses.formulae import formula_of
+
     study = Study.load(path)
     with compiling_notice():
         curves = study.curve()
@@ -81,14 +94,23 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
         _save(study, curves[[axis.name for axis in axes[1:]]], output, "curve")
         draw_curves(study, curves, output)
     levels = {level: curves.sel(level=level) for level in curves["level"].values}
+    formulae = {level: formula_of(one) for level, one in levels.items()}
     if as_json:
         names = [*curves, diagram.sweep.name]
-        return print_json({"levels": {k: {n: one[n] for n in names} for k, one in levels.items()}, "warnings": notes})
+        content = {level: {n: one[n] for n in names} | {"formula": formulae[level]} for level, one in levels.items()}
+        return print_json({"levels": content, "warnings": notes})
     for level, one in levels.items():
         ends = [
             f"{a.attrs['long_name']} {display.text(float(a), a.attrs['units'])}" for a in one.values() if not a.dims
         ]
         print(f"Level {level}: {', '.join(ends)}")
+        if formula := formulae[level]:
+            p_cr, i_cr = (
+                display.text(formula["pressure_asymptote"], "Pa"),
+                display.text(formula["impulse_asymptote"], "Pa*s"),
+            )
+            errors = f"{percent(formula['min_error'])} to {percent(formula['max_error'])} (positive is unsafe)"
+            print(f"  P {formula['spreadsheet']}\n  with P_cr = {p_cr} and I_cr = {i_cr}. It errs by {errors}.")
     columns = [(axes[0], curves, "")] + [
         (axis, one, f"{level}: ") for level, one in levels.items() for axis in axes[1:]
     ]

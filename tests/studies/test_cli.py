@@ -43,6 +43,7 @@ def test_curve(cli, wall, tmp_path):
     assert [level["pressure_asymptote"], level["impulse_asymptote"]] == pytest.approx([4.15652e6, 2563.52], rel=1e-3)
     assert [level["pressure"][-1], level["impulse"][0]] == pytest.approx([4.15652e6, 2563.52], rel=5e-3)
     assert len(level["duration"]) == 32
+    assert -0.03 < level["formula"]["min_error"] < level["formula"]["max_error"] < 0.03
     assert "2564 kPa·ms" in cli("curve", wall).out
     assert (tmp_path / "curve.png").exists()
 

@@ -77,8 +77,8 @@ def test_hardening_ends_at_the_integral_of_the_curvature(support, loading):
 
 def test_only_fewer_rebound_bars_make_the_rebound_weaker():
     for slab in (SLAB, BEST):
-        assert slab.replace(rebound_bar_area=BARS).mechanics.symmetric
-        assert not slab.replace(rebound_bar_area=BARS / 2).mechanics.symmetric
+        assert not slab.replace(rebound_bar_area=BARS).weaker_in_rebound
+        assert slab.replace(rebound_bar_area=BARS / 2).weaker_in_rebound
 
 
 @pytest.mark.parametrize("support", ["simple", "propped", "fixed", "cantilever"])

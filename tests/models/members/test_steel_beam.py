@@ -140,7 +140,7 @@ def test_a_weak_rebound_yields_by_the_energy_that_is_stored():
     swing = resistance / stiffness * (1.25 + (1 - 0.25**2) / (2 * 0.25))
     assert response["peak_displacement"] - response["rebound_displacement"] == pytest.approx(swing, rel=2e-3)
     assert response["resistance"].min() == pytest.approx(-0.25 * resistance)
-    assert BEAM.mechanics.symmetric and not beam.mechanics.symmetric
+    assert beam.weaker_in_rebound and not BEAM.weaker_in_rebound
 
 
 def test_a_cantilever_rotates_about_its_whole_length():
