@@ -5,6 +5,7 @@ from .declaration import Parameter as Parameter
 from .errors import InputError as InputError
 from .errors import IsodamageError as IsodamageError
 from .errors import IsodamageWarning as IsodamageWarning
+from .loads.impact import Impact as Impact
 from .loads.pulses import Exponential as Exponential
 from .loads.pulses import Friedlander as Friedlander
 from .loads.pulses import HalfSine as HalfSine

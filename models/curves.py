@@ -39,7 +39,7 @@ def capacity(member: Member, sweep: ArrayLike | None, load: Load) -> xr.DataArra
             "valid": ("sample", passing(failed, len(values)), labels("", "within the model's validity")),
         },
         attrs=labels(diagram.intensity.unit, f"smallest {diagram.intensity.long_name} that reaches the level")
-        | {"warnings": member.describe(failed)},
+        | {"warnings": member.describe(failed), "agreement": member.agreement},
     )
 
 
@@ -47,7 +47,9 @@ def curve(member: Member, sweep: ArrayLike | None, load: Load) -> xr.Dataset:
     diagram = load.diagram
     intensity = capacity(member, sweep, load)
     dose = diagram.dose_of(intensity.values, intensity[diagram.sweep.name].values, load.fullness[:, None, None])
-    curves = xr.Dataset(coords=intensity.coords, attrs={"warnings": intensity.attrs["warnings"]})
+    curves = xr.Dataset(
+        coords=intensity.coords, attrs={name: intensity.attrs[name] for name in ("warnings", "agreement")}
+    )
     for axis, values in ((diagram.intensity, intensity.values), (diagram.dose, dose)):
         curves[axis.name] = (intensity.dims, values, labels(axis.unit, axis.long_name))
     for axis, values in member.asymptotes(load).items():

@@ -177,19 +177,64 @@ class Choice(Declaration):
         raise InputError(f"{self.name} must be one of {self.range}, not {value!r}.", key=self.name)
 
 
+@dataclass
+class Points(Declaration):
+    """A curve as (point, 2) values, the same for all samples. `columns` gives the name and SI unit of each.
+
+    The first column never falls. A study file gives the points as a list of pairs, or names a file of them.
+    """
+
+    columns: dict[str, str]
+    meaning: str
+    _: KW_ONLY
+    optional: bool = False
+    default: ClassVar[None] = None
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> Values: ...
+    def __get__(self, instance: Any, owner: type) -> Any:
+        return self._read(instance)
+
+    @property
+    def required(self) -> bool:
+        return not self.optional
+
+    @property
+    def range(self) -> str:
+        return f"a table of {' and '.join(self.columns)}"
+
+    def accept(self, value: Any) -> Values:
+        if value is None:
+            return np.empty((0, 2))
+        try:
+            points = np.array(value, dtype=float)
+        except (TypeError, ValueError):
+            points = np.empty(0)
+        if points.shape[1:] != (2,) or len(points) < 2 or not np.isfinite(points).all():
+            columns = " and ".join(f"{name} in {unit}" for name, unit in self.columns.items())
+            raise InputError(f"{self.name} must be two or more rows of finite numbers: {columns}.", key=self.name)
+        steps = np.diff(points[:, 0])
+        if (steps < 0).any() or not steps.any():
+            first, row = next(iter(self.columns)), int(np.argmin(steps)) + 2
+            raise InputError(f"{self.name}: the {first} must rise, but does not at point {row}.", key=self.name)
+        return points
+
+
 class Declared:
     """An immutable batch of things described by declared parameters: SI numbers or arrays, broadcast to samples."""
 
     name: ClassVar[str]
     """What a study file calls it."""
 
-    declarations: ClassVar[dict[str, Parameter | Choice]] = {}
+    declarations: ClassVar[dict[str, Parameter | Choice | Points]] = {}
 
     def __init_subclass__(cls) -> None:
         found = {name for base in cls.__mro__ for name, item in vars(base).items() if isinstance(item, Declaration)}
         ordered = (name for base in cls.__mro__ for name in vars(base) if name in found)
         cls.declarations = {
-            name: item for name in ordered if isinstance(item := getattr(cls, name), Parameter | Choice)
+            name: item for name in ordered if isinstance(item := getattr(cls, name), Parameter | Choice | Points)
         }
         if not hasattr(cls, "name"):
             cls.name = cls.__name__
@@ -205,7 +250,7 @@ class Declared:
         self.check_names([name for name, value in values.items() if value is not None or name not in self.declarations])
         self._values = {name: declared.accept(values.get(name)) for name, declared in self.declarations.items()}
         self._given = {name: self._values[name] for name, value in values.items() if value is not None}
-        self.size = common_size({n: len(v) for n, v in self._given.items() if isinstance(v, np.ndarray)})
+        self.size = common_size({n: len(v) for n, v in self._given.items() if np.ndim(v) == 1})
         with np.errstate(all="ignore"):
             self._complete()
             for check in self.requirements():
@@ -245,7 +290,9 @@ class Declared:
         def show(value: Any) -> str:
             if not isinstance(value, np.ndarray):
                 return repr(value)
-            return f"{value[0]:g}" if len(value) == 1 else f"<{len(value)} samples>"
+            return (
+                f"{value[0]:g}" if len(value) == 1 else f"<{len(value)} {'samples' if value.ndim == 1 else 'points'}>"
+            )
 
         return f"{type(self).__name__}({', '.join(f'{name}={show(value)}' for name, value in self._given.items())})"
 

@@ -51,6 +51,7 @@ def response(member: Member, load: Load) -> xr.Dataset:
         reached = [failed or (reach >= limit[0]).any() for limit in limits.values()]
         result["reached"] = ("level", reached, labels("", "the level is reached"))
     result.attrs["warnings"] = member.describe(member.failed_checks(load))
+    result.attrs["agreement"] = member.agreement
     return result
 
 

@@ -44,6 +44,8 @@ def lookup_settings(study: Study, summary: Mapping[str, Any], notes: list[str]) 
         "shape": problem.load_class.name,
         "fullness": float(load.fullness[0]),
         "units": {name: variable.unit for name, variable in study.variables.items()},
+        "asymptotic": problem.member().tails(load) is not None,
+        "agreement": problem.member().agreement,
         "display": study.settings.units,
         "failed_share": summary["samples"]["failed"] / summary["samples"]["total"],
         "warnings": notes + shape_checks,
@@ -67,18 +69,18 @@ class Lookup:
         self.levels, self.names = self.surrogate.levels, self.surrogate.names
         self.diagram = load_class(self._settings["shape"]).diagram
         self.display = Display(self._settings["display"])
-        self._axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
+        self.axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
 
     def unit(self, name: str) -> str:
         """The SI unit of a quantity of the load or of a design input. Any other name is refused."""
-        if name in self._axes:
-            return self._axes[name].unit
+        if name in self.axes:
+            return self.axes[name].unit
         if name in self.names:
             return self._settings["units"][name]
         if name in self._settings["member"]:
             fix = f"Run the study again with {name} = {{ value = …, design = [low, high] }}."
             raise InputError(f"The surrogate was fitted with {name} fixed, so it cannot move it. {fix}", key=name)
-        raise InputError(f"This result has no input {name!r}. {suggest(name, [*self._axes, *self.names])}", key=name)
+        raise InputError(f"This result has no input {name!r}. {suggest(name, [*self.axes, *self.names])}", key=name)
 
     def __call__(self, query: Mapping[str, Any]) -> Answer:
         """Answer for SI numbers or arrays: two quantities of the load, and any design values."""
@@ -106,7 +108,9 @@ class Lookup:
         least = self._weight.min() if len(self._weight) > 1 else 0.0
         failed = self._settings["failed_share"]
         probability = failed + (1 - failed) * np.clip(probability, least, 1.0)
-        return Answer(probability, self._extrapolated(design, notes), outside, list(notes))
+        return Answer(
+            probability, self._extrapolated(design, notes) | self._off_grid(sweep, notes), outside, list(notes)
+        )
 
     def members(self, design: Values) -> dict[str, Values]:
         """The stored samples, with each mean moved to its design value and its CoV kept."""
@@ -116,23 +120,21 @@ class Lookup:
         }
 
     def _accept(self, name: str, value: Any) -> Values:
-        parameter = Parameter(self.unit(name), "", above=0.0 if name in self._axes else -np.inf)
+        parameter = Parameter(self.unit(name), "", above=0.0 if name in self.axes else -np.inf)
         parameter.name = name
         return parameter.accept(value if value is not None else "nothing")
 
     def _load(self, query: Mapping[str, Values]) -> tuple[Values, Values]:
         """The intensity and the sweep, from any two quantities of the diagram."""
-        given: list[Any] = [query.get(name) for name in self._axes]
+        given: list[Any] = [query.get(name) for name in self.axes]
         intensity, sweep, dose = given
         if sum(value is not None for value in given) != 2:
-            raise InputError(f"Give the load as exactly two of {', '.join(self._axes)}.")
+            raise InputError(f"Give the load as exactly two of {', '.join(self.axes)}.")
         dose_of, fullness = self.diagram.dose_of, self._settings["fullness"]
         if sweep is None:
             sweep = dose / dose_of(intensity, 1.0, fullness)
         if intensity is None:
-            intensity = (dose / dose_of(1.0, sweep, fullness)) ** (
-                1 / np.log2(dose_of(2.0, 1.0, 1.0) / dose_of(1.0, 1.0, 1.0))
-            )
+            intensity = (dose / dose_of(1.0, sweep, fullness)) ** (1 / self.diagram.power)
         return intensity, sweep
 
     def _extrapolated(self, design: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
@@ -144,6 +146,17 @@ class Lookup:
             fix = "Widen its design range and run the study again."
             notes[f"Extrapolated: the surrogate was fitted for a mean {self.names[i]} of {ends}. {fix}"] = None
         return np.asarray(beyond.any(axis=1))
+
+    def _off_grid(self, sweep: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
+        """Beyond its grid a curve is extrapolated, unless the grid reaches its asymptotes."""
+        ends, axis = self.surrogate.grid[[0, -1]], self.diagram.sweep
+        beyond = ((sweep < ends[0] * 0.9999) | (sweep > ends[1] * 1.0001)) & (not self._settings["asymptotic"])
+        if beyond.any():
+            fitted = " to ".join(self.display.text(end, axis.unit) for end in ends)
+            notes[
+                f"Extrapolated: the surrogate was fitted for a {axis.long_name} of {fitted}. Widen it in [bands]."
+            ] = None
+        return beyond
 
     def _validity(
         self, values: Mapping[str, Values], intensity: Values, sweep: Values, notes: dict[str, None]

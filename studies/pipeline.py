@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import xarray as xr
 
 from ..models.curves import default_sweep, labels
@@ -47,12 +48,14 @@ def run(study: Study, directory: Path, effort: Effort) -> Results:
     notes = list(dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, IsodamageWarning)))
     notes = study.problem.member().describe(()).splitlines() + notes
     summary = summarise(study, datasets, fitted.surrogate.validation, notes)
-    datasets["surrogate"].attrs["lookup"] = json.dumps(lookup_settings(study, summary, notes))
+    datasets["surrogate"].attrs["lookup"] = json.dumps(
+        lookup_settings(study, summary, notes), default=np.ndarray.tolist
+    )
 
     effort.report("Writing tables and figures")
     for name, dataset in datasets.items():
         if name != "samples":
-            dataset.attrs |= attrs | {"warnings": "\n".join(summary["warnings"])}
+            dataset.attrs |= attrs | {"warnings": "\n".join(summary["warnings"]), "agreement": summary["agreement"]}
             write_netcdf(dataset, directory / f"{name}.nc")
     for name in ("bands", "sensitivity"):
         write_table(datasets[name], directory / f"{name}.csv", study.display)

@@ -74,7 +74,8 @@ class Results:
         Parameters
         ----------
         **query
-            In SI units: two of `pressure`, `impulse` and `duration`, and the new mean of any design input. Arrays are
+            In SI units: two of `pressure`, `impulse` and `duration` (for impact, of `mass`, `velocity` and
+            `energy`), and the new mean of any design input. Arrays are
             broadcast along the dimension `case`.
 
         Returns

@@ -31,10 +31,10 @@ class Study:
         For a wrong key, unit or range. The message names the file, the key and the fix.
     """
 
-    def __init__(self, text: str, name: str = "study") -> None:
+    def __init__(self, text: str, name: str = "study", folder: str | os.PathLike[str] = ".") -> None:
         self.text, self.name = text, name
         with self._naming():
-            reading = read_study(text)
+            reading = read_study(text, Path(folder))
         self.settings, self.problem, self.variables = reading.settings, reading.problem, reading.variables
         self.inputs, self.sweep = reading.inputs, reading.sweep
         self.title = self.settings.title or self.problem.member_class.name
@@ -42,12 +42,12 @@ class Study:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a study file."""
-        return cls(decode(read_bytes(Path(path), most=1_000_000)), str(path))
+        """Read a study file. The files that it names are found from its folder."""
+        return cls(decode(read_bytes(Path(path), most=1_000_000)), str(path), Path(path).parent)
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read a study from its text."""
+        """Read a study from its text. The files that it names are found from the working folder."""
         return cls(text)
 
     @property

@@ -58,7 +58,7 @@ class ProfiledRegressor(GaussianProcessRegressor):
         return (-value, -gradient) if eval_gradient else -value
 
     def _solve(self, theta: np.ndarray) -> tuple[np.ndarray, Kriging, np.ndarray, float]:
-        points = np.ascontiguousarray((self.X_train_ * np.exp(-theta[:-1])).T)
+        points = np.ascontiguousarray((np.asarray(self.X_train_) * np.exp(-theta[:-1])).T)
         kriging = Kriging.from_points(points, self.nu, float(np.exp(theta[-1])), self.terms)
         weights, _, variances = kriging.solve(np.asarray(self.y_train_))
         return points, kriging, weights, variances.sum()

@@ -1,12 +1,13 @@
-"""Loads: pressure pulses, and the profile through which the solver reads them."""
+"""Loads: pressure pulses, the profile through which the solver reads them, and impact."""
 
 from ..declaration import suggest
 from ..errors import InputError
+from .impact import Impact
 from .load import Load
 from .pulses import Exponential, Friedlander, HalfSine, Rectangular, Triangular
 
 LOADS: dict[str, type[Load]] = {
-    load.name: load for load in (Triangular, Rectangular, HalfSine, Exponential, Friedlander)
+    load.name: load for load in (Triangular, Rectangular, HalfSine, Exponential, Friedlander, Impact)
 }
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -26,7 +26,10 @@ class Diagram:
     sweep: Axis
     dose: Axis
     dose_of: Callable[..., Values]
-    """``dose_of(intensity, sweep, fullness)``."""
+    """``dose_of(intensity, sweep, fullness)``: proportional to the sweep, and to a `power` of the intensity."""
+    power: int = 1
+    across: Literal["dose", "sweep"] = "dose"
+    """What the horizontal axis shows."""
 
 
 class Load(Declared):

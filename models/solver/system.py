@@ -12,6 +12,7 @@ from ..loads.profile import Profile
 from . import runs, search
 from .lanes import LANES, new_block
 from .mechanics import Mechanics
+from .tabulated import Tabulated
 
 _FREE_CYCLES = 4
 
@@ -93,7 +94,7 @@ class System:
         return runs.Batch(
             code=mechanics.callbacks(),
             states=len(mechanics.state._fields),
-            constants=_plain(np.stack(np.broadcast_arrays(*map(np.atleast_1d, self.constants)))),
+            constants=_plain(np.stack(np.broadcast_arrays(*map(_constant, self.constants)))),
             period=_plain(self.period),
             pieces=_plain(profile.pieces),
             counting_from=counting_from,
@@ -102,6 +103,10 @@ class System:
             turns=mechanics.turns,
             one_swing=mechanics.turns == mechanics.degrees_of_freedom == 1,
         )
+
+
+def _constant(value: Any) -> Values:
+    return np.atleast_1d(value.handle if isinstance(value, Tabulated) else value)
 
 
 def _plain(values: ArrayLike) -> Values:

@@ -61,15 +61,15 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
         draw_response(study, history, output)
     if as_json:
         about = {name: quantity.values for name, quantity in load.properties().items()}
-        return print_json(
-            scalars | about | {"failed": history["failed"], "reached": reached, "regime": regimes, "warnings": notes}
-        )
+        outcome = {"failed": history["failed"], "reached": reached, "regime": regimes}
+        return print_json(scalars | about | outcome | {"warnings": notes, "agreement": member.agreement})
     rows = [(q.long_name, display.text(q.values, q.unit)) for q in load.properties().values()]
     rows += [(a.attrs["long_name"], _shown(a, display)) for a in scalars.values()]
     for level, yes in reached.items():
         regime = f" ({regimes[level]} loading)" if regimes else ""
         rows.append((f"level {level}", ("reached" if yes else "not reached") + regime))
     print_table([study.title, ""], rows)
+    print(f"Agreement with tests: {member.agreement}")
 
 
 def _shown(scalar: Any, display: Display) -> str:
@@ -98,7 +98,7 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
     if as_json:
         names = [*curves, diagram.sweep.name]
         content = {level: {n: one[n] for n in names} | {"formula": formulae[level]} for level, one in levels.items()}
-        return print_json({"levels": content, "warnings": notes})
+        return print_json({"levels": content, "warnings": notes, "agreement": curves.attrs["agreement"]})
     for level, one in levels.items():
         ends = [
             f"{a.attrs['long_name']} {display.text(float(a), a.attrs['units'])}" for a in one.values() if not a.dims

@@ -84,10 +84,14 @@ def lookup(
     pressure: Annotated[str | None, _quantity('Peak pressure, as in "3 MPa".')] = None,
     impulse: Annotated[str | None, _quantity('Impulse, as in "3 kPa*s".')] = None,
     duration: Annotated[str | None, _quantity("Duration, instead of either.")] = None,
+    mass: Annotated[str | None, _quantity("For impact: the striker's mass.")] = None,
+    velocity: Annotated[str | None, _quantity("For impact: the striker's velocity.")] = None,
+    energy: Annotated[str | None, _quantity("Its kinetic energy, instead of either.")] = None,
     design: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Move a design input.")] = None,
     json: Json = False,
 ) -> None:
     """The probability of each damage level under one load."""
     from . import looking_up
 
-    looking_up.lookup(directory, {"pressure": pressure, "impulse": impulse, "duration": duration}, design or [], json)
+    blast = {"pressure": pressure, "impulse": impulse, "duration": duration}
+    looking_up.lookup(directory, blast | {"mass": mass, "velocity": velocity, "energy": energy}, design or [], json)

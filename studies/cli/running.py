@@ -37,7 +37,10 @@ def _print_summary(study: Study, results: Results) -> None:
     sweep = bands[diagram.sweep.name].values
     rows = []
     for level in summary["levels"]:
-        for axis, end in ((diagram.dose, 0), (diagram.intensity, -1)):
+        for axis, end in (
+            (getattr(diagram, "dose" if diagram.across == "dose" else "intensity"), 0),
+            (diagram.intensity, -1),
+        ):
             values = bands[axis.name].sel(level=level).values[:, end]
             unit = study.display.unit(axis.unit, bands[axis.name])
             where = f"{unit.titled(axis.long_name)} at {study.display.text(sweep[end], diagram.sweep.unit)}"
@@ -56,4 +59,5 @@ def _print_summary(study: Study, results: Results) -> None:
         )
     if not summary["model_error_included"]:
         print("Model error was left out: the bands show the scatter of the inputs only.")
+    print(f"Agreement with tests: {summary['agreement']}")
     print(f"Results are in {results.directory}.")

@@ -5,6 +5,7 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from ...models.loads import LOADS
 from ...models.loads.load import Diagram, Load
@@ -19,8 +20,9 @@ class Plane:
 
     def __init__(self, dataset: xr.Dataset, units: Units) -> None:
         self.diagram = diagram_of(dataset)
-        self.axes = (self.diagram.dose, self.diagram.intensity)
-        self.units = [Display(units).unit(axis.unit, dataset[axis.name]) for axis in self.axes]
+        self.axes = (getattr(self.diagram, self.diagram.across), self.diagram.intensity)
+        self.display = Display(units)
+        self.units = [self.display.unit(axis.unit, dataset[axis.name]) for axis in self.axes]
 
     def points(self, dataset: xr.Dataset, suffix: str = "") -> list[Any]:
         names = [axis.name + suffix if axis.name + suffix in dataset else axis.name for axis in self.axes]
@@ -32,6 +34,8 @@ class Plane:
         x, y = (values[np.isfinite(values) & (values > 0)] for values in self.points(dataset))
         spread = max(values.max() / values.min() for values in self._nearest(dataset))
         limits = [[v.min() / 1.5, min(v.max() * 1.5, v.min() * spread * 25)] for v in (x, y) if v.size]
+        if self.diagram.across == "sweep" and x.size:
+            limits = [[x.min() / 1.1, x.max() * 1.1], [y.min() / 1.5, y.max() * 1.2]]
         if load is not None and load.has_magnitude:
             known = {self.diagram.intensity: load.intensity, self.diagram.sweep: load.sweep}
             dose = self.diagram.dose_of(load.intensity, load.sweep, load.fullness)
@@ -43,8 +47,33 @@ class Plane:
         log_axes(ax)
         x_label, y_label = (u.titled(a.long_name.capitalize()) for a, u in zip(self.axes, self.units, strict=True))
         ax.set(xlabel=x_label, ylabel=y_label)
+        if self.diagram.across == "sweep":
+            self._draw_doses(ax)
         legend_beside(ax)
         return ax
+
+    def _draw_doses(self, ax: Axes) -> None:
+        """Lines of equal kinetic energy, labelled along the right edge."""
+        diagram, (across, up) = self.diagram, self.units
+        x, y = np.array(ax.get_xlim()) * across.size, np.array(ax.get_ylim()) * up.size
+        at_edge = diagram.dose_of(y, x[1], 1.0) * np.array([1.2, 0.8])
+        unit = self.display.unit(diagram.dose.unit)
+        values = np.asarray(LogLocator(subs=(1, 2, 5)).tick_values(*at_edge / unit.size)) * unit.size
+        for i, dose in enumerate(values[(values > at_edge[0]) & (values < at_edge[1])]):
+            line = (dose / diagram.dose_of(1.0, x, 1.0)) ** (1 / diagram.power) / up.size
+            label = None if i else f"Equal {diagram.dose.long_name}"
+            ax.plot(x / across.size, line, ":", color="#777777", linewidth=0.8, zorder=0.6, label=label)
+            text = self.display.text(dose, diagram.dose.unit, 2)
+            ax.annotate(
+                text,
+                (x[1] / across.size, line[1]),
+                (-2, -2),
+                textcoords="offset points",
+                ha="right",
+                va="top",
+                size=7.5,
+                color="#555555",
+            )
 
     def _nearest(self, dataset: xr.Dataset) -> list[Any]:
         """How near each curve comes to each axis."""

@@ -125,4 +125,5 @@ def _registry() -> Any:
     import pint
 
     # pint's own list takes 0.25 s to load, and reads many a slip as some unit that no one means here.
-    return pint.UnitRegistry(_DEFINITIONS.replace("; ", "\n").splitlines())
+    lines: Any = _DEFINITIONS.replace("; ", "\n").splitlines()
+    return pint.UnitRegistry(lines)

@@ -33,6 +33,7 @@ class Bands(Table):
     probabilities: Annotated[list[Probability], Field(min_length=1, max_length=99)] = [0.05, 0.5, 0.95]
     using: Using = "surrogate"
     durations: Sweep | None = None
+    masses: Sweep | None = None
 
 
 class Sensitivity(Table):

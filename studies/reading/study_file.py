@@ -3,12 +3,13 @@
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...models.damage import Levels
-from ...models.declaration import Declared, Parameter, Values
+from ...models.declaration import Declared, Parameter, Points, Values
 from ...models.errors import InputError
 from ...models.loads import load_class
 from ...models.member import Member
@@ -34,21 +35,21 @@ class Reading:
     sweep: Values | None
 
 
-def read_study(text: str) -> Reading:
+def read_study(text: str, folder: Path) -> Reading:
     settings = validated(_toml(text))
     with under("member"):
         table = dict(settings.member)
         if not isinstance(name := table.pop("model", None), str):
             raise InputError(f'Name the model, as in model = "oscillator": {", ".join(member_names())}.', key="model")
         member = member_class(name.strip())
-        member_means, variables = _read_table(table, member)
+        member_means, variables = _read_table(table, member, folder)
         mean_member = member(**member_means)
     with under("damage"):
         damage = None if settings.damage is None else _read_damage(settings.damage, mean_member)
     with under("load"):
         table = dict(settings.load)
         load = load_class(str(table.pop("shape", member.default_load.name)).strip().lower())
-        load_means, load_variables = _read_table(table, load)
+        load_means, load_variables = _read_table(table, load, folder)
         mean_member.size_under(load(**load_means))
         for key, variable in load_variables.items():
             if variable.design:
@@ -72,7 +73,9 @@ def _toml(text: str) -> dict[str, Any]:
         ) from None
 
 
-def _read_table(table: Mapping[str, Any], owner: type[Declared]) -> tuple[dict[str, Any], dict[str, Variable]]:
+def _read_table(
+    table: Mapping[str, Any], owner: type[Declared], folder: Path
+) -> tuple[dict[str, Any], dict[str, Variable]]:
     """The arguments of a member or a load at the mean, and its numeric inputs."""
     owner.check_names(table)
     means, variables = {}, {}
@@ -81,9 +84,23 @@ def _read_table(table: Mapping[str, Any], owner: type[Declared]) -> tuple[dict[s
             if isinstance(declared := owner.declarations[key], Parameter):
                 variables[key] = read_variable(entry, declared)
                 means[key] = variables[key].mean
+            elif isinstance(declared, Points):
+                means[key] = declared.accept(_read_points(entry, declared, folder))
             else:
                 means[key] = declared.accept(entry)
     return means, variables
+
+
+def _read_points(entry: Any, declared: Points, folder: Path) -> Any:
+    if isinstance(entry, str):
+        from .table_file import TableFile  # pandas is slow to import
+
+        return TableFile(folder / entry).curve(declared.columns)
+    if not isinstance(entry, list) or not all(isinstance(pair, list) and len(pair) == 2 for pair in entry):
+        raise InputError(f"Give the name of a file, or a list of pairs: [[{', '.join(declared.columns)}], …].")
+    return [
+        [quantity(value, unit) for value, unit in zip(pair, declared.columns.values(), strict=True)] for pair in entry
+    ]
 
 
 def _read_damage(table: Mapping[str, Mapping[str, Any]], member: Member) -> Levels:
@@ -104,11 +121,14 @@ def _read_inputs(settings: StudyFile, variables: Mapping[str, Variable]) -> Inpu
 
 
 def _read_sweep(settings: StudyFile, problem: Problem) -> Values | None:
-    if settings.bands.durations is None:
-        return None
     axis = problem.diagram.sweep
-    with under("bands.durations"):
-        sweep = np.array([quantity(entry, axis.unit) for entry in settings.bands.durations])
+    key, other = ("masses", "durations") if axis.name == "mass" else ("durations", "masses")
+    if getattr(settings.bands, other):
+        raise InputError(f"This member's curves run over {key}, so write {key} = […].", key=f"bands.{other}")
+    if (entries := getattr(settings.bands, key)) is None:
+        return None
+    with under(f"bands.{key}"):
+        sweep = np.array([quantity(entry, axis.unit) for entry in entries])
         if not ((sweep > 0) & np.isfinite(sweep)).all():
             raise InputError(f"Each {axis.long_name} must be above zero.")
     return np.unique(sweep)
