@@ -26,7 +26,7 @@ class Plane:
 
     def points(self, dataset: xr.Dataset, suffix: str = "") -> list[Any]:
         names = [axis.name + suffix if axis.name + suffix in dataset else axis.name for axis in self.axes]
-        arrays = xr.broadcast(*(dataset[name] for name in names))
+        arrays = (a.transpose(..., self.diagram.sweep.name) for a in xr.broadcast(*(dataset[name] for name in names)))
         return [array.values / unit.size for array, unit in zip(arrays, self.units, strict=True)]
 
     def finish(self, ax: Axes, dataset: xr.Dataset, load: Load | None) -> Axes:
