@@ -81,7 +81,7 @@ class PanelOnConnectors(Connected):
         "No panel on connectors has been tested: the equations are verified only. In drop tests of single connectors "
         "of types I to IV, the absorbed energy is 0.70 to 1.31 times the measured one."
     )
-    caution = f"{CAUTION} With type IV the peak support force is only indicative."
+    caution = f"{CAUTION} Type IV has no finite peak force past its first fold."
     second_limit = {"stroke": "Crush of the connectors"}  # noqa: RUF012
 
     connector_type = Choice(
@@ -201,6 +201,8 @@ class PanelOnConnectors(Connected):
         stroke, support = steps["u2"], steps["support_force"]
         bottomed = bool(stroke.max() >= self.available_stroke[0])
         unknown = np.nan if bottomed else 0.0  # the blow that follows is outside the model
+        spike = self.connector_type == "IV" and stroke.max() > self._geometry.first_change[0]  # infinite in theory
+        push = np.nan if spike else support.max()
         return {
             "resistance": Quantity(steps["resistance"], "N", "resistance of the panel"),
             "stroke": Quantity(stroke, "m", "crush of the connectors"),
@@ -208,6 +210,6 @@ class PanelOnConnectors(Connected):
             "support_force": Quantity(support, "N", "force passed to the building"),
             "peak_stroke": Quantity(min(stroke.max(), self.available_stroke[0]), "m", "peak stroke"),
             "bottomed_out": Quantity(bottomed, "", "the connectors bottom out"),
-            "peak_support_force": Quantity(support.max() + unknown, "N", "greatest push on the building"),
+            "peak_support_force": Quantity(push + unknown, "N", "greatest push on the building"),
             "peak_support_tension": Quantity(max(-support.min(), 0.0) + unknown, "N", "greatest pull on the building"),
         }

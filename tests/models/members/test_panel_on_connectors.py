@@ -93,3 +93,10 @@ def test_fast_crushing_is_flagged():
     panel = PanelOnConnectors(**PANEL, **PLEATS)
     assert not panel.failed_checks(BLAST)
     assert [c.name for c in panel.failed_checks(Triangular(peak_pressure=1e7, duration=1e-3))] == ["crushing speed"]
+
+
+def test_type_four_reports_no_peak_force_once_a_new_fold_starts():
+    shape = {"connector_type": "IV", "pleat_angle": None, "pleat_depth": 0.1, "pleat_ratio": 5}
+    result = PanelOnConnectors(**PANEL, **PLEATS | shape).response(BLAST)
+    assert 0.024 < result["peak_stroke"].item() < 0.11  # past D1 of Eq. 2.24, and short of bottoming out
+    assert np.isnan(result["peak_support_force"])
