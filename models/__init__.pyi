@@ -2,6 +2,7 @@ from . import formulae as formulae
 from .declaration import Check as Check
 from .declaration import Choice as Choice
 from .declaration import Parameter as Parameter
+from .energy_absorption import absorption as absorption
 from .errors import InputError as InputError
 from .errors import IsodamageError as IsodamageError
 from .errors import IsodamageWarning as IsodamageWarning
@@ -14,11 +15,16 @@ from .loads.pulses import Triangular as Triangular
 from .member import Member as Member
 from .members.catenary_beam import CatenaryBeam as CatenaryBeam
 from .members.composite_beam import CompositeBeam as CompositeBeam
+from .members.connector import Connector as Connector
 from .members.curved_scs_shell import CurvedSCSShell as CurvedSCSShell
+from .members.curved_scs_shell_impact import CurvedSCSShellImpact as CurvedSCSShellImpact
 from .members.flat_scs_panel import FlatSCSPanel as FlatSCSPanel
+from .members.foam_scs_panel import FoamSCSPanel as FoamSCSPanel
 from .members.oscillator import Oscillator as Oscillator
+from .members.panel_on_connectors import PanelOnConnectors as PanelOnConnectors
 from .members.rc_slab import RCSlab as RCSlab
 from .members.steel_beam import SteelBeam as SteelBeam
+from .members.stiffened_scs_beam import StiffenedSCSBeam as StiffenedSCSBeam
 from .searches import normalised as normalised
 from .solver.compiler import compiled as compiled
 from .solver.mechanics import Mechanics as Mechanics

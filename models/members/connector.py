@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..absorption import absorption
 from ..damage import Levels
 from ..declaration import Check, Choice, Parameter, Quantity, Values, common_size
+from ..energy_absorption import absorption
 from ..errors import InputError
 from ..impact_member import ImpactMember
 from ..loads.impact import GRAVITY
