@@ -69,6 +69,11 @@ class Inputs:
         return MappingProxyType(self._correlation)
 
     @property
+    def factor(self) -> np.ndarray:
+        """The lower Cholesky factor of the correlation matrix: it maps independent normals to the inputs' scores."""
+        return self._factor.copy()
+
+    @property
     def groups(self) -> tuple[tuple[str, ...], ...]:
         """The mutually independent groups of inputs, in input order. An uncorrelated input is a group of one."""
         linked = {name: {name} for name in self.names}

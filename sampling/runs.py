@@ -55,6 +55,23 @@ def run_chunk(f: Function, values: Mapping[str, np.ndarray], size: int) -> Runs:
     return Runs(outputs, status, error)
 
 
+def run_scalar(g: Function, values: Mapping[str, np.ndarray], size: int) -> tuple[np.ndarray, Exception | None]:
+    """Call a function of one number a sample. Return its values, NaN where a run failed, and the first error."""
+    result, error = np.full(size, np.nan), None
+    for rows, outcome in _bisect(g, values, 0, size):
+        if isinstance(outcome, Exception):
+            error = _portable(outcome) if error is None else error
+        elif type(outcome) is np.ndarray and outcome.dtype.kind == "f" and outcome.shape == result[rows].shape:
+            result[rows] = outcome  # labelling would cost more than many functions do
+        else:
+            part = _as_dataset(outcome, rows.stop - rows.start, constant=not values)
+            output, *others = part.drop_vars("status", errors="ignore").values()
+            if others or output.size != output.sizes["sample"] or output.dtype == bool:
+                raise InputError("g must return one number a sample, zero or less at failure", key="g")
+            result[rows] = np.where(_status(part) == Status.FAILED, np.nan, output.values.ravel())
+    return result, error
+
+
 def blank(like: xr.Dataset, size: int) -> xr.Dataset:
     """Return outputs with the layout of `like` for `size` samples, all NaN."""
     variables = {}
