@@ -12,6 +12,7 @@ from .evaluation import evaluate as evaluate
 from .inputs import Inputs as Inputs
 from .marginal import Distribution as Distribution
 from .quantiles import quantiles as quantiles
+from .reliability import failure_probability as failure_probability
 from .scheduling import map_chunks as map_chunks
 from .sensitivity import NonFiniteOutputError as NonFiniteOutputError
 from .sensitivity import sobol_indices as sobol_indices
@@ -35,6 +36,7 @@ __all__ = [
     "Uniform",
     "Weibull",
     "evaluate",
+    "failure_probability",
     "map_chunks",
     "quantiles",
     "replacing",
