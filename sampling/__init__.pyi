@@ -14,6 +14,7 @@ from .marginal import Distribution as Distribution
 from .quantiles import quantiles as quantiles
 from .reliability import failure_probability as failure_probability
 from .scheduling import map_chunks as map_chunks
+from .screening import morris_screening as morris_screening
 from .sensitivity import NonFiniteOutputError as NonFiniteOutputError
 from .sensitivity import sobol_indices as sobol_indices
 from .status import Status as Status
@@ -38,6 +39,7 @@ __all__ = [
     "evaluate",
     "failure_probability",
     "map_chunks",
+    "morris_screening",
     "quantiles",
     "replacing",
     "sobol_indices",

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Method = Literal["auto", "form", "monte_carlo", "importance", "subset"]
 
 _CHEAP = 200_000  # up to this many runs, Monte Carlo is preferred because it assumes nothing
+_CHECK = 20_000  # the most runs spent on checking subset simulation
 
 
 def failure_probability(
@@ -75,12 +76,12 @@ def failure_probability(
     """
     if method not in get_args(Method):
         raise InputError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}", key="method")
-    if not isinstance(target_cov, Real) or not 0 < target_cov < 1:
+    if not isinstance(target_cov, Real) or not 0 < float(target_cov) < 1:
         raise InputError(f"target_cov must lie between 0 and 1, such as 0.05, not {target_cov!r}", key="target_cov")
     max_calls = check_count(max_calls, "max_calls", 100)
     state, rng = LimitState(g, inputs, client=client, workers=workers), generator(seed)
 
-    estimate = _estimate(method, state, rng, target_cov, max_calls)
+    estimate = _estimate(method, state, rng, float(target_cov), max_calls)
     if not estimate.converged and estimate.cov > target_cov:
         estimate = estimate.noting(
             f"The CoV is {estimate.cov:.2g} after {state.calls:,} runs, above the target of {target_cov:g}: "
@@ -100,12 +101,12 @@ def _estimate(method: Method, state: LimitState, rng: np.random.Generator, cov: 
         case "monte_carlo":
             return monte_carlo(state, rng, cov, max_calls)
         case "subset":
-            return subset(state, rng, cov, max_calls)
+            return _checked_subset(state, rng, cov, max_calls)
         case "importance":
-            # A tenth of the calls is held back for handing over.
-            return importance(state, rng, cov, max_calls - max_calls // 10) or subset(
-                state, rng, cov, max_calls
-            ).noting("Importance sampling found no limit state to sample at, so subset simulation was used.")
+            if estimate := importance(state, rng, cov, max_calls - max_calls // 10):  # the rest is for handing over
+                return estimate
+            note = "Importance sampling found no limit state to sample at, so subset simulation was used."
+            return subset(state, rng, cov, max_calls).noting(note)
         case "form":
             if estimate := form(state, max_calls // 2):
                 return estimate
@@ -133,6 +134,18 @@ def _automatic(state: LimitState, rng: np.random.Generator, cov: float, max_call
     return min(trusted, key=lambda estimate: estimate.cov, default=min(nested, plain, key=lambda e: e.probability))
 
 
+def _checked_subset(state: LimitState, rng: np.random.Generator, cov: float, max_calls: int) -> Estimate:
+    """Chains follow g downhill, and can pass by a region where it drops abruptly. A wide search does not."""
+    check = importance(state, rng, cov, min(_CHECK, max_calls // 10))
+    nested = subset(state, rng, cov, max_calls)
+    if check is None or check.probability > 0.5 or _agrees(nested, check):
+        return nested
+    return check.noting("Subset simulation missed a failure region, so importance sampling was used.")
+
+
 def _agrees(estimate: Estimate, other: Estimate) -> bool:
-    """Return whether `estimate` is not clearly below `other`."""
-    return other.limits is None or estimate.probability * (1 + 3 * estimate.cov) >= other.limits[0] / 2
+    """Return whether `estimate` does not make the rarer outcome, failure or survival, clearly rarer than `other`."""
+    if estimate.is_bound or other.is_bound:
+        return other.is_bound or other.probability <= estimate.probability
+    shortfall = (other.probability - estimate.probability) * (1 if other.probability < 0.5 else -1)
+    return shortfall <= 3 * (estimate.probability * estimate.cov + other.probability * other.cov)

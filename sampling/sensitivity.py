@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from itertools import combinations, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,6 +22,8 @@ from .store import FORMAT_ATTRS
 
 if TYPE_CHECKING:
     from distributed import Client
+
+LIMITS = {"": "", "_lower": ", lower 95 % limit", "_upper": ", upper 95 % limit"}
 
 _SCRAMBLES = 8
 _CHUNK_POINTS = 1024
@@ -48,6 +50,7 @@ def sobol_indices(
     inputs: Inputs,
     *,
     samples: int = 4096,
+    second_order: bool = False,
     seed: Seed = 1,
     client: "Client | None" = None,
     workers: int | None = None,
@@ -64,6 +67,8 @@ def sobol_indices(
     samples
         The points in each of eight independent scrambles of a Sobol design, best a power of two. With g groups of
         inputs, `f` is run ``8 * samples * (g + 2)`` times.
+    second_order
+        Whether to estimate the share of each pair's interaction too. It takes ``8 * samples * (2 * g + 2)`` runs.
     seed, client, workers
         As for `evaluate`.
     progress
@@ -74,7 +79,8 @@ def sobol_indices(
     xarray.Dataset
         ``first_order`` and ``total``, each with its 95 % limits ``_lower`` and ``_upper``, over ``input`` and the
         output's own dimensions. The attribute ``calls`` counts the runs. Nothing is clipped: a small index can come
-        out below zero, and its limits show that it is noise.
+        out below zero, and its limits show that it is noise. On request, ``second_order`` and its limits are
+        given over ``input`` and ``other_input``: symmetric, with NaN on the diagonal.
 
     Raises
     ------
@@ -90,11 +96,12 @@ def sobol_indices(
     starts = range(0, samples, _CHUNK_POINTS)
     designs = (Design("sobol", samples, 2 * len(inputs), (*seed_parts(seed), k)) for k in range(_SCRAMBLES))
     chunks = (design.points(start, start + _CHUNK_POINTS) for design in designs for start in starts)
-    calls = _SCRAMBLES * samples * (len(inputs.groups) + 2)
+    calls = _SCRAMBLES * samples * ((2 if second_order else 1) * len(inputs.groups) + 2)
 
     layout = sums = error = None
     done = bad = 0
-    with closing(map_chunks(partial(_run, f, inputs), chunks, client=client, workers=workers)) as results:
+    run = partial(_run, f, inputs, second_order)
+    with closing(map_chunks(run, chunks, client=client, workers=workers)) as results:
         for (scramble, _), chunk in zip(product(range(_SCRAMBLES), starts), results, strict=True):
             done, bad = done + chunk.calls, bad + chunk.bad
             error = chunk.error if error is None else error
@@ -116,12 +123,16 @@ def sobol_indices(
     if constant := np.count_nonzero(np.isnan(indices["total"]).any(axis=0)):
         message = f"{constant} of {sums.origin.size} outputs are constant, so their Sobol indices are undefined (NaN)"
         warnings.warn(message, IsodamageWarning, stacklevel=2)
-    return _labelled(indices, layout, inputs).assign_attrs(calls=calls, samples=samples, scrambles=_SCRAMBLES)
+    result = _labelled(indices, layout, inputs, second_order)
+    return result.assign_attrs(calls=calls, samples=samples, scrambles=_SCRAMBLES)
 
 
 @dataclass(frozen=True)
 class _Moments:
-    """Means over the points of a chunk. The last three have a row for each group of inputs."""
+    """Means over the points of a chunk. The last three have a row for each group of inputs.
+
+    For second-order indices, `first_order` and `drift` go on with a row for each pair of groups.
+    """
 
     mean: np.ndarray
     variance: np.ndarray
@@ -139,25 +150,36 @@ class _Chunk:
     moments: _Moments | None = None
 
 
-def _run(f: Function, inputs: Inputs, points: np.ndarray) -> _Chunk:
-    """Run f on the matrices A, B and, for each group, A with that group from B (Saltelli et al. 2010)."""
+def _run(f: Function, inputs: Inputs, pairs: bool, points: np.ndarray) -> _Chunk:
+    """Run f on the matrices A, B and, for each group, A with that group from B (Saltelli et al. 2010).
+
+    For `pairs`, run it also on B with each group from A.
+    """
     a, b = (inputs.from_unit(half) for half in np.hsplit(points, 2))
     groups = inputs.groups
-    values = {x: np.concatenate([a[x], b[x], *(b[x] if x in group else a[x] for group in groups)]) for x in a}
-    calls = len(points) * (len(groups) + 2)
+    matrices = [a, b, *(a | {x: b[x] for x in group} for group in groups)]
+    matrices += [b | {x: a[x] for x in group} for group in groups if pairs]
+    values = {x: np.concatenate([matrix[x] for matrix in matrices]) for x in a}
+    calls = len(points) * len(matrices)
     runs = run_chunk(f, values, calls)
     if runs.outputs is None:
         return _Chunk(calls, calls, runs.error)
-    if len(runs.outputs) != 1 or "input" in {*runs.outputs.dims, *runs.outputs.coords}:
-        raise InputError("f must return a single output, with no dimension or coordinate named 'input'", key="f")
-    y = next(iter(runs.outputs.values())).values.astype(float, copy=False).reshape(calls, -1)
+    y = single_output(runs.outputs)
     if bad := int(np.count_nonzero(~np.isfinite(y).all(axis=1))):
         return _Chunk(calls, bad, runs.error)
-    moments = _moments(y.reshape(len(groups) + 2, len(points), -1))
+    moments = _moments(y.reshape(len(matrices), len(points), -1), len(groups))
     return _Chunk(calls, 0, layout=blank(runs.outputs, 0), moments=moments)
 
 
-def _moments(y: np.ndarray) -> _Moments:
+def single_output(outputs: xr.Dataset) -> np.ndarray:
+    """Return the one output of a sensitivity analysis, with shape (sample, output)."""
+    if len(outputs) != 1 or {"input", "other_input"} & {*outputs.dims, *outputs.coords}:
+        message = "f must return a single output, with no dimension or coordinate named 'input' or 'other_input'"
+        raise InputError(message, key="f")
+    return next(iter(outputs.values())).values.astype(float, copy=False).reshape(outputs.sizes["sample"], -1)
+
+
+def _moments(y: np.ndarray, groups: int) -> _Moments:
     """Reduce outputs of shape (matrix, point, output), overwriting them."""
     # SALib takes any variance below 2e-16 for zero, and its first-order estimator is noisy about a large mean.
     # So centre and scale. Taking one value off first keeps a constant output exactly constant.
@@ -166,12 +188,17 @@ def _moments(y: np.ndarray) -> _Moments:
     offset, scale = y[:2].mean(axis=(0, 1)), np.ptp(y, axis=(0, 1))
     y -= offset
     y /= np.where(scale > 0, scale, 1)
-    a, b, *mixed = y
+    a, b, mixed, mirrored = y[0], y[1], y[2 : groups + 2], y[groups + 2 :]
     # `total_order` uses its B only to normalise. With AB in its place it works even where A and B show no scatter.
     first = [_partial_variance(first_order, a, ab, b) for ab in mixed]
     total = [_partial_variance(total_order, a, ab, ab) for ab in mixed]
-    drift = y[2:].mean(axis=1) - a.mean(axis=0)
-    first, total = (np.reshape(rows, drift.shape) * scale**2 for rows in (first, total))
+    drift = [(ab - a).mean(axis=0) for ab in mixed]
+    for j, k in combinations(range(len(mirrored)), 2):
+        # SALib's `second_order` (Saltelli 2002), before it divides by a variance that one chunk may lack.
+        first.append((mirrored[j] * mixed[k] - a * b).mean(axis=0) - first[j] - first[k])
+        drift.append((mirrored[j] - b).mean(axis=0) - drift[j])
+    first, total, drift = (np.reshape(rows, (-1, len(scale))) for rows in (first, total, drift))
+    first, total = first * scale**2, total * scale**2
     return _Moments(origin + offset, y[:2].var(axis=(0, 1)) * scale**2, first, total, drift * scale)
 
 
@@ -187,7 +214,8 @@ class _Sums:
     def __init__(self, first: _Moments) -> None:
         self.origin = first.mean
         self.mean, self.square = np.zeros((2, _SCRAMBLES, 1, len(first.mean)))
-        self.first_order, self.total, self.drift = np.zeros((3, _SCRAMBLES, *first.total.shape))
+        self.first_order, self.drift = np.zeros((2, _SCRAMBLES, *first.drift.shape))
+        self.total = np.zeros((_SCRAMBLES, *first.total.shape))
 
     def add(self, scramble: int, chunk: _Moments, weight: float) -> None:
         offset = chunk.mean - self.origin
@@ -213,18 +241,33 @@ class _Sums:
         return indices
 
 
-def _labelled(indices: dict[str, np.ndarray], layout: xr.Dataset, inputs: Inputs) -> xr.Dataset:
-    (output,) = layout.values()
+def by_input(layout: xr.Dataset, inputs: Inputs) -> xr.Dataset:
+    """Return a result with no variables yet: the output's coordinates, and a label for each group of inputs."""
     labels = np.array([" + ".join(group) for group in inputs.groups], str)
-    dims, shape = ("input", *output.dims[1:]), (len(labels), *output.shape[1:])
     result = xr.Dataset(coords=layout.coords, attrs=FORMAT_ATTRS).assign_coords(input=labels).copy()
     for name, variable in result.variables.items():
         variable.attrs = default_attrs(name, variable) | variable.attrs
+    return result
+
+
+def _labelled(indices: dict[str, np.ndarray], layout: xr.Dataset, inputs: Inputs, pairs: bool) -> xr.Dataset:
+    (output,) = layout.values()
+    result, groups = by_input(layout, inputs), len(inputs.groups)
+    dims, shape = ("input", *output.dims[1:]), (groups, *output.shape[1:])
     for name, title in {"first_order": "first-order Sobol index", "total": "total Sobol index"}.items():
-        for suffix, note in {"": "", "_lower": ", lower 95 % limit", "_upper": ", upper 95 % limit"}.items():
-            result[name + suffix] = (
-                dims,
-                indices[name + suffix].reshape(shape),
-                {"units": "1", "long_name": title + note},
-            )
+        for suffix, note in LIMITS.items():
+            values = indices[name + suffix][:groups].reshape(shape)
+            result[name + suffix] = (dims, values, {"units": "1", "long_name": title + note})
+    if pairs:
+        result.coords["other_input"] = (
+            "other_input",
+            result["input"].values,
+            {"units": "1", "long_name": "other input"},
+        )
+        j, k = np.triu_indices(groups, 1)
+        for suffix, note in LIMITS.items():
+            values = np.full((groups, *shape), np.nan)
+            values[j, k] = values[k, j] = indices["first_order" + suffix][groups:].reshape(len(j), *shape[1:])
+            attrs = {"units": "1", "long_name": "second-order Sobol index" + note}
+            result["second_order" + suffix] = (("input", "other_input", *dims[1:]), values, attrs)
     return result

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from SALib.analyze.sobol import first_order, total_order
+from SALib.analyze.sobol import first_order, second_order, total_order
 
 from isodamage.models.errors import InputError, IsodamageWarning
 from isodamage.sampling import Design, Inputs, NonFiniteOutputError, Normal, Uniform, sobol_indices
@@ -109,3 +109,29 @@ def test_nothing_uncertain_gives_no_indices():
 def test_two_outputs_are_refused():
     with pytest.raises(InputError, match="single output"):
         sobol_indices(lambda a, b, c: xr.Dataset({"y": ("sample", a), "z": ("sample", b)}), ANGLES)
+
+
+def test_second_order_of_ishigami():
+    result = sobol_indices(lambda a, b, c: 1e6 + ishigami(a, b, c), ANGLES, second_order=True)
+    exact = np.array([[np.nan, 0, 0.243684], [0, np.nan, 0], [0.243684, 0, np.nan]])
+    assert result.second_order.dims == ("input", "other_input")
+    assert_allclose(result.second_order, exact, atol=0.01)
+    assert not (abs(result.second_order - exact) > result.second_order_upper - result.second_order_lower).any()
+    assert_allclose(result.total, EXACT["total"], atol=0.01)
+    assert result.calls == 8 * 4096 * 8
+
+
+def test_second_order_chunks_add_up_to_salib():
+    u, v = np.hsplit(np.concatenate([Design("sobol", 1100, 6, (1, k)).points() for k in range(8)]), 2)
+    first, last = np.arange(3) == 0, np.arange(3) == 2
+    matrices = (u, np.where(first, v, u), np.where(last, v, u), np.where(first, u, v), v)
+    y = np.array([ishigami(**ANGLES.from_unit(points)) for points in matrices])
+    result = sobol_indices(ishigami, ANGLES, samples=1100, second_order=True)
+    assert_allclose(result.second_order.sel(input="a", other_input="c"), second_order(*y - y[[0, -1]].mean()))
+
+
+def test_second_order_of_one_input_and_several_outputs():
+    inputs = Inputs({"a": Uniform(0, 1)})
+    result = sobol_indices(lambda a: np.column_stack([a, a**2]), inputs, samples=64, second_order=True)
+    assert result.second_order.shape == (1, 1, 2)
+    assert result.second_order.isnull().all()
