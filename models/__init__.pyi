@@ -11,6 +11,7 @@ from .loads.pulses import Friedlander as Friedlander
 from .loads.pulses import HalfSine as HalfSine
 from .loads.pulses import Rectangular as Rectangular
 from .loads.pulses import Triangular as Triangular
+from .loads.surface_burst import SurfaceBurst as SurfaceBurst
 from .member import Member as Member
 from .members.catenary_beam import CatenaryBeam as CatenaryBeam
 from .members.composite_beam import CompositeBeam as CompositeBeam

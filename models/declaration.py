@@ -306,7 +306,7 @@ def common_size(sizes: dict[str, int]) -> int:
     return next(iter(many.values()), 1)
 
 
-def suggest(word: str, known: Collection[str]) -> str:
+def suggest(word: str, known: Collection[str], cutoff: float = 0.6) -> str:
     """A sentence that points from a misspelt word to the right one."""
-    close = difflib.get_close_matches(word.lower(), list(known), n=1, cutoff=0.6)
+    close = difflib.get_close_matches(word.lower(), list(known), n=1, cutoff=cutoff)
     return f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."

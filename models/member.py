@@ -130,13 +130,13 @@ class Member(Declared):
             warnings.warn(check.message, IsodamageWarning, stacklevel=2)
         return peaks
 
-    def extremes(self, load: Load) -> Values:
+    def extremes(self, load: Load, *, mark_failure: bool = True) -> Values:
         """The highest and lowest displacement and the largest second one, as (3, sample), followed as far as they can
         govern. For the whole rebound use `response`."""
         size = self.size_under(load, magnitude=True)
         stop = self.failure_limit()
         extremes = self._extremes(load, stop, size)
-        if np.isfinite(stop).any():
+        if mark_failure and np.isfinite(stop).any():
             extremes[0, (np.maximum(extremes[0], -extremes[1]) >= stop[:, 0]) | (extremes[2] >= stop[:, 1])] = np.inf
         return extremes
 
@@ -189,10 +189,11 @@ class Member(Declared):
 
         return regime(self, load)
 
-    def capacities(self, sweep: Values, load: Load) -> Values:
+    def capacities(self, sweep: Values, load: Load, levels: Iterable[str] | None = None) -> Values:
         """`capacity` as a bare array, for a `sweep` (sample, point) that may differ between samples."""
         size = common_size({"the member or load": self.size_under(load), "the sweep": len(sweep)})
-        limits = self.limits().values()
+        known = self.limits()
+        limits = [known[level] for level in levels or known]
         out = np.empty((size, len(limits), sweep.shape[1]))
         for i, limit in enumerate(limits):
             out[:, i] = self._capacities(sweep, load, np.broadcast_to(limit, (size, 2)))
@@ -219,7 +220,7 @@ class Member(Declared):
         if sweep is not None:
             checks += [check._replace(passed=np.all(check.passed)) for check in self.sweep_checks(sweep)]
         elif load and load.has_magnitude:
-            checks += [*load.checks(), *self.load_checks(load)]
+            checks += [*load.checks(np.nan_to_num(getattr(self, "span", 0.0))), *self.load_checks(load)]
         for level, criteria in (self.damage or {}).items():
             limit = self._limit(criteria)
             message = f"The member fails before it reaches the limit of level {level!r}, so failure is that level."

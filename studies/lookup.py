@@ -66,7 +66,7 @@ class Lookup:
             self._nominal, self._lower, self._upper = (
                 stored[n][()] for n in ("nominal", "design_lower", "design_upper")
             )
-        self.levels, self.names = self.surrogate.levels, self.surrogate.names
+        self.levels, self.names, self.fixed = self.surrogate.levels, self.surrogate.names, self._settings["member"]
         self.diagram = load_class(self._settings["shape"]).diagram
         self.display = Display(self._settings["display"])
         self.axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
@@ -77,7 +77,7 @@ class Lookup:
             return self.axes[name].unit
         if name in self.names:
             return self._settings["units"][name]
-        if name in self._settings["member"]:
+        if name in self.fixed:
             fix = f"Run the study again with {name} = {{ value = …, design = [low, high] }}."
             raise InputError(f"The surrogate was fitted with {name} fixed, so it cannot move it. {fix}", key=name)
         raise InputError(f"This result has no input {name!r}. {suggest(name, [*self.axes, *self.names])}", key=name)

@@ -18,14 +18,18 @@ from ..sampling.store import FORMAT_ATTRS, replacing, write_netcdf
 from .analyses import surrogate
 from .analyses.bands import bands
 from .analyses.capacity import Capacity
+from .analyses.design import design
 from .analyses.effort import Effort
-from .analyses.sensitivity import sensitivity
+from .analyses.fragility import fragility
+from .analyses.population import Population
+from .analyses.reliability import reliability
+from .analyses.sensitivity import response_sensitivity, sensitivity
 from .analyses.summary import count_samples, summarise
 from .figures.gallery import draw_results
 from .lookup import lookup_settings
 from .plain import to_json
 from .results import Results
-from .tables import write_formulae, write_table
+from .tables import write_tables
 
 if TYPE_CHECKING:
     from .study import Study
@@ -57,11 +61,9 @@ def run(study: Study, directory: Path, effort: Effort) -> Results:
         if name != "samples":
             dataset.attrs |= attrs | {"warnings": "\n".join(summary["warnings"]), "agreement": summary["agreement"]}
             write_netcdf(dataset, directory / f"{name}.nc")
-    for name in ("bands", "sensitivity"):
-        write_table(datasets[name], directory / f"{name}.csv", study.display)
-    if summary["formulae"]:
-        write_formulae(summary["formulae"], directory / "formulae.csv", study.display)
+    write_tables(study, datasets, summary, directory)
     draw_results(study, datasets, directory)
+    summary["files"] = [f"{name}.zarr" if name == "samples" else f"{name}.nc" for name in datasets]
     with replacing(directory / "summary.json") as temporary:
         temporary.write_text(to_json(summary | FORMAT_ATTRS | {"provenance": provenance}, indent=2), encoding="utf-8")
     for note in summary["warnings"]:
@@ -89,10 +91,21 @@ def _analyse(
     counts = count_samples(samples)
     fitted = surrogate.fit(study, sweep, effort)
     stored = fitted.surrogate.to_dataset(diagram.sweep.name, diagram.sweep.unit, value_units=diagram.intensity.unit)
-    effort.report("Bands")
-    return {
+    levels, load = list(fitted.surrogate.levels), problem.load()
+    effort.report("Bands and fragility")
+    with_load = np.union1d(sweep, [float(f"{load.sweep[0]:.9g}")]) if load.has_magnitude else sweep
+    population = Population.of(study, samples, fitted, counts["failed"] / counts["total"], with_load)
+    datasets = {
         "samples": samples,
         "surrogate": stored.assign(surrogate.lookup_samples(study, fitted)),
-        "bands": bands(study, samples, fitted, counts["failed"] / counts["total"]),
+        "bands": bands(study, samples, population),
+        "fragility": fragility(study, population, levels),
         "sensitivity": sensitivity(study, samples, fitted, effort),
-    }, fitted
+    }
+    if load.has_magnitude:
+        datasets["reliability"] = reliability(study, levels, effort)
+        if len(study.inputs) and (indices := response_sensitivity(study, levels, effort)):
+            datasets["response_sensitivity"] = indices
+    if study.target:
+        datasets["design"] = design(study, study.target, fitted, effort)
+    return datasets, fitted

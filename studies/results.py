@@ -64,6 +64,26 @@ class Results:
         return self._dataset("sensitivity.nc")
 
     @cached_property
+    def response_sensitivity(self) -> xr.Dataset:
+        """The same indices (output, input) of the peak displacement and the safety margins, load inputs included."""
+        return self._dataset("response_sensitivity.nc", "a load with a size, and an uncertain input")
+
+    @cached_property
+    def fragility(self) -> xr.Dataset:
+        """`probability` (level, duration, point) against the load, damage states, and the lognormal fits."""
+        return self._dataset("fragility.nc")
+
+    @cached_property
+    def reliability(self) -> xr.Dataset:
+        """`probability`, `beta`, `cov` and `calls` (level) under the study's uncertain load."""
+        return self._dataset("reliability.nc", "a load with a size")
+
+    @cached_property
+    def design(self) -> xr.Dataset:
+        """The designed `value`, the model's `probability` there, and the curve that was searched."""
+        return self._dataset("design.nc", "a [design] table")
+
+    @cached_property
     def surrogate(self) -> xr.Dataset:
         """The fitted Gaussian processes as arrays, with their validation."""
         return self._dataset("surrogate.nc")
@@ -115,10 +135,12 @@ class Results:
 
         return Lookup(self.directory / "surrogate.nc")
 
-    def _dataset(self, name: str) -> xr.Dataset:
+    def _dataset(self, name: str, needs: str = "") -> xr.Dataset:
         import xarray as xr
 
         path = self.directory / name
+        if needs and name not in self.summary["files"]:
+            raise InputError(f"{self.directory}: has no {name}, which needs a study with {needs}.")
         try:
             if name.endswith(".zarr"):
                 return xr.open_dataset(path, engine="zarr", cache=False, decode_timedelta=False)

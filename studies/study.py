@@ -36,7 +36,7 @@ class Study:
         with self._naming():
             reading = read_study(text, Path(folder))
         self.settings, self.problem, self.variables = reading.settings, reading.problem, reading.variables
-        self.inputs, self.sweep = reading.inputs, reading.sweep
+        self.inputs, self.sweep, self.target = reading.inputs, reading.sweep, reading.target
         self.title = self.settings.title or self.problem.member_class.name
         self.display = Display(self.settings.units)
 

@@ -1,15 +1,54 @@
 """Datasets as CSV tables for spreadsheets, in engineering units."""
 
+from __future__ import annotations
+
 import csv
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 import xarray as xr
 
 from ..sampling.store import replacing
 from .display import Display
+
+if TYPE_CHECKING:
+    from .study import Study
+
+
+def write_tables(study: Study, datasets: Mapping[str, xr.Dataset], summary: Mapping[str, Any], folder: Path) -> None:
+    """The tables of a run."""
+    display, fragility = study.display, datasets["fragility"]
+    for name in ("bands", "sensitivity", "response_sensitivity", "reliability"):
+        if dataset := datasets.get(name):
+            dims = next(iter(dataset.values())).dims
+            write_table(dataset[[key for key in dataset if dataset[key].dims == dims]], folder / f"{name}.csv", display)
+    write_table(fragility.drop_dims("point").drop_vars("state"), folder / "fragility.csv", display)
+    _write_pelicun(study, fragility, folder / "fragility_pelicun.csv")
+    if summary["formulae"]:
+        _write_formulae(summary["formulae"], folder / "formulae.csv", display)
+
+
+def _write_pelicun(study: Study, fragility: xr.Dataset, path: Path) -> None:
+    """A component for each point of the sweep. pelicun wants the limit states in rising order of their medians."""
+    diagram = study.problem.diagram
+    demand, unit = {"pressure": ("Peak Pressure", "Pa"), "velocity": ("Impact Velocity", "mps")}[diagram.intensity.name]
+    parts = ("Family", "Theta_0", "Theta_1", "DamageStateWeights")
+    headings = ["ID", "Incomplete", "Demand-Type", "Demand-Unit", "Demand-Offset", "Demand-Directional"]
+    headings += [f"LS{i + 1}-{part}" for i in range(fragility.sizes["level"]) for part in parts]
+    rows = []
+    for point in fragility[diagram.sweep.name].values:
+        ray = fragility[["median", "dispersion"]].sel({diagram.sweep.name: point}).sortby("median")
+        name = f"{study.problem.member_class.name}.{diagram.sweep.name}_{np.format_float_positional(point, 6, fractional=False, trim='-')}{diagram.sweep.unit}"
+        states = zip(ray["median"].values, ray["dispersion"].values, strict=True)
+        cells = [
+            cell
+            for median, spread in states
+            for cell in (("lognormal", median, spread, "") if spread else ("", median, "", ""))
+        ]
+        rows.append([name, 0, demand, unit, 0, 1, *cells])
+    save_rows(path, headings, rows)
 
 
 def write_table(dataset: xr.Dataset, path: Path, display: Display) -> None:
@@ -26,7 +65,7 @@ def write_table(dataset: xr.Dataset, path: Path, display: Display) -> None:
     save_rows(path, headings, zip(*columns, strict=True))
 
 
-def write_formulae(formulae: Sequence[Mapping[str, Any]], path: Path, display: Display) -> None:
+def _write_formulae(formulae: Sequence[Mapping[str, Any]], path: Path, display: Display) -> None:
     """Write each band's asymptotes and fitted formula. The formula is text, to be pasted after an equals sign."""
     p, i = (
         display.unit(unit, [f[key] for f in formulae])

@@ -5,9 +5,10 @@ from ..errors import InputError
 from .impact import Impact
 from .load import Load
 from .pulses import Exponential, Friedlander, HalfSine, Rectangular, Triangular
+from .surface_burst import SurfaceBurst
 
 LOADS: dict[str, type[Load]] = {
-    load.name: load for load in (Triangular, Rectangular, HalfSine, Exponential, Friedlander, Impact)
+    load.name: load for load in (Triangular, Rectangular, HalfSine, Exponential, Friedlander, SurfaceBurst, Impact)
 }
 
 

@@ -69,6 +69,6 @@ class Load(Declared):
         """What describes the size of the first load."""
         return {}
 
-    def checks(self) -> Iterator[Check]:
-        """The conditions under which this description of the load holds."""
+    def checks(self, span: Any) -> Iterator[Check]:
+        """The conditions under which this description of the load holds, on a member of this span in m."""
         yield from ()

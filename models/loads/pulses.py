@@ -29,10 +29,21 @@ PRESSURE_IMPULSE = Diagram(
 STEEPEST_DECAY = 100.0
 
 
-class Pulse(Load):
+class Pressure(Load):
     """A uniform pressure that varies in time."""
 
     diagram = PRESSURE_IMPULSE
+
+    def properties(self) -> dict[str, Quantity]:
+        return {
+            "peak_pressure": Quantity(self.intensity[0], "Pa", "peak pressure"),
+            "impulse": Quantity((self.intensity * self.sweep * self.fullness)[0], "Pa*s", "positive impulse"),
+            "duration": Quantity(self.sweep[0], "s", "positive duration"),
+        }
+
+
+class Pulse(Pressure):
+    """A pressure given by its peak, with its duration or impulse."""
 
     peak_pressure = Parameter("Pa", "Peak overpressure", optional=True)
     duration = Parameter("s", "Duration of the positive phase", optional=True)
@@ -45,13 +56,6 @@ class Pulse(Load):
     @property
     def sweep(self) -> Values:
         return self.duration
-
-    def properties(self) -> dict[str, Quantity]:
-        return {
-            "peak_pressure": Quantity(self.intensity[0], "Pa", "peak pressure"),
-            "impulse": Quantity((self.intensity * self.sweep * self.fullness)[0], "Pa*s", "positive impulse"),
-            "duration": Quantity(self.sweep[0], "s", "positive duration"),
-        }
 
     @classmethod
     def of(cls, intensity: Any, sweep: Any) -> Self:

@@ -7,21 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...models.declaration import Parameter, Values, passing
+from ...models.declaration import Parameter, passing
 from ...models.errors import InputError
+from ..reading.study_file import pilot
 
 if TYPE_CHECKING:
     from ..problem import Problem
     from ..study import Study
 
-_PILOT = 4096
-
 
 def check(study: Study) -> dict[str, Any]:
     problem = study.problem
     member = problem.member()
-    pilot = study.inputs.from_normal(np.random.default_rng(0).standard_normal((_PILOT, len(study.inputs))))
-    outside, failed_checks = validity(problem, pilot)
+    outside, failed_checks = validity(problem, pilot(study.inputs))
     return {
         "model": member.name,
         "inputs": describe_inputs(study),
@@ -58,14 +56,14 @@ def describe_inputs(study: Study) -> dict[str, dict[str, Any]]:
     return described
 
 
-def validity(problem: Problem, values: Mapping[str, Values]) -> tuple[float, list[dict[str, Any]]]:
+def validity(problem: Problem, values: Mapping[str, Any]) -> tuple[float, list[dict[str, Any]]]:
     """The share of these samples outside the model's validity, and each check that some fail, with its share."""
     try:
         member, load = problem.member(values), problem.load(values)
     except InputError as error:  # the impossible ones are counted as failed runs
         if error.samples is None or error.samples.all():
             raise
-        return validity(problem, {name: column[~error.samples] for name, column in values.items()})
+        return validity(problem, {name: v[~error.samples] if np.ndim(v) else v for name, v in values.items()})
     checks = member.failed_checks(load)
     shares = [{"check": c.name, "share": float(1 - np.mean(c.passed)), "message": c.message} for c in checks]
     return float(1 - passing(checks, member.size_under(load)).mean()), shares

@@ -1,16 +1,21 @@
-"""Sobol indices of the capacity: which input's scatter makes the band wide."""
+"""Sensitivity indices: which input's scatter makes the band wide, and which decides the response."""
 
 from __future__ import annotations
 
 import warnings
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
 from ...models.curves import labels
+from ...models.declaration import Values
 from ...models.errors import IsodamageWarning
+from ...sampling import morris_screening
+from ...sampling.inputs import Inputs
 from ...sampling.sensitivity import NonFiniteOutputError, sobol_indices
+from ..problem import Problem
 from .capacity import Capacity
 from .effort import Effort
 from .surrogate import Fitted
@@ -28,16 +33,52 @@ def sensitivity(study: Study, samples: xr.Dataset, fitted: Fitted, effort: Effor
     if not len(inputs):
         return _undefined(study, samples)
     f = fitted if using == "surrogate" else Capacity(study.problem, fitted.sweep)
-    try:
-        indices = sobol_indices(
-            f, inputs, samples=_POINTS[using], seed=(study.settings.seed, 13), **effort.stage("Sensitivity indices")
-        )
-    except NonFiniteOutputError as error:
-        warnings.warn(f"There are no sensitivity indices: {error}", IsodamageWarning, stacklevel=2)
+    if (indices := _indices(study, f, inputs, _POINTS[using], effort, "capacity")) is None:
         return _undefined(study, samples)
     if using == "surrogate":
         indices = indices.rename(output_1=level, output_2=sweep)
-    return indices.assign_coords(samples["capacity"].coords).transpose(level, "input", sweep).assign_attrs(using=using)
+    return indices.assign_coords(samples["capacity"].coords).transpose(level, ..., sweep).assign_attrs(using=using)
+
+
+def response_sensitivity(study: Study, levels: list[str], effort: Effort) -> xr.Dataset | None:
+    """Indices (output, input) of the peak displacement and of each level's safety margin, on the model.
+
+    The load's inputs are included. None if they are undefined.
+    """
+    indices = _indices(study, _Response(study.problem), study.inputs, _POINTS["model"], effort, "response")
+    if indices is None:
+        return None
+    outputs = np.array(["peak_displacement", *(f"margin_{level}" for level in levels)], dtype=object)
+    meaning = "the peak displacement, held at that of failure; and capacity less load at each level"
+    return (
+        indices.rename(output_1="output")
+        .assign_coords(output=("output", outputs, labels("", meaning)))
+        .transpose("output", ...)
+    )
+
+
+@dataclass(frozen=True)
+class _Response:
+    problem: Problem
+
+    def __call__(self, **values: Any) -> Values:
+        member, load = self.problem.member(values), self.problem.load(values)
+        margin = member.capacities(load.sweep[:, None], load)[..., 0] - load.intensity[:, None]
+        # A member that fails has no peak. It counts at the displacement of failure, or the variance would be infinite.
+        return np.column_stack(
+            [np.minimum(member.extremes(load, mark_failure=False)[0], member.failure_limit()[:, 0]), margin]
+        )
+
+
+def _indices(study: Study, f: Any, inputs: Inputs, points: int, effort: Effort, of: str) -> xr.Dataset | None:
+    settings, seed = study.settings.sensitivity, (study.settings.seed, 13)
+    try:
+        options = effort.stage(f"Sensitivity of the {of}")
+        indices = sobol_indices(f, inputs, samples=points, seed=seed, second_order=settings.second_order, **options)
+        return indices.assign(morris_screening(f, inputs, seed=seed, **effort.on_dask)) if settings.morris else indices
+    except NonFiniteOutputError as error:
+        warnings.warn(f"There are no sensitivity indices of the {of}: {error}", IsodamageWarning, stacklevel=2)
+        return None
 
 
 def _undefined(study: Study, samples: xr.Dataset) -> xr.Dataset:

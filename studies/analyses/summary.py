@@ -10,6 +10,7 @@ import xarray as xr
 from ...sampling.status import Status
 from ...surrogates.validation import Validation
 from ..display import percent
+from ..reading.study_file import pilot
 from .check import describe_inputs, validity
 from .formulae import formulae_of
 
@@ -24,12 +25,22 @@ def count_samples(samples: xr.Dataset) -> dict[str, int]:
     return {"total": sum(counts)} | {status.name.lower(): counts[status] for status in Status if status}
 
 
+def _scalars(dataset: xr.Dataset) -> dict[str, Any]:
+    return {str(name): array.item() for name, array in dataset.items() if not array.dims}
+
+
+def _by_level(dataset: xr.Dataset | None) -> dict[str, Any] | None:
+    return None if dataset is None else {level: _scalars(dataset.sel(level=level)) for level in dataset["level"].values}
+
+
 def summarise(
     study: Study, datasets: dict[str, xr.Dataset], validation: Validation, notes: list[str]
 ) -> dict[str, Any]:
     samples, member = datasets["samples"], study.problem.member()
     counts = count_samples(samples)
     values = {name: samples[name][:_CHECKED].values for name in study.member_inputs.names}
+    if len(study.inputs) > len(values):  # the load's scatter counts too
+        values = pilot(study.inputs)
     failed_checks = validity(study.problem, values)[1]
     sweep = samples[study.problem.diagram.sweep.name].values
     failed_checks += [
@@ -69,6 +80,8 @@ def summarise(
             name: dict(zip(levels, getattr(validation, name), strict=True))
             for name in ("rms_error", "max_error", "coverage")
         },
+        "reliability": _by_level(datasets.get("reliability")),
+        "design": _scalars(datasets["design"]) | datasets["design"].attrs if "design" in datasets else None,
         "formulae": formulae_of(datasets["bands"]),
         "assumptions": list(member.assumptions),
         "agreement": member.agreement,

@@ -44,7 +44,9 @@ def fit(study: Study, sweep: Values, effort: Effort) -> Fitted:
     problem = study.problem
     grid = _grid(study, sweep)
     capacity = Capacity(problem, grid)
-    designed = {name: variable for name, variable in study.variables.items() if variable.design}
+    designed = {
+        name: variable for name, variable in study.variables.items() if variable.design and name in problem.member_means
+    }
     ranges = {}
     for name, v in designed.items():
         low, high = np.multiply(v.design or (), v.mean / v.nominal if v.distribution else 1.0)

@@ -88,10 +88,15 @@ def lookup(
     velocity: Annotated[str | None, _quantity("For impact: the striker's velocity.")] = None,
     energy: Annotated[str | None, _quantity("Its kinetic energy, instead of either.")] = None,
     design: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Move a design input.")] = None,
+    table: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of loads and design values. Prints CSV.")
+    ] = None,
     json: Json = False,
 ) -> None:
-    """The probability of each damage level under one load."""
+    """The probability of each damage level under one load, or a table of them."""
     from . import looking_up
 
     blast = {"pressure": pressure, "impulse": impulse, "duration": duration}
-    looking_up.lookup(directory, blast | {"mass": mass, "velocity": velocity, "energy": energy}, design or [], json)
+    looking_up.lookup(
+        directory, blast | {"mass": mass, "velocity": velocity, "energy": energy}, design or [], table, json
+    )

@@ -1,8 +1,11 @@
 """`lookup`: the probability of damage under a load."""
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+from ...models.declaration import suggest
 from ...models.errors import InputError
 from ..display import number
 from ..lookup import Lookup
@@ -11,7 +14,9 @@ from ..results import Results
 from .console import print_json, warn
 
 
-def lookup(directory: Path, load: Mapping[str, str | None], design: list[str], as_json: bool) -> None:
+def lookup(
+    directory: Path, load: Mapping[str, str | None], design: list[str], cases: Path | None, as_json: bool
+) -> None:
     table = Lookup(Results.open(directory).directory / "surrogate.nc")
     written = [(f"--{name}", name, text) for name, text in load.items() if text is not None]
     if stray := [flag for flag, name, _ in written if name not in table.axes]:
@@ -30,6 +35,8 @@ def lookup(directory: Path, load: Mapping[str, str | None], design: list[str], a
         except InputError as error:
             raise InputError(f"{flag}: {error}") from None
 
+    if cases:
+        return _lookup_table(table, query, cases, as_json)
     answer = table(query)
     probability = dict(zip(table.levels, answer.probability[0], strict=True))
     if as_json:
@@ -40,3 +47,38 @@ def lookup(directory: Path, load: Mapping[str, str | None], design: list[str], a
         for level, value in probability.items():
             print(f"  {level}: {'below 1e-06' if 0 < value < 1e-6 else number(value, 3)}")
     warn(answer.warnings)
+
+
+def _lookup_table(lookup: Lookup, query: dict[str, Any], path: Path, as_json: bool) -> None:
+    """Answer each row. The options hold for all rows, and columns that name no input are passed through."""
+    from ..reading.table_file import TableFile
+    from ..tables import write_rows
+
+    table, known, unused = TableFile(path), [*lookup.axes, *lookup.names], []
+    for column in table.columns:
+        name = column.name.removeprefix("peak_") if column.name == "peak_pressure" else column.name
+        if name not in (*known, *lookup.fixed) and not suggest(name, known, cutoff=0.8).startswith("Did"):
+            unused.append(column.heading)
+            continue
+        try:
+            if name in query:
+                raise InputError("This is given twice.")
+            unit = lookup.unit(name)
+        except InputError as error:
+            raise InputError(f"{path}: column {column.heading!r}: {error}") from None
+        query[name] = table.in_si(column, unit)
+        if name in lookup.axes and (query[name] <= 0).any():
+            raise table.error(column, int((query[name] <= 0).argmax()), "must be above zero.")
+    if len(unused) == len(table.columns):
+        raise InputError(f"{path}: no column names a load or a design input. Choose from: {', '.join(known)}.")
+    answer = lookup(query)
+    flags = {"extrapolated": answer.extrapolated, "outside_validity": answer.outside_validity}
+    notes = answer.warnings + [f"The column {heading!r} names no input, and was not used." for heading in unused]
+    if as_json:
+        print_json(
+            {"probability": dict(zip(lookup.levels, answer.probability.T, strict=True))} | flags | {"warnings": notes}
+        )
+    else:
+        headings = [*table.headings(), *(f"probability {level}" for level in lookup.levels), *flags]
+        write_rows(sys.stdout, headings, zip(*table.values(), *answer.probability.T, *flags.values(), strict=True))
+    warn(notes)

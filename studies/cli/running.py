@@ -47,6 +47,23 @@ def _print_summary(study: Study, results: Results) -> None:
             rows.append([level, where, *(number(value) for value in values / unit.size)])
     print_table(["Level", "Load that this share of members fails at", *map(percent, bands["probability"].values)], rows)
 
+    if summary["reliability"]:
+        rows = [
+            [
+                level,
+                "below " * r["is_bound"] + number(r["probability"], 3),
+                ""
+                if r["cov"] is None
+                else " to ".join(number(r[f"probability_{end}"], 2) for end in ("lower", "upper")),
+                "" if r["beta"] is None else "above " * r["is_bound"] + f"{r['beta']:.2f}",
+                r["method"] + ("" if r["converged"] else ", NOT CONVERGED"),
+                f"{r['calls']:,}",
+            ]
+            for level, r in summary["reliability"].items()
+        ]
+        print_table(["Level", "Probability under the load", "95 % limits", "Beta", "Method", "Model runs"], rows)
+    if summary["design"]:
+        print(f"Design: {summary['design']['statement']}")
     for level, indices in summary["drivers"].items():
         if top := [f"{name} {index:.2f}" for name, index in indices.items() if index is not None][:3]:
             print(f"Scatter at level {level} comes from: {', '.join(top)} (mean total Sobol index).")

@@ -32,6 +32,26 @@ def plot_sensitivity(
     return ax
 
 
+def plot_response_sensitivity(indices: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw the total indices of `Results.response_sensitivity` as bars, with their limits."""
+    ax = axes_or_new(ax)
+    indices = indices.isel(input=indices["total"].mean("output").values.argsort())
+    rows, height = np.arange(indices.sizes["input"]), 0.8 / indices.sizes["output"]
+    for i, output in enumerate(indices["output"].values):
+        one, label = (
+            indices.sel(output=output),
+            plain(output).replace("margin ", "Margin, level ", 1).replace("peak", "Peak", 1),
+        )
+        limits = (one["total_upper"] - one["total"]).values
+        style = {"color": line_style(i - 1)["color"], "error_kw": {"linewidth": 0.7}}
+        ax.barh(rows + 0.4 - (i + 0.5) * height, one["total"], height, xerr=limits, label=label, **style)
+    ax.set_yticks(rows, [plain(name).replace(" + ", "\n+ ") for name in indices["input"].values])
+    ax.set(xlabel="Total Sobol index", xlim=(0, None))
+    ax.grid(visible=False, axis="y")
+    legend_beside(ax)
+    return ax
+
+
 def plot_validation(surrogate: xr.Dataset, ax: Axes | None = None, *, units: Units = "SI") -> Axes:
     """Draw the error of `Results.surrogate` against the model, on runs that the fit never saw."""
     ax = axes_or_new(ax)

@@ -9,6 +9,7 @@ from matplotlib.ticker import LogLocator
 
 from ...models.loads import LOADS
 from ...models.loads.load import Diagram, Load
+from ...models.loads.surface_burst import SCALED_DISTANCES, SurfaceBurst
 from ..display import Display, percent
 from .style import axes_or_new, legend_beside, line_style, log_axes, plain
 
@@ -29,7 +30,7 @@ class Plane:
         arrays = xr.broadcast(*(dataset[name] for name in names))
         return [array.values / unit.size for array, unit in zip(arrays, self.units, strict=True)]
 
-    def finish(self, ax: Axes, dataset: xr.Dataset, load: Load | None) -> Axes:
+    def finish(self, ax: Axes, dataset: xr.Dataset, load: Load | None, *, legend: bool = True) -> Axes:
         """Mark the load, frame the knee of the curves and label the axes."""
         x, y = (values[np.isfinite(values) & (values > 0)] for values in self.points(dataset))
         spread = max(values.max() / values.min() for values in self._nearest(dataset))
@@ -49,8 +50,32 @@ class Plane:
         ax.set(xlabel=x_label, ylabel=y_label)
         if self.diagram.across == "sweep":
             self._draw_doses(ax)
-        legend_beside(ax)
+        if isinstance(load, SurfaceBurst):
+            self._draw_bursts(ax, load)
+        if legend:
+            legend_beside(ax)
         return ax
+
+    def _draw_bursts(self, ax: Axes, load: SurfaceBurst) -> None:
+        """The loads of a few charges at every range, with round stand-offs marked."""
+        (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+        metre = 0.3048 if self.display.system == "US" else 1.0
+        rounds = metre * np.outer(10.0 ** np.arange(-1, 4), [1, 2, 5]).ravel()
+        note: Any = {"textcoords": "offset points", "size": 7.5, "color": "#444444"}
+        for i, charge in enumerate(load.charge[0] * np.array([0.1, 1, 10])):
+            nearest, furthest = np.array(SCALED_DISTANCES) * np.cbrt(charge)
+            marked = rounds[(rounds > nearest) & (rounds < furthest)]
+            bursts = load.replace(charge=charge, standoff=np.append(marked, np.geomspace(nearest, furthest, 200)))
+            x, y = bursts.impulse / self.units[0].size, bursts.peak_pressure / self.units[1].size
+            inside = (x > 1.1 * left) & (x < right / 1.6) & (y > 1.15 * bottom) & (y < top / 1.15)
+            count, label = len(marked), None if i else "Charge and\nstand-off"
+            ax.plot(x[count:], y[count:], color="#666666", linewidth=0.8, zorder=1.5, label=label)
+            if (seen := count + np.flatnonzero(inside[count:])).size:
+                text = self.display.text(charge, "kg", 3)
+                ax.annotate(text, (x[seen[0]], y[seen[0]]), (-3, 0), ha="right", va="center", weight="bold", **note)
+            for j in np.flatnonzero(inside[:count]):
+                ax.plot(x[j], y[j], "o", color="#666666", markersize=3)
+                ax.annotate(f"{marked[j] / metre:g} {'m' if metre == 1 else 'ft'}", (x[j], y[j]), (4, -5), **note)
 
     def _draw_doses(self, ax: Axes) -> None:
         """Lines of equal kinetic energy, labelled along the right edge."""

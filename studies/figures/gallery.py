@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from .charts import plot_history, plot_sensitivity, plot_validation
+from .charts import plot_history, plot_response_sensitivity, plot_sensitivity, plot_validation
 from .diagram import plot_bands, plot_curves
+from .probabilities import plot_design, plot_fragility, plot_probability_map
 from .style import plain, saved
 
 if TYPE_CHECKING:
@@ -28,6 +29,18 @@ def draw_results(study: Study, datasets: Mapping[str, xr.Dataset], directory: Pa
                 plot_sensitivity(indices, ax, level=level, units=units)
             for ax in axes[1:]:
                 ax.legend().remove()
+    fragility, at = datasets["fragility"], load.sweep[0] if load.has_magnitude else None
+    with saved(directory / "fragility", height=3.6) as (ax,):
+        plot_fragility(fragility, ax, at=at, units=units)
+    if fragility.sizes[load.diagram.sweep.name] > 2:
+        with saved(directory / "probability_map") as (ax,):
+            plot_probability_map(fragility, ax, load=load, units=units)
+    if (indices := datasets.get("response_sensitivity")) and indices["total"].notnull().any():
+        with saved(directory / "response_sensitivity", height=1.4 + 0.38 * indices.sizes["input"]) as (ax,):
+            plot_response_sensitivity(indices, ax)
+    if "design" in datasets:
+        with saved(directory / "design", height=3.6) as (ax,):
+            plot_design(datasets["design"], ax, units=units)
     if datasets["surrogate"].sizes["input"]:
         with saved(directory / "surrogate", height=3.4) as (ax,):
             plot_validation(datasets["surrogate"], ax, units=units)

@@ -38,6 +38,20 @@ class Bands(Table):
 
 class Sensitivity(Table):
     using: Using = "surrogate"
+    second_order: bool = False
+    morris: bool = False
+
+
+class Reliability(Table):
+    method: Annotated[Literal["auto", "form", "monte_carlo", "importance", "subset", "active"], Lower] = "auto"
+    target_cov: Annotated[Number, Field(ge=0.002, le=0.5)] = 0.05
+
+
+class Design(Table):
+    variable: str
+    level: str | None = None
+    target_probability: Annotated[Number, Field(ge=1e-12, lt=1)] | None = None
+    target_beta: Annotated[Number, Field(ge=-7, le=7)] | None = None
 
 
 class Correlation(Table):
@@ -56,6 +70,8 @@ class StudyFile(Table):
     sampling: Sampling = Sampling()
     bands: Bands = Bands()
     sensitivity: Sensitivity = Sensitivity()
+    reliability: Reliability = Reliability()
+    design: Design | None = None
 
 
 def validated(content: dict[str, Any]) -> StudyFile:

@@ -15,9 +15,10 @@ from ...models.loads import load_class
 from ...models.member import Member
 from ...models.members import member_class, member_names
 from ...sampling.inputs import Inputs
-from ..problem import Problem
+from ..problem import LOAD, Problem
 from .quantities import quantity
 from .schema import StudyFile, validated
+from .target import Target, read_target
 from .variables import Variable, read_variable, under
 
 _PILOT = 4096
@@ -33,6 +34,7 @@ class Reading:
     inputs: Inputs
     """All that is uncertain, in the member and the load."""
     sweep: Values | None
+    target: Target | None
 
 
 def read_study(text: str, folder: Path) -> Reading:
@@ -52,15 +54,22 @@ def read_study(text: str, folder: Path) -> Reading:
         load_means, load_variables = _read_table(table, load, folder)
         mean_member.size_under(load(**load_means))
         for key, variable in load_variables.items():
-            if variable.design:
-                raise InputError("Only the member has design ranges: a lookup takes any load.", key=f"{key}.design")
+            if variable.design and not (settings.design and settings.design.variable.removeprefix(LOAD) == key):
+                raise InputError(
+                    "A load needs a design range only for [design]: a lookup takes any load.", key=f"{key}.design"
+                )
 
     problem = Problem(member, member_means, damage, load, load_means)
     problem.member()  # with its damage levels
     variables |= {problem.load_input(key): variable for key, variable in load_variables.items()}
     inputs = _read_inputs(settings, variables)
     _refuse_impossible(problem, variables, inputs)
-    return Reading(settings, problem, variables, inputs, _read_sweep(settings, problem))
+    for table in {"reliability", "design"} & settings.model_fields_set:
+        if not problem.load().has_magnitude:
+            raise InputError("A probability of damage needs the size of the load. Give it in [load].", key=table)
+    with under("design"):
+        target = read_target(settings.design, problem, variables) if settings.design else None
+    return Reading(settings, problem, variables, inputs, _read_sweep(settings, problem), target)
 
 
 def _toml(text: str) -> dict[str, Any]:
@@ -134,14 +143,19 @@ def _read_sweep(settings: StudyFile, problem: Problem) -> Values | None:
     return np.unique(sweep)
 
 
+def pilot(inputs: Inputs) -> dict[str, Any]:
+    """A few thousand samples, to try conditions on."""
+    return inputs.from_normal(np.random.default_rng(0).standard_normal((_PILOT, len(inputs))))
+
+
 def _refuse_impossible(problem: Problem, variables: Mapping[str, Variable], inputs: Inputs) -> None:
     """Try the conditions between parameters on a pilot sample, as stated and at each end of a design range."""
-    pilot = inputs.from_normal(np.random.default_rng(0).standard_normal((_PILOT, len(inputs))))
-    trials: list[tuple[str, Any]] = [("", pilot)]
+    stated = pilot(inputs)
+    trials: list[tuple[str, Any]] = [("", stated)]
     for name, variable in variables.items():
         for end in variable.design or ():
-            moved = pilot[name] * end / variable.nominal if name in pilot else end
-            trials.append((f" at the end of the design range of {name}", pilot | {name: moved}))
+            moved = stated[name] * end / variable.nominal if name in stated else end
+            trials.append((f" at the end of the design range of {name}", stated | {name: moved}))
     for where, values in trials:
         for table, build in (("member", problem.member), ("load", problem.load)):
             try:

@@ -110,6 +110,24 @@ class TableFile:
             return [cell.lstrip("# ") for cell in cells[first - 2]], above, first
         return above, [""] * len(above), first
 
+    def headings(self) -> list[str]:
+        """Each column's heading, with its unit."""
+        return [
+            c.heading if not c.unit or c.name != _key(c.heading) else f"{c.heading} [{c.unit}]" for c in self.columns
+        ]
+
+    def values(self) -> list[Any]:
+        """Each column, as numbers if it holds nothing else, or as text. For writing the table out again."""
+
+        def read(column: Column) -> Any:
+            try:
+                numbers = self.numbers(column)
+            except InputError:
+                return column.cells.tolist()
+            return [cell if np.isnan(value) else value for cell, value in zip(column.cells, numbers, strict=True)]
+
+        return [read(column) for column in self.columns]
+
     def find(self, name: str) -> Column | None:
         """The column of this name or heading, in any letter case."""
         found = [column for column in self.columns if _key(name) == _key(column.heading)]

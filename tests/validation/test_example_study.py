@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from comparisons import data
+from isodamage.studies import Study
+from isodamage.studies.analyses.effort import Effort
+from isodamage.studies.analyses.reliability import reliability
 
 
 def at_reference_durations(text, expected):
@@ -40,3 +43,14 @@ def test_a_lookup_on_a_reference_band_gives_its_probability(shell_results):
         ):
             found = shell_results.lookup(pressure=pressures, duration=expected["duration_s"])
             np.testing.assert_allclose(found["probability"].sel(level=level), probability, atol=0.01)
+
+
+@pytest.mark.parametrize("method", ["auto", "form", "monte_carlo", "importance", "subset", "active"])
+def test_failure_probabilities(example, method):
+    study = Study.parse(example("curved_scs_shell") + f'[reliability]\nmethod = "{method}"')
+    found = reliability(study, ["I", "II"], Effort())
+    expected = np.array([data("curved_shell_expected.json")[level]["failure_probability"] for level in ("I", "II")])
+    allowed = 0.1 if method in ("auto", "form") else 3 * found["cov"].values
+    assert np.all(np.abs(found["probability"].values / expected - 1) <= allowed)
+    assert found["converged"].all()
+    assert method == "auto" or set(found["method"].values) == {method}

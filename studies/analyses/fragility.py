@@ -1,0 +1,115 @@
+"""Fragility: the probability of each damage level and state against the load, along each ray of the diagram."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from scipy.special import betaincinv, ndtr
+
+from ...models.curves import labels
+from ...models.declaration import Values
+from .population import Population
+
+if TYPE_CHECKING:
+    from ..study import Study
+
+_POINTS = 129
+UNDAMAGED = "undamaged"
+
+
+def fragility(study: Study, population: Population, levels: list[str]) -> xr.Dataset:
+    diagram, fullness = study.problem.diagram, study.problem.load().fullness
+    intensity, sweep, dose = diagram.intensity, diagram.sweep, diagram.dose
+    rays = [_along_ray(capacity, population.widening) for capacity in population.columns()]
+
+    def stacked(name: str, axis: int = 1) -> Values:
+        return np.stack([ray[name] for ray in rays], axis=axis)
+
+    grid, curve, fit = (sweep.name, "point"), ("level", sweep.name, "point"), ("level", sweep.name)
+    load, median = stacked("load", 0), stacked("median")
+    variables = {
+        "probability": (curve, stacked("probability"), labels("", "probability of reaching the level")),
+        "probability_lower": (curve, stacked("lower"), labels("", "its lower 95 % confidence limit")),
+        "probability_upper": (curve, stacked("upper"), labels("", "its upper 95 % confidence limit")),
+        "state_probability": (
+            ("state", *grid),
+            stacked("states"),
+            labels("", "probability that it is the last level reached"),
+        ),
+        "median": (fit, median, labels(intensity.unit, f"median {intensity.long_name} of the lognormal fit")),
+        f"median_{dose.name}": (
+            fit,
+            diagram.dose_of(median, population.sweep, fullness),
+            labels(dose.unit, f"median {dose.long_name} of the lognormal fit"),
+        ),
+        "dispersion": (
+            fit,
+            stacked("dispersion"),
+            labels("", f"standard deviation of the log of the {intensity.long_name}"),
+        ),
+        "misfit": (
+            fit,
+            stacked("misfit"),
+            labels("", "greatest difference in probability between the fit and the curve"),
+        ),
+    }
+    coords = {
+        "level": ("level", np.array(levels, dtype=object), labels("", "damage level")),
+        "state": ("state", np.array([UNDAMAGED, *levels], dtype=object), labels("", "damage state")),
+        sweep.name: (sweep.name, population.sweep, labels(sweep.unit, sweep.long_name)),
+        intensity.name: (grid, load, labels(intensity.unit, intensity.long_name)),
+        dose.name: (
+            grid,
+            diagram.dose_of(load, population.sweep[:, None], fullness),
+            labels(dose.unit, dose.long_name),
+        ),
+    }
+    return xr.Dataset(variables, coords, {"using": study.settings.bands.using})
+
+
+def _along_ray(capacity: Values, widening: Values) -> dict[str, Any]:
+    """The curves for capacities (sample, level) at one point of the sweep."""
+    count = len(capacity)
+    ranked = np.sort(capacity.T)
+    solved = [np.log(level[(level > 0) & (level < np.inf)]) for level in ranked]
+    mean, dispersion = np.array([(logs.mean(), logs.std()) for logs in solved]).T
+    dispersion[dispersion < 1e-12] = 0.0
+    reach = np.maximum(4.5 * dispersion, 0.05)
+    load = np.exp(np.linspace((mean - reach).min(), (mean + reach).max(), _POINTS))
+
+    def below(columns: Values, factor: Any = 1.0) -> Values:
+        factors = np.broadcast_to(factor, len(columns))
+        return np.array([np.searchsorted(c, load * f, side="right") for c, f in zip(columns, factors, strict=True)])
+
+    # A member is in a level's state from that capacity up to its next one, whatever the order of the levels.
+    order = np.argsort(capacity, axis=1, kind="stable")
+    following = np.full(capacity.shape, np.inf)
+    np.put_along_axis(following, order[:, :-1], np.take_along_axis(capacity, order[:, 1:], axis=1), axis=1)
+    reached = below(ranked)
+    states = reached - below(np.sort(following.T))
+
+    fewest, most = below(ranked, 1 / widening), below(ranked, widening)
+    return {
+        "load": load,
+        "probability": reached / count,
+        "lower": np.where(
+            fewest > 0, betaincinv(np.maximum(fewest, 1), count - fewest + 1, 0.025), 0.0
+        ),  # Clopper-Pearson
+        "upper": np.where(most < count, betaincinv(most + 1, np.maximum(count - most, 1), 0.975), 1.0),
+        "states": np.vstack([count - states.sum(axis=0), states]) / count,
+        "median": np.exp(mean),
+        "dispersion": dispersion,
+        "misfit": np.array([_misfit(*level) for level in zip(ranked, mean, dispersion, strict=True)]),
+    }
+
+
+def _misfit(ranked: Values, mean: float, dispersion: float) -> float:
+    """The Kolmogorov distance between the samples and their lognormal fit."""
+    if not dispersion:
+        return float(np.mean(ranked == 0))
+    ranks = np.arange(0, len(ranked), max(1, len(ranked) // 4096))
+    with np.errstate(divide="ignore"):
+        fitted = ndtr((np.log(ranked[ranks]) - mean) / dispersion)
+    return float(np.abs(fitted - (ranks + 0.5) / len(ranked)).max() + 0.5 / len(ranked))

@@ -1,0 +1,69 @@
+"""The probability that the uncertain load takes the uncertain member to each damage level."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from ...models.curves import labels
+from ...models.declaration import Values
+from ...models.errors import IsodamageWarning
+from ...sampling.inputs import Inputs
+from ...sampling.reliability import failure_probability
+from ..problem import Problem
+from .effort import Effort
+
+if TYPE_CHECKING:
+    from ..study import Study
+
+
+@dataclass(frozen=True)
+class Margin:
+    """The limit state of one level: the logarithm of capacity over load, each sample at its own duration and shape."""
+
+    problem: Problem
+    level: str
+    fixed: Mapping[str, float] = field(default_factory=dict)
+
+    def __call__(self, **values: Any) -> Values:
+        values = {**self.fixed, **values}
+        load = self.problem.load(values)
+        margin = np.log(self.capacity(values, load) / load.intensity)
+        return np.broadcast_to(margin, max(map(np.size, values.values()), default=1))
+
+    def capacity(self, values: Mapping[str, Any], load: Any) -> Values:
+        return self.problem.member(values).capacities(load.sweep[:, None], load, [self.level])[:, 0, 0]
+
+
+def estimate(g: Margin, inputs: Inputs, method: str, effort: Effort, **options: Any) -> xr.Dataset:
+    """One failure probability. Its warnings are in the attribute `note`."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", IsodamageWarning)
+        if method != "active":
+            return failure_probability(g, inputs, method=method, **options, **effort.on_dask)  # pyright: ignore[reportArgumentType]
+        from ...surrogates.active import active_failure_probability
+
+        return active_failure_probability(g, inputs, **options, **effort.on_dask)
+
+
+def reliability(study: Study, levels: list[str], effort: Effort) -> xr.Dataset:
+    """`probability`, `beta`, `cov` and `calls` by level, on the model itself."""
+    settings, found = study.settings.reliability, []
+    for i, level in enumerate(levels):
+        effort.report("Failure probabilities", i, len(levels))
+        options = {"seed": (study.settings.seed, 20, i), "target_cov": settings.target_cov}
+        one = estimate(Margin(study.problem, level), study.inputs, settings.method, effort, **options)
+        if not one["converged"] or one["is_bound"] or one["failed_runs"]:
+            warnings.warn(f"Failure probability of level {level}: {one.attrs['note']}", IsodamageWarning, stacklevel=2)
+        said = {name: ((), np.array(one.attrs[name], dtype=object), labels("", name)) for name in ("method", "note")}
+        found.append(one.assign(said).drop_attrs(deep=False).assign_attrs({}))
+    level = xr.DataArray(np.array(levels, dtype=object), dims="level", name="level", attrs=labels("", "damage level"))
+    result = xr.concat(found, level, data_vars="all", join="outer")
+    for name, variable in result.variables.items():
+        variable.attrs = next((one[name].attrs for one in found if name in one.variables), variable.attrs)
+    return result.assign_attrs(method=", ".join(dict.fromkeys(result["method"].values)))
