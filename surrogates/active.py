@@ -4,7 +4,7 @@ It is AK-MCS (Echard et al. 2011) with a weighted population, and a stopping rul
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _REACH = 6.0  # The first runs go this many standard deviations out, where a rare failure lies.
 _FLOOR = 1e-12  # Smaller probabilities are not resolved.
-_SURROGATE_SHARE, _SAMPLING_SHARE = 0.4, 0.1  # Of the target. Sampling the surrogate costs no runs.
+_SURROGATE_SHARE, _SAMPLING_SHARE = 0.2, 0.1  # Of the target. Sampling the surrogate costs no runs.
 _CONFIRMATIONS = 3  # Successive fits that must meet the target.
 _BLOCK, _MOST_SAMPLES = 2**13, 2**21
 _CANDIDATES = 256
@@ -118,14 +118,15 @@ class _Event:
         slope = np.mean(weights * np.exp(-0.5 * np.minimum(np.abs(margin), 40) ** 2)) / math.sqrt(2 * math.pi)
         # A region that may hide a failure mode shows as a gap between the expected and the predicted probability.
         gap = np.mean(np.where(inside, -doubt, doubt))
-        return probability, math.hypot(slope * self.surface.coherence(doubtful), gap), np.unique(doubtful, axis=0)
+        together = math.sqrt(np.clip(self.surface.correlation(doubtful).mean(), 0, 1))
+        return probability, math.hypot(slope * together, gap), doubtful
 
 
 def _learn(state: LimitState, points: np.ndarray, rng: np.random.Generator, target: float, max_calls: int) -> Estimate:
     values = state(points)
     state.check()
     population = Population(np.empty((0, state.dimensions)))
-    rare_fails, confirmed = bool(values[0] > 0), 0
+    rare_fails, confirmed, adequate = bool(values[0] > 0), 0, 0
     while True:
         with one_thread():
             surface = LimitSurface(points, values, _first_runs(state.dimensions))
@@ -137,6 +138,7 @@ def _learn(state: LimitState, points: np.ndarray, rng: np.random.Generator, targ
             z, weights = population.draw(_BLOCK, rng)
             probability, error, doubtful = event.assess(z, weights, rng)
             confirmed = confirmed + 1 if error <= max(_SURROGATE_SHARE * target * probability, _FLOOR) else 0
+            adequate = adequate + 1 if error <= max(target * (probability if rare_fails else 1), _FLOOR) else 0
             if confirmed >= _CONFIRMATIONS or state.calls >= max_calls:
                 break
             count = min(max(state.dimensions // 2, state.calls // 16, 2), max_calls - state.calls)
@@ -144,7 +146,11 @@ def _learn(state: LimitState, points: np.ndarray, rng: np.random.Generator, targ
         points, values = np.vstack([points, new]), np.append(values, state(new))
     with one_thread():
         rare, error = _integrate(event, population, rng, _SAMPLING_SHARE * target)
-    return _estimate(rare, error, rare_fails, bool(np.any((values <= 0) == rare_fails)), target, state.calls)
+    estimate = _estimate(rare, error, rare_fails, bool(np.any((values <= 0) == rare_fails)), target, state.calls)
+    if estimate.converged and adequate < _CONFIRMATIONS:  # One fit alone may be sure and wrong.
+        note = f"Active learning did not converge in {state.calls:,} runs: its error is unconfirmed. Raise max_calls."
+        return replace(estimate, converged=False).noting(note)
+    return estimate
 
 
 def _integrate(event: _Event, population: Population, rng: np.random.Generator, target: float) -> tuple[float, float]:

@@ -1,10 +1,8 @@
 """A Gaussian process of a limit state in standard normal space: where it fails, and where that is in doubt."""
 
 import warnings
-from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
 
 from ..models.errors import IsodamageWarning
 from . import kernels
@@ -17,11 +15,11 @@ _PILOT = 32  # One point in this many gets a standard deviation, to tell which o
 _TINY = 1e-30  # Stands in for the variance when the trend explains everything.
 _CERTAIN = 5  # Standard deviations.
 _DECISIVE = 1.5  # Less surprise for each run, which is about half the error.
-_CAUTION = 1.25  # Errors are taken to be this many times what the process says, as its kernel is only estimated.
+_CAUTION = 2.0  # Errors are taken to be this many times what the process says, as its kernel is only estimated.
 
 
 class LimitSurface:
-    """The surrogate of `values` at the (n, d) `points`, of which the `first` are spread widely. A failed run is -inf."""
+    """The surrogate of `values` at (n, d) `points`, of which the `first` are spread widely. A failed run is -inf."""
 
     def __init__(self, points: np.ndarray, values: np.ndarray, first: int) -> None:
         finite = np.isfinite(values)
@@ -49,33 +47,41 @@ class LimitSurface:
         margin[near] = mean[near] / self._std(points[near])
         return margin
 
-    def coherence(self, points: np.ndarray) -> float:
-        """Return the standard deviation of the mean standardised error at the points: 1 if they all err together."""
+    def correlation(self, points: np.ndarray) -> np.ndarray:
+        """Return the (m, m) correlation of the surrogate's errors at the points."""
         posterior, n = self._posterior, self._posterior.points.shape[1]
         scaled = (points - posterior.centre) * posterior.inverse_length
-        shares = 1 / np.sqrt(posterior.relative_variance(points)) / len(points)
-        prior = np.sqrt(shares @ kernels.rows(scaled, scaled.T.copy(), posterior.nu)[:, : len(points)] @ shares)
-        row = shares[None] @ kernels.rows(scaled, posterior.points, posterior.nu) / prior
         terms = np.vstack([np.ones(n), posterior.points])[posterior.trend].T
-        kriging = Kriging.from_points(posterior.points, posterior.nu, posterior.noise, terms)
-        return min(float(prior * np.sqrt(kriging.unexplained(row[:, :n], row[:, n:][:, posterior.trend])[0])), 1.0)
+        kriging = _JointKriging.from_points(posterior.points, posterior.nu, posterior.noise, terms)
+        rows = kernels.rows(scaled, posterior.points, posterior.nu)
+        covariance = kernels.rows(scaled, scaled.T.copy(), posterior.nu)[:, : len(points)]
+        covariance -= kriging.explained(rows[:, :n], rows[:, n:][:, posterior.trend])
+        covariance += posterior.noise * np.eye(len(points))
+        std = np.sqrt(np.maximum(np.diag(covariance), posterior.noise))
+        return covariance / np.outer(std, std)
+
+    def choose(self, doubtful: np.ndarray, count: int) -> np.ndarray:
+        """Return up to `count` of the points to run, each the one that tells most about all the others."""
+        candidates, repeats = np.unique(doubtful, axis=0, return_counts=True)
+        remaining, chosen = self.correlation(candidates), []
+        for _ in range(min(count, len(candidates))):
+            variance = np.maximum(np.diag(remaining), 1e-6)
+            gain = remaining**2 @ repeats / variance
+            gain[chosen] = -1
+            chosen.append(best := int(gain.argmax()))
+            remaining = remaining - np.outer(remaining[best], remaining[best]) / variance[best]
+        return candidates[chosen]
 
     def _std(self, points: np.ndarray) -> np.ndarray:
         return _CAUTION * self._posterior.std(points)[:, 0] + _TINY
 
-    def choose(self, candidates: np.ndarray, count: int) -> np.ndarray:
-        """Return up to `count` candidates to run, each the least known once those before it have been run."""
-        posterior, chosen = self._posterior, []
-        distance = np.abs(posterior.mean(candidates)[:, 0])
-        for _ in range(min(count, len(candidates))):
-            std = _CAUTION * posterior.std(candidates)[:, 0] + _TINY
-            score = std * ndtr(-distance / std)
-            score[chosen] = -1
-            chosen.append(int(score.argmax()))
-            # The variance depends on where the runs are, not on their values.
-            scaled = (candidates[chosen[-1]] - posterior.centre) * posterior.inverse_length
-            posterior = replace(posterior, points=np.column_stack([posterior.points, scaled]))
-        return candidates[chosen]
+
+class _JointKriging(Kriging):
+    def explained(self, correlations: np.ndarray, terms: np.ndarray) -> np.ndarray:
+        """The share of the prior covariance between new samples that the runs remove: `unexplained`, for pairs."""
+        white = self._whiten(correlations.T)
+        trend = np.linalg.solve(self._r.T, terms.T) - self._q.T @ white
+        return white.T @ white - trend.T @ trend
 
 
 def _fit(points: np.ndarray, targets: np.ndarray) -> Posterior:
