@@ -2,6 +2,7 @@ from . import formulae as formulae
 from .declaration import Check as Check
 from .declaration import Choice as Choice
 from .declaration import Parameter as Parameter
+from .declaration import Quantity as Quantity
 from .errors import InputError as InputError
 from .errors import IsodamageError as IsodamageError
 from .errors import IsodamageWarning as IsodamageWarning
@@ -11,6 +12,7 @@ from .loads.pulses import Friedlander as Friedlander
 from .loads.pulses import HalfSine as HalfSine
 from .loads.pulses import Rectangular as Rectangular
 from .loads.pulses import Triangular as Triangular
+from .loads.recorded import Recorded as Recorded
 from .loads.surface_burst import SurfaceBurst as SurfaceBurst
 from .member import Member as Member
 from .members.catenary_beam import CatenaryBeam as CatenaryBeam

@@ -17,6 +17,10 @@ POINTS = 32
 def default_sweep(member: Member, load: Load) -> Values:
     """Log-spaced values that reach both asymptotes of every level, within about 0.5 %."""
     low, high = member.sweep_range(load)
+    if not 0 < low < high < np.inf:
+        raise InputError(
+            "The member has no finite capacity at these inputs. Check their values and units.", key="member"
+        )
     return np.geomspace(float(f"{low:.1e}"), float(f"{high:.1e}"), POINTS)  # round ends survive a change of units
 
 

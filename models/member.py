@@ -203,6 +203,11 @@ class Member(Declared):
     def has_levels(self) -> bool:
         return bool(self.damage or self.levels())
 
+    @property
+    def has_response(self) -> bool:
+        """False for a model that gives only its capacity."""
+        return True
+
     def limits(self) -> dict[str, Values]:
         """For each damage level, the displacement in m that reaches it, as (sample, degree of freedom)."""
         levels = self.damage or self.levels()
@@ -255,7 +260,7 @@ class Member(Declared):
     def steps(self, load: Load) -> dict[str, Values]:
         """Every step of one member's motion, as `outputs` takes them."""
         intensity = float(load.intensity[0] / self.model_error[0])
-        return self.system().history(load.profile(), intensity, float(load.sweep[0]), self.failure_limit())
+        return self.system().history(load.history()[0], intensity, float(load.sweep[0]), self.failure_limit())
 
     def sweep_range(self, load: Load) -> tuple[float, float]:
         """The ends of the default sweep."""

@@ -19,6 +19,7 @@ def response(member: Member, load: Load) -> xr.Dataset:
         raise InputError(f"A time history is of one member under one load, not {size}. Use peak_displacement for many.")
     steps = member.steps(load) if member.mechanics else None
     if steps:
+        steps["time"] = steps["time"] + load.history()[1]
         reach = np.array([np.abs(steps["u1"]).max(), np.abs(steps["u2"]).max()])
     else:  # a closed form has no history
         high, low, second = member.extremes(load)[:, 0]

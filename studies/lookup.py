@@ -38,7 +38,7 @@ def lookup_settings(study: Study, summary: Mapping[str, Any], notes: list[str]) 
     problem, load = study.problem, study.problem.load()
     shape_checks = [check.message for check in problem.member().shape_checks(load) if not np.all(check.passed)]
     return {
-        "model": problem.member_class.name,
+        "model": problem.member_class.name if isinstance(problem.model, type) else None,  # opening runs no user's code
         "member": dict(problem.member_means),
         "damage": problem.damage,
         "shape": problem.load_class.name,
@@ -163,6 +163,9 @@ class Lookup:
     ) -> Values:
         """The share of members outside the model's validity, for each load. Failed checks go into `notes`."""
         settings = self._settings
+        if settings["model"] is None:
+            notes["The model is the user's own, so a lookup does not run its validity checks."] = None
+            return np.full(len(intensity), np.nan)
         rows = np.searchsorted(np.cumsum(self._weight), (np.arange(_CHECKED) + 0.5) / _CHECKED)  # of equal weight
         build = member_class(settings["model"])
         member = build(damage=settings["damage"], **settings["member"] | {n: v[rows] for n, v in values.items()})

@@ -104,7 +104,11 @@ def _analyse(
     }
     if load.has_magnitude:
         datasets["reliability"] = reliability(study, levels, effort)
-        if len(study.inputs) and (indices := response_sensitivity(study, levels, effort)):
+        if (
+            len(study.inputs)
+            and problem.member().has_response
+            and (indices := response_sensitivity(study, levels, effort))
+        ):
             datasets["response_sensitivity"] = indices
     if study.target:
         datasets["design"] = design(study, study.target, fitted, effort)

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..models.damage import Levels
 from ..models.loads.load import Diagram, Load
 from ..models.member import Member
+
+if TYPE_CHECKING:
+    from .reading.own_model import OwnModel
 
 LOAD = "load_"
 """Stands before the name of a load input that the member has too."""
@@ -16,11 +19,15 @@ LOAD = "load_"
 class Problem:
     """The classes of the member and the load, with their arguments at the mean. It travels to dask workers."""
 
-    member_class: type[Member]
+    model: "type[Member] | OwnModel"
     member_means: Mapping[str, Any]
     damage: Levels | None
     load_class: type[Load]
     load_means: Mapping[str, Any]
+
+    @property
+    def member_class(self) -> type[Member]:
+        return self.model if isinstance(self.model, type) else self.model.member_class()
 
     @property
     def diagram(self) -> Diagram:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Self
 from ..models.errors import InputError
 from ..sampling.inputs import Inputs
 from .display import Display
+from .reading.own_model import OwnModel
 from .reading.study_file import read_study
 from .reading.text import decode, read_bytes
 
@@ -60,7 +61,8 @@ class Study:
         """The moments and quantiles of each input, the member's derived values, and its validity checks."""
         from .analyses.check import check
 
-        return check(self)
+        with self._naming():
+            return check(self)
 
     def response(self) -> xr.Dataset:
         """One time history at the mean inputs, under the mean load."""
@@ -92,11 +94,13 @@ class Study:
         progress
             Called as ``progress(stage, done, total)``.
         """
+        from ..models.curves import default_sweep
         from .analyses.effort import Effort
         from .pipeline import run
 
         with self._naming():
             self.problem.member().limits()
+            default_sweep(self.problem.member(), self.problem.load())
         return run(self, Path(directory), Effort(workers, client, progress))
 
     def __repr__(self) -> str:
@@ -106,6 +110,16 @@ class Study:
     def _naming(self) -> Iterator[None]:
         try:
             yield
-        except InputError as error:
+        except Exception as raised:
+            model = getattr(getattr(self, "problem", None), "model", None)
+            error = (
+                raised
+                if isinstance(raised, InputError)
+                else model.blame(raised)
+                if isinstance(model, OwnModel)
+                else None
+            )
+            if error is None:
+                raise
             where = f"{self.name}: {error.key}" if error.key else self.name
             raise InputError(f"{where}: {error}", key=error.key) from None

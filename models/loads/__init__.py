@@ -5,10 +5,12 @@ from ..errors import InputError
 from .impact import Impact
 from .load import Load
 from .pulses import Exponential, Friedlander, HalfSine, Rectangular, Triangular
+from .recorded import Recorded
 from .surface_burst import SurfaceBurst
 
 LOADS: dict[str, type[Load]] = {
-    load.name: load for load in (Triangular, Rectangular, HalfSine, Exponential, Friedlander, SurfaceBurst, Impact)
+    load.name: load
+    for load in (Triangular, Rectangular, HalfSine, Exponential, Friedlander, Recorded, SurfaceBurst, Impact)
 }
 
 

@@ -65,6 +65,10 @@ class Load(Declared):
         """The pressure history for a unit peak and a unit duration."""
         return Profile.none()
 
+    def history(self) -> tuple[Profile, float]:
+        """The profile in full detail, for one time history, and the time in s at which it starts."""
+        return self.profile(), 0.0
+
     def properties(self) -> dict[str, Quantity]:
         """What describes the size of the first load."""
         return {}

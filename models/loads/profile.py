@@ -24,6 +24,8 @@ class Profile:
     """
 
     pieces: Values
+    noise: float = 0.0
+    """A rise or a suction smaller than this is not a feature of the pulse."""
 
     @classmethod
     def none(cls) -> Self:
@@ -52,21 +54,27 @@ class Profile:
         )
 
     @cached_property
-    def _ends(self) -> tuple[Values, Values]:
-        """The pressure at the start and the end of each piece, or NaN for one of no length."""
-        absent = np.where(self.pieces[..., 0] > 0, 0.0, np.nan)
-        return self.pieces[..., 1] + absent, self.pieces[..., 1:].sum(axis=-1) + absent
+    def _ends(self) -> Values:
+        """(sample, point): the pressure at the start and the end of each piece, or NaN for one of no length."""
+        ends = np.stack([self.pieces[..., 1], self.pieces[..., 1:].sum(axis=-1)], axis=-1)
+        return np.where(self.pieces[..., :1] > 0, ends, np.nan).reshape(len(ends), -1)
 
-    @property
+    @cached_property
     def has_suction(self) -> NDArray[np.bool_]:
-        return np.asarray((np.minimum(*self._ends) < -_ROUNDING).any(axis=1))
+        return np.asarray((self._ends < -max(self.noise, _ROUNDING)).any(axis=1))
 
-    @property
+    @cached_property
     def falling_from(self) -> NDArray[np.intp]:
-        """The first piece after the last rise of a positive pressure."""
-        start, end = self._ends
-        rising = end > np.maximum(start, 0) + _ROUNDING
-        return (rising * np.arange(1, rising.shape[1] + 1)).max(axis=1, initial=0)
+        """The first piece after the peak and after any later rise of a positive pressure."""
+        ends = self._ends
+        if not ends.size:
+            return np.zeros(len(ends), np.intp)
+        index, top = np.arange(ends.shape[1]), np.nan_to_num(ends, nan=-np.inf).argmax(axis=1)[:, None]
+        lowest = np.fmin.accumulate(np.where(index >= top, ends, np.nan), axis=1)
+        rises = (ends > np.maximum(lowest, 0) + max(self.noise, _ROUNDING)) & ~(np.diff(ends, prepend=np.nan) <= 0)
+        last = np.maximum(top[:, 0], (rises * index).max(axis=1))
+        piece = (last + 1) // 2
+        return np.where(self.time_to(piece) > 0, piece, 0)
 
     def time_to(self, piece: NDArray[np.intp]) -> Values:
         return (self.pieces[..., 0] * (np.arange(self.pieces.shape[1]) < piece[:, None])).sum(axis=1)

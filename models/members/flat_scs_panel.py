@@ -239,6 +239,6 @@ class FlatSCSPanel(Member):
     def steps(self, load: Load) -> dict[str, Values]:
         stop = self.failure_limit()
         system = self._system_for(self._settle(load, stop, 1)[0])
-        steps = system.history(load.profile(), float(load.intensity[0] / self.model_error[0]), load.sweep[0], stop)
+        steps = system.history(load.history()[0], float(load.intensity[0] / self.model_error[0]), load.sweep[0], stop)
         end = steps["u1"].argmax() + 2  # the law does not describe what follows the peak
         return {name: values[:end] for name, values in steps.items()}

@@ -122,6 +122,7 @@ def carry_on(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> in
     """Give a waiting lane its next piece of load and return that piece's number, or -1 if the run has ended."""
     m, run = load(Motion, block, MOTION, lane), load(Run, block, RUN, lane)
     if is_busy(run, 1.0, m.turns_left, m.u1, m.u2) and m.steps <= MOST_STEPS:
+        store(block, STEPS, lane, (m.steps - STEPS_A_CALL,))  # the rows of a long record do not count against it
         return _enter(batch, block, lane, sample, piece + 1)
     return -1
 

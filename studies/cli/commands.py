@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from . import calibration, campaign
+from .options import Json, StudyFile
+
 app = typer.Typer(
     help="Probabilistic pressure-impulse diagrams for protective design. Start with: isodamage new curved_scs_shell",
     no_args_is_help=True,
@@ -13,9 +16,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(campaign.app)
+app.add_typer(calibration.app)
 
-StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file.", show_default=False)]
-Json = Annotated[bool, Option("--json", help="Print one JSON object, in SI units.")]
 Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Also save a table and a figure here.")]
 
 

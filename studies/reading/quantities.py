@@ -58,6 +58,27 @@ def quantity(value: Any, unit: str) -> float:
     return number * factor(written, unit) if written else number
 
 
+def si_unit_of(value: Any) -> str:
+    """The SI unit of a value such as ``"70 mm"``, or "" if it has none that can be read."""
+    match = _NUMBER.fullmatch(value.strip()) if isinstance(value, str) else None
+    try:
+        return si_unit(match[2]) if match else ""
+    except InputError:
+        return ""
+
+
+def si_unit(written: str) -> str:
+    """The SI unit of the same dimension as a written one."""
+    dimension = to_si(written)[1]
+    named = next(
+        (unit for unit in ("", "Pa", "N", "N/m", "Pa*s", "N*m", "N*s", "m/s") if to_si(unit)[1] == dimension), None
+    )
+    symbols = {"meter": "m", "kilogram": "kg", "second": "s", "radian": "rad"}
+    return (
+        "*".join(symbols[name] + f"**{power:g}" * (power != 1) for name, power in dimension) if named is None else named
+    )
+
+
 @functools.cache
 def factor(written: str, unit: str) -> float:
     """What one `written` unit is in the SI `unit`."""
@@ -71,7 +92,7 @@ def factor(written: str, unit: str) -> float:
 
 
 @functools.cache
-def to_si(written: str, pound: str = "lb") -> tuple[float, str]:
+def to_si(written: str, pound: str = "lb") -> tuple[float, tuple[tuple[str, float], ...]]:
     """A unit as a multiple of SI base units, in which the radian counts as one."""
     import pint
 
@@ -81,7 +102,10 @@ def to_si(written: str, pound: str = "lb") -> tuple[float, str]:
         raise InputError(
             f'"{written}" is not a known unit. Write units as in mm, MPa, kN/m, kg/m^3 or psi*ms.'
         ) from None
-    return float(base.magnitude), str(sorted(base.unit_items()))
+    powers = dict(base.unit_items())
+    if grams := powers.pop("gram", 0):  # pint's base is the gram
+        powers["kilogram"] = grams
+    return float(base.magnitude) * 1e-3**grams, tuple(sorted(powers.items()))
 
 
 def _expression(written: str, pound: str) -> str:

@@ -16,6 +16,7 @@ from ...models.member import Member
 from ...models.members import member_class, member_names
 from ...sampling.inputs import Inputs
 from ..problem import LOAD, Problem
+from .own_model import OwnModel
 from .quantities import quantity
 from .schema import StudyFile, validated
 from .target import Target, read_target
@@ -43,7 +44,9 @@ def read_study(text: str, folder: Path) -> Reading:
         table = dict(settings.member)
         if not isinstance(name := table.pop("model", None), str):
             raise InputError(f'Name the model, as in model = "oscillator": {", ".join(member_names())}.', key="model")
-        member = member_class(name.strip())
+        with under("model"):
+            model = OwnModel.read(name, folder, table) if ".py:" in name else member_class(name.strip())
+            member = model.member_class() if isinstance(model, OwnModel) else model
         member_means, variables = _read_table(table, member, folder)
         mean_member = member(**member_means)
     with under("damage"):
@@ -59,7 +62,7 @@ def read_study(text: str, folder: Path) -> Reading:
                     "A load needs a design range only for [design]: a lookup takes any load.", key=f"{key}.design"
                 )
 
-    problem = Problem(member, member_means, damage, load, load_means)
+    problem = Problem(model, member_means, damage, load, load_means)
     problem.member()  # with its damage levels
     variables |= {problem.load_input(key): variable for key, variable in load_variables.items()}
     inputs = _read_inputs(settings, variables)

@@ -11,7 +11,7 @@ from ...models.declaration import Parameter, suggest
 from ...models.errors import InputError
 from ...sampling.distributions import DISTRIBUTIONS
 from ...sampling.marginal import Distribution
-from .quantities import quantity
+from .quantities import quantity, si_unit_of
 
 _IMPOSSIBLE = 1e-6  # the largest share of a distribution that may lie outside its parameter's bounds
 _KEYS = {"uniform": ("lower", "upper"), "triangular": ("lower", "mode", "upper")}
@@ -63,6 +63,16 @@ def read_variable(entry: Any, parameter: Parameter) -> Variable:
     with under("value"):
         value = _value(entry["value"], parameter)
     return Variable(*_about(parameter), value, value, design=design)
+
+
+def written_unit(entry: Any) -> str:
+    """The SI unit of an input that nothing declares, from the unit that it is written in. "" for a bare number."""
+    parts = (
+        [entry[key] for key in ("value", "mean", "lower", "mode") if key in entry]
+        if isinstance(entry, dict)
+        else [entry]
+    )
+    return next(filter(None, map(si_unit_of, parts)), "")
 
 
 def _about(parameter: Parameter) -> tuple[str, str, bool]:

@@ -1,0 +1,103 @@
+"""A measured or computed pressure history."""
+
+import hashlib
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..declaration import Check, Parameter, Points, Quantity, Values
+from ..errors import InputError
+from .profile import Profile
+from .pulses import Pressure, Triangular
+from .record import Record, analyse
+
+MOST_ROWS = 5_000_000
+_latest: dict[bytes, Record] = {}  # a study builds the same load for every chunk of samples
+
+
+class Recorded(Pressure):
+    """A pressure history, as straight lines between its points. It is zero before the first and after the last.
+
+    Parameters
+    ----------
+    time, pressure
+        In s and Pa (overpressure). The times may be unevenly spaced, and two may be equal where the pressure jumps.
+    """
+
+    name = "recorded"
+
+    file = Points({"time": "s", "pressure": "Pa"}, "The record")
+    model_error = Parameter("", "True over recorded pressure", default=1.0)
+
+    def __init__(self, time: ArrayLike | None = None, pressure: ArrayLike | None = None, **values: Any) -> None:
+        if "file" not in values:
+            if np.ndim(time) != 1 or np.shape(time) != np.shape(pressure):  # pyright: ignore[reportArgumentType, reportCallIssue]
+                raise InputError("Give time in s and pressure in Pa, as two arrays of one length.", key="time")
+            values["file"] = np.column_stack([np.asarray(time), np.asarray(pressure)])
+        super().__init__(**values)
+
+    @cached_property
+    def _record(self) -> Record:
+        key = hashlib.sha1(self.file.tobytes(), usedforsecurity=False).digest()
+        if (record := _latest.get(key)) is None:
+            record = analyse(*np.ascontiguousarray(self.file.T))
+            _latest.clear()
+            _latest[key] = record
+        return record
+
+    def requirements(self) -> Iterator[Check]:
+        message = f"The record has more than the limit of {MOST_ROWS:,} rows. Keep the part around the pulse."
+        yield Check("file", len(self.file) <= MOST_ROWS, message)
+        message = "The record has no positive phase. Give overpressure, positive towards the member."
+        yield Check("file", self.file[:, 1].max() > 0 and self._record.impulse > 0, message)
+
+    def checks(self, span: Any) -> Iterator[Check]:
+        pressure = self.file[:, 1] / self._record.peak
+        yield Check(
+            "end of the record",
+            abs(pressure[-max(1, len(pressure) // 200) :].mean()) <= 0.05,
+            "The record ends while the pressure is above 5 % of its peak, and is taken as zero after that. Check that "
+            "it is complete, and that it is overpressure with no offset.",
+        )
+        yield Check("sign", pressure.min() >= -1, "The record's suction exceeds its peak pressure. Check its sign.")
+
+    @property
+    def peak_pressure(self) -> Values:
+        return self._record.peak * self.model_error
+
+    @property
+    def impulse(self) -> Values:
+        """Of the positive phase, in Pa s."""
+        return self._record.impulse * self.model_error
+
+    @property
+    def duration(self) -> Values:
+        """Of the positive phase, in s."""
+        return np.array([self._record.duration])
+
+    intensity, sweep = peak_pressure, duration
+
+    @property
+    def fullness(self) -> Values:
+        return self._record.impulse / (self._record.peak * self.duration)
+
+    def equivalent(self) -> Triangular:
+        """The triangular pulse of the same peak pressure and positive impulse."""
+        return Triangular(peak_pressure=self.peak_pressure, impulse=self.impulse)
+
+    def profile(self) -> Profile:
+        return self._record.condensed
+
+    def history(self) -> tuple[Profile, float]:
+        return self._record.whole, float(self.file[0, 0])
+
+    def properties(self) -> dict[str, Quantity]:
+        factor = self.model_error[0]
+        return super().properties() | {
+            "equivalent_duration": Quantity(self.equivalent().duration[0], "s", "duration of the equivalent triangle"),
+            "negative_pressure": Quantity(factor * max(-self.file[:, 1].min(), 0.0), "Pa", "peak suction"),
+            "negative_impulse": Quantity(factor * self._record.negative_impulse, "Pa*s", "impulse of the suction"),
+        }
