@@ -12,6 +12,7 @@ _PRESSURE_ERROR = 2e-4  # of the peak
 _IMPULSE_ERROR = 3e-4  # of the positive impulse
 _MOST_PIECES = 2000
 _NOISE_REACH = 6.0  # standard deviations
+_WINDOW = 0.02  # of the positive phase
 _CORE = 0.005  # the share of the impulse at each end of the positive phase in which noise may cross zero
 
 
@@ -57,6 +58,10 @@ def _positive_phase(time: Values, pressure: Values, running: Values) -> list[tup
     margin = _CORE * (running[high] - running[low])
     first = np.flatnonzero(running[: top + 1] <= running[low] + margin)[-1]
     last = top + np.flatnonzero(running[top:] >= running[high] - margin)[0]
+    # Noise crosses zero early in a long tail, so go on until the pressure is gone on average over a short window.
+    ahead = np.interp(time[last:] + _WINDOW * (time[last] - time[first]), time, running)
+    gone = np.flatnonzero((ahead <= running[last:]) & (pressure[last:] <= 0))
+    last += gone[0] if gone.size else 0
     ends = []
     for outside, inwards in (
         (np.flatnonzero(pressure[: first + 1] <= 0)[-1:], 1),

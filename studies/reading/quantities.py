@@ -47,7 +47,7 @@ def quantity(value: Any, unit: str) -> float:
         wanted = f'a number with its unit, such as "5 {example}"' if unit else "a number"
         raise InputError(f"Expected {wanted}, not {value!r}.")
     text = str(value).strip().translate(str.maketrans("−–\u00a0\u202f", "--  "))
-    if re.match(r"[-+]?[\d.]*(,|[ '’_]\d)", text):
+    if re.match(r"[-+]?[\d.]*(,|[ '’_]\d(?!/))", text):
         raise InputError(f'"{text}" is ambiguous. Write a point for decimals and no separator for thousands.')
     match = _NUMBER.fullmatch(text)
     if not match:

@@ -1,6 +1,6 @@
 import numpy as np
 
-from isodamage.models import Friedlander, HalfSine, Oscillator, Rectangular, Triangular
+from isodamage.models import Friedlander, HalfSine, Oscillator, Recorded, Rectangular, Triangular
 
 from . import Comparison, data, within
 
@@ -11,6 +11,9 @@ def pulse(spec):
     size = {"peak_pressure": spec["peak"], "duration": spec["td"]}
     if spec["shape"].startswith("triangle"):
         return Triangular(rise_time=spec.get("t_rise"), **size)
+    if spec["shape"] == "friedlander_extended":  # the formula carried on past the positive phase, as a record
+        s = np.linspace(0, spec["t_cut"] / spec["td"], 6000)
+        return Recorded(s * spec["td"], spec["peak"] * (1 - s) * np.exp(-spec["decay"] * s))
     if spec["shape"].startswith("friedlander"):
         suction = {"negative_pressure": spec.get("peak_neg"), "negative_duration": spec.get("t_neg")}
         return Friedlander(decay=spec["decay"], **suction, **size)
@@ -18,7 +21,7 @@ def pulse(spec):
 
 
 def against_opensees():
-    cases = [c for c in data("oscillator_cases.json")["cases"] if c["pulse"]["shape"] != "friedlander_extended"]
+    cases = data("oscillator_cases.json")["cases"]
     peaks, histories = [], []
     for case in cases:
         member = Oscillator(

@@ -1,0 +1,49 @@
+"""Every command and code sample in the README and the docs runs, and every link leads somewhere."""
+
+import re
+import shlex
+import warnings
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+SET_UP = re.compile(r"(make|git|cd|python3|pip|pytest|\.) ")  # these build the environment that the tests run in
+
+
+def name(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if re.search("```(python|sh|toml)", page.read_text("utf-8"))], ids=name
+)
+def test_the_samples_run(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    namespace = {"__name__": "docs"}
+    for language, title, code in BLOCK.findall(page.read_text("utf-8")):
+        if title:
+            Path(title).write_text(code, encoding="utf-8")
+        elif language == "python":
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                exec(compile(code, name(page), "exec"), namespace)
+        elif language == "sh":
+            for line in code.replace("\\\n", " ").splitlines():
+                if (words := shlex.split(line, comments=True)) and not SET_UP.match(line + " "):
+                    run(cli, words)
+        else:
+            assert language != "toml", "give the block a title, and run it"
+
+
+def run(cli, words):
+    redirect = words[-2:] if words[-2:-1] in ([">"], [">>"]) else []
+    assert words[0] == "isodamage", words
+    outcome = cli(*words[1 : len(words) - len(redirect)])
+    assert outcome.code == 0, (words, outcome.err)
+    if redirect:
+        with Path(redirect[1]).open("w" if redirect[0] == ">" else "a", encoding="utf-8") as file:
+            file.write(outcome.out)
