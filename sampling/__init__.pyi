@@ -12,7 +12,9 @@ from .evaluation import evaluate as evaluate
 from .inputs import Inputs as Inputs
 from .marginal import Distribution as Distribution
 from .quantiles import quantiles as quantiles
+from .reliability import failure_probability as failure_probability
 from .scheduling import map_chunks as map_chunks
+from .screening import morris_screening as morris_screening
 from .sensitivity import NonFiniteOutputError as NonFiniteOutputError
 from .sensitivity import sobol_indices as sobol_indices
 from .status import Status as Status
@@ -35,7 +37,9 @@ __all__ = [
     "Uniform",
     "Weibull",
     "evaluate",
+    "failure_probability",
     "map_chunks",
+    "morris_screening",
     "quantiles",
     "replacing",
     "sobol_indices",

@@ -38,7 +38,7 @@ def lookup_settings(study: Study, summary: Mapping[str, Any], notes: list[str]) 
     problem, load = study.problem, study.problem.load()
     shape_checks = [check.message for check in problem.member().shape_checks(load) if not np.all(check.passed)]
     return {
-        "model": problem.member_class.name,
+        "model": problem.member_class.name if isinstance(problem.model, type) else None,  # opening runs no user's code
         "member": dict(problem.member_means),
         "damage": problem.damage,
         "shape": problem.load_class.name,
@@ -66,7 +66,7 @@ class Lookup:
             self._nominal, self._lower, self._upper = (
                 stored[n][()] for n in ("nominal", "design_lower", "design_upper")
             )
-        self.levels, self.names = self.surrogate.levels, self.surrogate.names
+        self.levels, self.names, self.fixed = self.surrogate.levels, self.surrogate.names, self._settings["member"]
         self.diagram = load_class(self._settings["shape"]).diagram
         self.display = Display(self._settings["display"])
         self.axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
@@ -77,7 +77,7 @@ class Lookup:
             return self.axes[name].unit
         if name in self.names:
             return self._settings["units"][name]
-        if name in self._settings["member"]:
+        if name in self.fixed:
             fix = f"Run the study again with {name} = {{ value = …, design = [low, high] }}."
             raise InputError(f"The surrogate was fitted with {name} fixed, so it cannot move it. {fix}", key=name)
         raise InputError(f"This result has no input {name!r}. {suggest(name, [*self.axes, *self.names])}", key=name)
@@ -163,6 +163,9 @@ class Lookup:
     ) -> Values:
         """The share of members outside the model's validity, for each load. Failed checks go into `notes`."""
         settings = self._settings
+        if settings["model"] is None:
+            notes["The model is the user's own, so a lookup does not run its validity checks."] = None
+            return np.full(len(intensity), np.nan)
         rows = np.searchsorted(np.cumsum(self._weight), (np.arange(_CHECKED) + 0.5) / _CHECKED)  # of equal weight
         build = member_class(settings["model"])
         member = build(damage=settings["damage"], **settings["member"] | {n: v[rows] for n, v in values.items()})
