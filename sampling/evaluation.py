@@ -16,7 +16,7 @@ from .inputs import Inputs
 from .runs import Function, Runs, blank, check_alike, default_attrs, describe, run_chunk
 from .scheduling import Progress, chunk_size, map_chunks
 from .status import Status
-from .store import FORMAT_ATTRS, MemoryStore, ZarrStore
+from .store import FORMAT_ATTRS, MemoryStore, ZarrStore, damaged_chunks
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -32,6 +32,7 @@ def evaluate(
     client: "Client | None" = None,
     workers: int | None = None,
     store: str | os.PathLike[str] | None = None,
+    resume: bool = False,
     attrs: Mapping[str, Any] | None = None,
     variable_attrs: Mapping[str, Mapping[str, Any]] | None = None,
     progress: Progress | None = None,
@@ -54,6 +55,9 @@ def evaluate(
     store
         A path for a zarr store, which keeps memory bounded. The result then reads from it on demand. An earlier
         store of samples there is replaced, and anything else is refused.
+    resume
+        Keep the finished samples of the store, and run only the rest. A Sobol design may have grown. `f` must be the
+        same function as before: only the design can be checked.
     attrs
         Attributes for the dataset.
     variable_attrs
@@ -81,17 +85,25 @@ def evaluate(
     design = Design(method, samples, len(inputs), seed)
     target = MemoryStore() if store is None else ZarrStore(store)
     size = chunk_size(samples)
-    starts = range(0, samples, size)
     attrs = {"method": method, "seed": str(seed), **(attrs or {}), **FORMAT_ATTRS}
 
-    layout = error = None
-    failed = 0
-    chunks = (design.points(start, start + size) for start in starts)
+    layout = error = earlier_error = None
+    status = np.zeros(samples, np.int8)
+    if resume and isinstance(target, ZarrStore) and (stored := _resumed(target, design, inputs, attrs)) is not None:
+        layout = blank(stored.drop_vars([*inputs.names, "status"]), 0)
+        status, earlier_error = stored["status"].values, stored.attrs.get("first_error")
+    jobs = [
+        (start + int(pending[0]), min(start + size, samples))
+        for start in range(0, samples, size)
+        if (pending := np.flatnonzero(status[start : start + size] == Status.PENDING)).size
+    ]
+    done = samples - sum(stop - start for start, stop in jobs)
+    chunks = (design.points(*job) for job in jobs)
     with closing(map_chunks(partial(_run, f, inputs), chunks, client=client, workers=workers)) as results:
-        for start, (values, runs) in zip(starts, results, strict=True):
-            failed += np.count_nonzero(runs.status == Status.FAILED)
+        for (start, stop), (values, runs) in zip(jobs, results, strict=True):
+            status[start:stop] = runs.status
             error = runs.error if error is None else error
-            if layout is None and runs.outputs is not None and failed < start + len(runs.status):
+            if layout is None and runs.outputs is not None and (runs.status != Status.FAILED).any():
                 # The first success shows what f returns. The chunks before it hold failures only.
                 layout = blank(runs.outputs, 0)
                 target.allocate(_labelled(layout, inputs, attrs, variable_attrs or {}), samples, size)
@@ -102,11 +114,15 @@ def evaluate(
                 if runs.outputs is not None:
                     check_alike(layout, runs.outputs)
                     values |= {name: runs.outputs.variables[name].values for name in layout}
+                if error is not None and earlier_error is None:
+                    target.finish({"first_error": (earlier_error := describe(error))})
                 target.write(start, values | {"status": runs.status})
+            done += stop - start
             if progress is not None:
-                progress(start + len(runs.status), samples)
+                progress(done, samples)
 
-    cause = "f gave NaN or a failed status" if error is None else describe(error)
+    failed = np.count_nonzero(status == Status.FAILED)
+    cause = earlier_error or ("f gave NaN or a failed status" if error is None else describe(error))
     if layout is None:
         message = f"all {samples:,} samples failed: {cause}"
         raise (
@@ -115,7 +131,29 @@ def evaluate(
     if failed:
         message = f"{failed:,} of {samples:,} samples failed, and their outputs are NaN: {cause}"
         warnings.warn(message, IsodamageWarning, stacklevel=2)
-    return target.finish({} if error is None else {"first_error": cause})
+    return target.finish({"first_error": cause} if earlier_error else {})
+
+
+def _resumed(target: ZarrStore, design: Design, inputs: Inputs, attrs: Mapping[str, Any]) -> xr.Dataset | None:
+    """The earlier store, grown to the design and with its damaged chunks pending again."""
+    if not target.exists:
+        return None
+    stored = target.read()
+    for rows in list(damaged_chunks(stored)):
+        target.discard(stored, rows)
+    done = np.flatnonzero(stored["status"].values != Status.PENDING)
+    rows = slice(done[0], done[0] + 1) if done.size and done[0] < design.samples else slice(0, 0)
+    same = all(
+        name in stored and np.allclose(stored[name][rows], values, rtol=1e-9, atol=0)
+        for name, values in inputs.from_unit(
+            design.points(rows.start, rows.stop) if rows.stop else np.empty((0, len(inputs)))
+        ).items()
+    )
+    grows = design.samples - stored.sizes["sample"]
+    if not same or grows < 0 or (grows and design.method == "lhs") or stored.attrs["seed"] != attrs["seed"]:
+        raise InputError("the store holds another design: choose another path, or do not resume", key="store")
+    target.reopen(design.samples, attrs)
+    return target.read()
 
 
 def _run(f: Function, inputs: Inputs, points: np.ndarray) -> tuple[dict[Any, np.ndarray], Runs]:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 Method = Literal["auto", "form", "monte_carlo", "importance", "subset"]
 
-_CHEAP = 200_000  # up to this many runs, Monte Carlo is preferred because it assumes nothing
+_CHEAP = 60_000  # up to this many runs, Monte Carlo is preferred because it assumes nothing
 _CHECK = 20_000  # the most runs spent on checking subset simulation
 
 

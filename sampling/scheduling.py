@@ -1,16 +1,19 @@
 """Running chunks of work on dask: local threads, or a distributed cluster."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
+from weakref import WeakSet
 
 import dask.threaded
 from dask.system import CPU_COUNT
 from threadpoolctl import threadpool_limits
 
+from .cluster import check_cluster, check_environment, environment, losses_explained
 from .designs import check_count
 
 if TYPE_CHECKING:
@@ -19,6 +22,8 @@ if TYPE_CHECKING:
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 Progress = Callable[[int, int], object]
+
+_CHECKED: WeakSet[Any] = WeakSet()  # clients
 
 
 def chunk_size(samples: int) -> int:
@@ -67,23 +72,35 @@ def _on_threads(function: Callable, chunks: Iterable, workers: int) -> Generator
     remaining = iter(chunks)
     waves = iter(lambda: list(islice(remaining, workers)), [])
     # BLAS gets one thread, as on a dask worker: one level of parallelism, and the same rounding in both places.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(workers) as pool, ThreadPoolExecutor(2) as schedulers:
+    pool, schedulers = ThreadPoolExecutor(workers), ThreadPoolExecutor(2)
+    with threadpool_limits(1, "blas"):
         try:
             for results in _in_order(partial(schedulers.submit, compute), waves, lambda: 2):
                 yield from results
-        finally:
-            pool.shutdown(cancel_futures=True)
+        finally:  # after an interrupt, do not keep the user waiting for the chunks that are running
+            wait = not isinstance(sys.exception(), KeyboardInterrupt)
+            pool.shutdown(wait, cancel_futures=True)
+            schedulers.shutdown(wait)
 
 
 def _on_cluster(function: Callable, chunks: Iterable, client: Any) -> Generator:
     # The function travels once, as a task: unlike scattered data, that survives the loss of a worker.
     # Closures keep dask from reading a chunk's tuples and strings as tasks and keys.
-    shipped = client.submit(lambda: function, pure=False)
+    ours = environment()
+
+    def checked(chunk: Any) -> Any:  # a worker may join at any time
+        check_environment(environment(), ours)
+        return function(chunk)
 
     def submit(chunk: Any) -> Any:
         return client.submit(lambda call: call(chunk), shipped, pure=False)
 
-    yield from _in_order(submit, chunks, lambda: 2 * max(1, sum(client.nthreads().values())))
+    if client not in _CHECKED or client.status != "running":
+        check_cluster(client)
+        _CHECKED.add(client)
+    with losses_explained(client):
+        shipped = client.submit(lambda: checked, pure=False)
+        yield from _in_order(submit, chunks, lambda: 2 * max(1, sum(client.nthreads().values())))
 
 
 def _in_order(submit: Callable, jobs: Iterable, window: Callable[[], int]) -> Generator:

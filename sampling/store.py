@@ -2,9 +2,10 @@
 
 import json
 import os
+import shutil
 import uuid
 import warnings
-from collections.abc import Generator, Hashable, Mapping
+from collections.abc import Generator, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,7 @@ def replacing(path: str | os.PathLike[str]) -> Generator[Path, None, None]:
         yield temporary
         temporary.replace(path)
     finally:
-        temporary.unlink(missing_ok=True)
+        _remove(temporary)
 
 
 def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
@@ -40,7 +41,8 @@ def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
     Attributes must be strings, numbers or arrays of them: netCDF has no None, bool or dict.
     """
     with replacing(path) as temporary:
-        _with_plain_strings(dataset).to_netcdf(temporary, engine="h5netcdf")
+        # Built in memory, since HDF5 can crash the process on a full disk.
+        temporary.write_bytes(_with_plain_strings(dataset).to_netcdf(engine="h5netcdf"))
 
 
 class MemoryStore:
@@ -77,28 +79,55 @@ class ZarrStore:
         """Make room for `samples` rows of each variable in `layout`, all pending. This replaces an earlier store."""
         import zarr  # slow to import, and not needed for netCDF files
 
-        self._coords = layout.coords
-        frame = _with_plain_strings(layout.drop_dims("sample"))
-        frame.to_zarr(self._path, mode="w", zarr_format=3, consolidated=False)
-        self._group = zarr.open_group(self._path, mode="r+")
-        self._arrays = {
-            name: self._group.create_array(
-                str(name),
-                shape=(samples, *array.shape[1:]),
-                chunks=(min(chunk_size, samples), *array.shape[1:]),
-                dtype=array.dtype,
-                fill_value=_unwritten(name),
-                compressors=None,  # sampled floats hardly compress
-                dimension_names=[str(dim) for dim in array.dims],
-                attributes={k: v.tolist() if hasattr(v, "tolist") else v for k, v in array.attrs.items()},
-                config={"write_empty_chunks": True},
-            )
-            for name, array in layout.items()
-        }
-        with warnings.catch_warnings():
-            # xarray warns every reader if consolidated metadata is missing, and zarr warns the writer if it is there.
-            warnings.filterwarnings("ignore", "Consolidated metadata")
-            self._group = zarr.consolidate_metadata(self._path)
+        with replacing(self._path) as temporary:
+            frame = _with_plain_strings(layout.drop_dims("sample"))
+            frame.to_zarr(temporary, mode="w", zarr_format=3, consolidated=False)
+            group = zarr.open_group(temporary, mode="r+")
+            for name, array in layout.items():
+                group.create_array(
+                    str(name),
+                    shape=(samples, *array.shape[1:]),
+                    chunks=(min(chunk_size, samples), *array.shape[1:]),
+                    dtype=array.dtype,
+                    fill_value=_unwritten(name),
+                    compressors=zarr.codecs.Crc32cCodec(),  # sampled floats hardly compress, but damage must show
+                    dimension_names=[str(dim) for dim in array.dims],
+                    attributes={k: v.tolist() if hasattr(v, "tolist") else v for k, v in array.attrs.items()},
+                )
+            _consolidate(temporary)
+            if self._path.exists():
+                shutil.rmtree(self._path)
+        self.reopen(samples, {})
+
+    @property
+    def exists(self) -> bool:
+        return _is_ours(self._path)
+
+    def read(self) -> xr.Dataset:
+        return open_store(self._path)
+
+    def reopen(self, samples: int, attrs: Mapping[str, Any]) -> None:
+        """Get ready to write, grown to `samples` rows. Each step can be repeated after a kill."""
+        import zarr
+
+        self._group = zarr.open_group(self._path, mode="r+", use_consolidated=False)
+        self._arrays = {}
+        for name, array in self._group.arrays():
+            if (getattr(array.metadata, "dimension_names", None) or [None])[0] == "sample":
+                if array.shape[0] < samples:
+                    array.resize((samples, *array.shape[1:]))
+                self._arrays[name] = array.with_config({"write_empty_chunks": True})
+        self._describe(attrs)
+
+    def _describe(self, attrs: Mapping[str, Any]) -> None:
+        self._group.update_attributes(dict(attrs))
+        _consolidate(self._path)
+
+    def discard(self, stored: xr.Dataset, rows: slice) -> None:
+        """Remove the files of one damaged chunk, which makes it pending again."""
+        index = rows.start // stored["status"].encoding["chunks"][0]
+        for name in sorted(map(str, stored), key=lambda name: name != "status"):
+            _remove(self._path / name / "c" / str(index))
 
     def write(self, start: int, arrays: Mapping[Any, np.ndarray]) -> None:
         """Write one chunk, from row `start`. Its status goes last, so an interrupted chunk stays pending."""
@@ -108,10 +137,54 @@ class ZarrStore:
     def finish(self, attrs: Mapping[str, Any]) -> xr.Dataset:
         """Add the attributes that were not known at first, and return the dataset, which reads on demand."""
         if attrs:
-            self._group.update_attributes(dict(attrs))
-        # Without dask arrays, reading stays in this process even when a cluster, with other disks, is the default.
-        dataset = xr.open_dataset(self._path, engine="zarr", cache=False, decode_timedelta=False)
-        return dataset.assign_coords(self._coords)  # with the dtypes that they have in memory
+            self._describe(attrs)
+        return open_store(self._path)
+
+
+def open_store(path: Path) -> xr.Dataset:
+    # Without dask arrays, reading stays in this process even when a cluster, with other disks, is the default.
+    try:
+        stored = xr.open_dataset(path, engine="zarr", cache=False, decode_timedelta=False)
+        version, _ = int(stored.attrs["format_version"]), stored["status"]
+    except (OSError, ValueError, LookupError, TypeError) as error:
+        raise InputError(f"{path} is missing or damaged: remove it, and run again", key="store") from error
+    if version > FORMAT_ATTRS["format_version"]:
+        raise InputError(
+            f"{path} has format version {version}, from a newer isodamage: upgrade to open it", key="store"
+        )
+    return stored
+
+
+def damaged_chunks(stored: xr.Dataset) -> Iterator[slice]:
+    """The chunks of a store that cannot be read, or lack the values of a sample that they say is done."""
+    size, total = stored["status"].encoding["chunks"][0], stored.sizes["sample"]
+
+    def sound(rows: slice) -> bool:
+        try:
+            part = stored.isel(sample=rows).load()
+        except (ValueError, OSError, RuntimeError):  # a failed checksum, or a file cut short
+            return False
+        done = np.isin(part["status"].values, [Status.OK, Status.OUTSIDE_VALIDITY])
+        return not any(np.isnan(array.values[done]).any() for array in part.values())
+
+    block = max(size, 65536 // size * size)
+    for first in range(0, total, block):
+        if not sound(slice(first, first + block)):
+            chunks = (slice(start, min(start + size, total)) for start in range(first, min(first + block, total), size))
+            yield from (rows for rows in chunks if not sound(rows))
+
+
+def _consolidate(path: Path) -> None:
+    import zarr
+
+    with warnings.catch_warnings():
+        # xarray warns every reader if consolidated metadata is missing, and zarr warns the writer if it is there.
+        warnings.filterwarnings("ignore", "Consolidated metadata")
+        zarr.consolidate_metadata(path)
+
+
+def _remove(path: Path) -> None:
+    shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
 
 
 def _unwritten(name: Hashable) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 from functools import cached_property
@@ -33,25 +34,40 @@ class Results:
 
     @classmethod
     def open(cls, directory: str | os.PathLike[str]) -> Self:
-        """Open the folder that `Study.run` wrote."""
+        """Open the folder that `Study.run` wrote. This runs no code, and refuses a damaged file by name."""
         path = Path(directory) / "summary.json"
         try:
             summary = json.loads(path.read_bytes())
-            version = int(summary["format_version"])
+            _refuse_newer(path, int(summary["format_version"]))
+            names = [name for name in dict(summary["files"]) if Path(name).name == name]
+            if not summary.keys() >= {"title", "levels", "sample_count", "warnings"}:
+                raise KeyError
+        except InputError:
+            raise
         except OSError:
-            raise InputError(
-                f"{directory}: holds no finished result. Make one with `isodamage run STUDY -o DIR`."
-            ) from None
-        except (ValueError, LookupError, TypeError):
-            raise InputError(f"{path}: is damaged. Run the study again.") from None
-        if version > FORMAT_VERSION:
-            raise InputError(f"{path}: has format version {version}, from a newer isodamage. Upgrade to open it.")
-        return cls(Path(directory), summary)
+            fix = "`isodamage run STUDY -o DIR` makes one, or resumes one that was stopped."
+            raise InputError(f"{directory}: holds no finished result. {fix}") from None
+        except (ValueError, LookupError, TypeError, RecursionError):
+            raise InputError(f"{path}: is damaged. Run the study again to restore it.") from None
+        results = cls(Path(directory), summary)
+        for name in names:
+            if (results.directory / name).exists():  # a lookup needs only some, so the others may be left behind
+                results._verified(name)
+        return results
 
     @cached_property
     def samples(self) -> xr.Dataset:
         """The model runs: each uncertain input of the member, `capacity` and `status`. Read on demand."""
-        return self._dataset("samples.zarr")
+        from ..sampling.store import damaged_chunks, open_store
+
+        stored = open_store(path := self.directory / "samples.zarr")
+        if (
+            any(damaged_chunks(stored))
+            or not stored["status"].all()
+            or stored.sizes["sample"] != self.summary["sample_count"]
+        ):
+            raise InputError(f"{path}: is damaged. Run the study again: that redoes only what is missing.")
+        return stored
 
     @cached_property
     def bands(self) -> xr.Dataset:
@@ -133,17 +149,41 @@ class Results:
     def _lookup(self) -> Lookup:
         from .lookup import Lookup
 
-        return Lookup(self.directory / "surrogate.nc")
+        return Lookup(self._verified("surrogate.nc"))
 
     def _dataset(self, name: str, needs: str = "") -> xr.Dataset:
         import xarray as xr
 
-        path = self.directory / name
-        if needs and name not in self.summary["files"]:
+        if name not in self.summary["files"]:
             raise InputError(f"{self.directory}: has no {name}, which needs a study with {needs}.")
-        try:
-            if name.endswith(".zarr"):
-                return xr.open_dataset(path, engine="zarr", cache=False, decode_timedelta=False)
-            return xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
-        except (OSError, ValueError, LookupError) as error:
-            raise InputError(f"{path}: is missing or damaged. Run the study again.") from error
+        return xr.load_dataset(self._verified(name), engine="h5netcdf", decode_timedelta=False)
+
+    def _verified(self, name: str) -> Path:
+        """The path of a dataset, once it is seen to be the file that the run wrote."""
+        path = self.directory / name
+        if not path.is_file():
+            raise InputError(f"{path}: is missing. Run the study again to make it.")
+        if digest_of(path) != self.summary["files"].get(name):
+            _refuse_newer(path, _version_in(path))
+            raise InputError(f"{path}: is damaged, or was changed after the run. Run the study again to restore it.")
+        return path
+
+
+def digest_of(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+
+
+def _version_in(path: Path) -> int:
+    import h5py
+    import numpy as np
+
+    try:
+        with h5py.File(path, "r") as file:
+            return int(np.ravel(np.asarray(file.attrs["format_version"]))[0])
+    except (OSError, RuntimeError, LookupError, ValueError):
+        return 0
+
+
+def _refuse_newer(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path}: has format version {version}, from a newer isodamage. Upgrade to open it.")

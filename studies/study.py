@@ -34,7 +34,7 @@ class Study:
 
     def __init__(self, text: str, name: str = "study", folder: str | os.PathLike[str] = ".") -> None:
         self.text, self.name = text, name
-        with self._naming():
+        with self.naming_errors():
             reading = read_study(text, Path(folder))
         self.settings, self.problem, self.variables = reading.settings, reading.problem, reading.variables
         self.inputs, self.sweep, self.target = reading.inputs, reading.sweep, reading.target
@@ -61,17 +61,17 @@ class Study:
         """The moments and quantiles of each input, the member's derived values, and its validity checks."""
         from .analyses.check import check
 
-        with self._naming():
+        with self.naming_errors():
             return check(self)
 
     def response(self) -> xr.Dataset:
         """One time history at the mean inputs, under the mean load."""
-        with self._naming():
+        with self.naming_errors():
             return self.problem.member().response(self.problem.load())
 
     def curve(self) -> xr.Dataset:
         """The iso-damage curves at the mean inputs."""
-        with self._naming():
+        with self.naming_errors():
             return self.problem.member().curve(self.sweep, self.problem.load()).isel(sample=0)
 
     def run(
@@ -80,34 +80,34 @@ class Study:
         *,
         workers: int | None = None,
         client: Client | None = None,
+        overwrite: bool = False,
         progress: Progress | None = None,
     ) -> Results:
-        """Run the study, and write its datasets, tables and figures.
+        """Run the study, and write its datasets, tables, figures and report.
 
         Parameters
         ----------
         directory
-            The folder for the results.
+            The folder for the results. If it holds this study, the run resumes, and reuses what it can.
         workers, client
             The number of local threads (by default the usable cores), or a ``distributed.Client``. The numbers that
             come out do not depend on either.
+        overwrite
+            Replace a different study in the folder, or write beside other files. Only our own files are removed.
         progress
             Called as ``progress(stage, done, total)``.
         """
-        from ..models.curves import default_sweep
         from .analyses.effort import Effort
         from .pipeline import run
 
-        with self._naming():
-            self.problem.member().limits()
-            default_sweep(self.problem.member(), self.problem.load())
-        return run(self, Path(directory), Effort(workers, client, progress))
+        return run(self, Path(directory), Effort(workers, client, progress), overwrite=overwrite)
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {self.problem.member_class.name}, {len(self.inputs)} uncertain inputs>"
 
     @contextmanager
-    def _naming(self) -> Iterator[None]:
+    def naming_errors(self) -> Iterator[None]:
+        """Put the study's name and the key in front of any input error."""
         try:
             yield
         except Exception as raised:

@@ -40,7 +40,8 @@ def _write_pelicun(study: Study, fragility: xr.Dataset, path: Path) -> None:
     rows = []
     for point in fragility[diagram.sweep.name].values:
         ray = fragility[["median", "dispersion"]].sel({diagram.sweep.name: point}).sortby("median")
-        name = f"{study.problem.member_class.name}.{diagram.sweep.name}_{np.format_float_positional(point, 6, fractional=False, trim='-')}{diagram.sweep.unit}"
+        at = np.format_float_positional(point, 6, fractional=False, trim="-")
+        name = f"{study.problem.member_class.name}.{diagram.sweep.name}_{at}{diagram.sweep.unit}"
         states = zip(ray["median"].values, ray["dispersion"].values, strict=True)
         cells = [
             cell

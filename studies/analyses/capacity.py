@@ -11,6 +11,7 @@ from ...models.declaration import Values
 from ...sampling.runs import run_chunk
 from ...sampling.scheduling import chunk_size, map_chunks
 from ...sampling.status import Status
+from ..identity import digest
 from ..problem import Problem
 from .effort import Effort
 
@@ -40,7 +41,12 @@ class Capacity:
         size = max(map(len, values.values()), default=1)
         step = chunk_size(size)
         chunks = [{name: column[i : i + step] for name, column in values.items()} for i in range(0, size, step)]
-        return np.concatenate(list(map_chunks(self._chunk, chunks, **effort.on_dask)))
+
+        def compute() -> xr.Dataset:
+            runs = np.concatenate(list(map_chunks(self._chunk, chunks, **effort.on_dask)))
+            return xr.Dataset({"capacity": (("sample", "level", "point"), runs)})
+
+        return effort.checkpoint(digest([self.sweep, values]), compute)["capacity"].values
 
     def _chunk(self, values: Mapping[str, Values]) -> Values:
         size = max(map(len, values.values()), default=1)

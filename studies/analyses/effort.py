@@ -1,4 +1,4 @@
-"""Where a study's work runs, and who hears of its progress."""
+"""Where a study's work runs, who hears of its progress, and what is kept of it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ class Effort:
     workers: int | None = None
     client: Any = None
     progress: Progress | None = None
+    checkpoint: Callable[[str, Callable[[], Any]], Any] = lambda key, compute: compute()
+    """Gives the dataset that an earlier run computed under a key, or else computes and keeps it."""
 
     @property
     def on_dask(self) -> dict[str, Any]:

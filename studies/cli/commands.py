@@ -73,12 +73,17 @@ def run(
         "results"
     ),
     workers: Annotated[int | None, Option(min=1, max=1024, metavar="N", help="Threads. By default, all cores.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace another study's results in DIR.")] = False,
     json: Json = False,
 ) -> None:
-    """Run a study: bands, sensitivity indices and a surrogate."""
-    from . import running
+    """Run a study: bands, probabilities, indices, a surrogate and a report. Run it again to resume."""
+    from .interrupt import exit_on_interrupt, how_to_resume
 
-    running.run(study, output, workers, json)
+    with exit_on_interrupt(f"Stopped. {how_to_resume(output, overwrite)}"):
+        from . import running
+
+        running.run(study, output, workers, scheduler, overwrite, json)
 
 
 @app.command()

@@ -17,7 +17,7 @@ from .console import print_json, warn
 def lookup(
     directory: Path, load: Mapping[str, str | None], design: list[str], cases: Path | None, as_json: bool
 ) -> None:
-    table = Lookup(Results.open(directory).directory / "surrogate.nc")
+    table = Results.open(directory)._lookup
     written = [(f"--{name}", name, text) for name, text in load.items() if text is not None]
     if stray := [flag for flag, name, _ in written if name not in table.axes]:
         raise InputError(f"{stray[0]}: this result takes its load as two of --{', --'.join(table.axes)}.")

@@ -1,23 +1,36 @@
 """`run`: the main job, and its short summary."""
 
 import warnings
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
-from ...models.errors import IsodamageWarning
+from ...models.errors import InputError, IsodamageError, IsodamageWarning
+from ...sampling.cluster import connected
 from ..display import number, percent
 from ..results import Results
 from ..study import Study
 from .console import print_json, print_table, warn
+from .interrupt import how_to_resume
 from .progress import compiling_notice, progress_bar
 
 
-def run(path: Path, output: Path, workers: int | None, as_json: bool) -> None:
+def run(path: Path, output: Path, workers: int | None, scheduler: str | None, overwrite: bool, as_json: bool) -> None:
+    if workers and scheduler:
+        raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
     study = Study.load(path)
-    with compiling_notice(), progress_bar() as report, warnings.catch_warnings():
+    with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore", IsodamageWarning)  # the summary repeats them
-        results = study.run(output, workers=workers, progress=report)
+        client = stack.enter_context(connected(scheduler)) if scheduler else None
+        stack.enter_context(compiling_notice())
+        report = stack.enter_context(progress_bar())
+        try:
+            results = study.run(output, workers=workers, client=client, overwrite=overwrite, progress=report)
+        except InputError:
+            raise
+        except (OSError, IsodamageError) as error:
+            raise IsodamageError(f"{str(error).rstrip('.')}. {how_to_resume(output, overwrite)}") from error
     if as_json:
         print_json(results.summary)
     else:
@@ -54,7 +67,7 @@ def _print_summary(study: Study, results: Results) -> None:
                 "below " * r["is_bound"] + number(r["probability"], 3),
                 ""
                 if r["cov"] is None
-                else " to ".join(number(r[f"probability_{end}"], 2) for end in ("lower", "upper")),
+                else " to ".join(number(r[f"probability_{end}"], 3) for end in ("lower", "upper")),
                 "" if r["beta"] is None else "above " * r["is_bound"] + f"{r['beta']:.2f}",
                 r["method"] + ("" if r["converged"] else ", NOT CONVERGED"),
                 f"{r['calls']:,}",

@@ -1,0 +1,147 @@
+"""The folder of a run: one run at a time, one study to a folder, and no file of the user's ever touched."""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import filelock
+import xarray as xr
+
+from ..models.errors import InputError
+from ..sampling.store import FORMAT_ATTRS, replacing, write_netcdf
+from .results import digest_of
+
+SAMPLES, SUMMARY = "samples.zarr", "summary.json"
+_WORK = ".isodamage"
+_FIGURES = (
+    "bands",
+    "fragility",
+    "probability_map",
+    "sensitivity",
+    "response_sensitivity",
+    "design",
+    "surrogate",
+    "response",
+)
+_DATASETS = ("bands", "fragility", "sensitivity", "response_sensitivity", "reliability", "design", "surrogate")
+_TABLES = ("bands", "fragility", "fragility_pelicun", "formulae", "sensitivity", "response_sensitivity", "reliability")
+_DERIVED = (
+    SUMMARY,  # first to go and last to come: a folder without it holds no finished result
+    "report.html",
+    *(f"{name}.{suffix}" for name in _FIGURES for suffix in ("png", "svg")),
+    *(f"{name}.nc" for name in _DATASETS),
+    *(f"{name}.csv" for name in _TABLES),
+)
+
+
+class Folder:
+    """A folder that this process has to itself. New files are made in `staging`, and moved in together."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.samples = path, path / SAMPLES
+        self.staging, self._checkpoints = path / _WORK / "staging", path / _WORK / "checkpoints"
+        self._claim = path / _WORK / "study.json"
+        self._used: set[Path] = set()
+
+    @classmethod
+    @contextmanager
+    def claimed(
+        cls, path: Path, identity: Mapping[str, str], samples: int, *, extends: bool, overwrite: bool
+    ) -> Iterator["Folder"]:
+        """Lock a folder for the study of this `identity`, which `extends` earlier runs if it has more samples."""
+        folder = cls(path)
+        folder._check(identity, samples, extends, overwrite)  # before anything is made in it
+        try:
+            (path / _WORK).mkdir(parents=True, exist_ok=True)
+        except (FileExistsError, NotADirectoryError, PermissionError) as error:
+            raise InputError(f"{path}: cannot be made a folder for results ({error.strerror}).") from None
+        try:
+            lock = filelock.FileLock(path / _WORK / "lock").acquire(timeout=0)  # the system frees it if we are killed
+        except filelock.Timeout:
+            raise InputError(f"{path}: another run is using this folder. Wait for it, or choose another.") from None
+        with lock:
+            folder._prepare(folder._check(identity, samples, extends, overwrite), identity, samples, overwrite)
+            yield folder
+
+    def _held(self) -> dict[str, Any] | None:
+        """The study that the folder holds, if it is ours."""
+        for path in (self._claim, self.path / SUMMARY):
+            try:
+                content = json.loads(path.read_bytes())
+                if content["created_by"] == FORMAT_ATTRS["created_by"]:
+                    return content | {"identity": dict(content["identity"])}
+            except (OSError, ValueError, LookupError, TypeError):
+                continue
+        return {"identity": {}} if self._claim.exists() else None
+
+    def _check(
+        self, identity: Mapping[str, str], samples: int, extends: bool, overwrite: bool
+    ) -> dict[str, Any] | None:
+        held, fix = self._held(), "Choose another folder, or pass --overwrite"
+        if held is None:
+            others = (
+                sorted(p.name for p in self.path.iterdir() if not p.name.startswith(".")) if self.path.is_dir() else []
+            )
+            if clashes := [name for name in others if name in (*_DERIVED, SAMPLES)]:
+                raise InputError(
+                    f"{self.path}: holds a {clashes[0]} that isodamage did not write. Move it, or go elsewhere."
+                )
+            if others and not overwrite:
+                raise InputError(f"{self.path}: holds other files, such as {others[0]}. {fix} to write beside them.")
+        elif not overwrite:
+            changed = [part for part, digest in identity.items() if held["identity"].get(part) != digest]
+            if not changed and (samples < held["sample_count"] or (samples > held["sample_count"] and not extends)):
+                changed = ['number of samples (only a "sobol" study can grow)']
+            if changed:
+                raise InputError(
+                    f"{self.path}: holds a different study, with another {changed[0]}. {fix} to replace it."
+                )
+        return held
+
+    def _prepare(self, held: dict[str, Any] | None, identity: Mapping[str, str], samples: int, overwrite: bool) -> None:
+        def claim(content: Mapping[str, str]) -> None:
+            with replacing(self._claim) as temporary:
+                temporary.write_text(json.dumps(FORMAT_ATTRS | {"identity": content, "sample_count": samples}))
+
+        if held and overwrite:
+            claim({})  # stopped half-way, the folder belongs to no study
+        if held and (overwrite or held["sample_count"] != samples):
+            self._remove_derived()
+        leftovers = [self.staging, *self.path.glob(f".{Path(SAMPLES).stem}.*.partial.zarr")]
+        for folder in leftovers + [self.samples, self._checkpoints] * overwrite:
+            if folder.is_symlink():
+                folder.unlink()
+            elif folder.exists():
+                shutil.rmtree(folder)
+        claim(identity)
+        self.staging.mkdir()
+        self._checkpoints.mkdir(exist_ok=True)
+
+    def _remove_derived(self) -> None:
+        for name in _DERIVED:
+            (self.path / name).unlink(missing_ok=True)
+
+    def checkpoint(self, key: str, compute: Callable[[], xr.Dataset]) -> xr.Dataset:
+        """The dataset that an earlier run computed for this `key`, or else compute and keep it."""
+        stem = hashlib.sha256(key.encode()).hexdigest()[:20]
+        # The name ends in the digest of the content, so a damaged file is computed again.
+        path = next((p for p in self._checkpoints.glob(f"{stem}-*.nc") if p.stem.endswith(digest_of(p))), None)
+        if path is None:
+            write_netcdf(compute(), fresh := self.staging / "checkpoint.nc")
+            path = fresh.replace(self._checkpoints / f"{stem}-{digest_of(fresh)}.nc")
+        self._used.add(path)
+        return xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+
+    def publish(self) -> None:
+        """Put the staged files in the place of the earlier ones."""
+        self._remove_derived()
+        for name in reversed(_DERIVED):
+            if (self.staging / name).exists():
+                (self.staging / name).replace(self.path / name)
+        self.staging.rmdir()  # fails if a file is not in the list above
+        for path in set(self._checkpoints.iterdir()) - self._used:
+            path.unlink()
