@@ -1,0 +1,105 @@
+"""Fit a surrogate to outside runs, check it, and say what drives it."""
+
+from typing import Any
+
+import numpy as np
+
+from ...models.errors import InputError
+from ...sampling.distributions import Uniform
+from ...sampling.inputs import Inputs
+from ...sampling.sensitivity import sobol_indices
+from ...surrogates.gaussian_process import MOST_POINTS
+from ...surrogates.regression import Prediction, Regression, cross_validate
+from ...surrogates.validation import LEAST_COVERAGE
+from ..display import percent
+from ..reading.runs_table import Runs
+
+_LEAST_R2 = 0.9
+_OUTLIER = 5.0  # standard deviations
+_CORRELATED = 0.7
+_KERNELS = {1.5: "Matern 3/2", 2.5: "Matern 5/2", np.inf: "squared exponential"}
+
+
+def fit_runs(runs: Runs) -> tuple[Regression, Prediction, dict[str, Any]]:
+    """The fit, the held-out prediction of each run, and a summary in the units of the table."""
+    x, y, names = runs.x, runs.y, [label.name for label in runs.inputs]
+    distinct, least = len(np.unique(x, axis=0)), max(5, len(names) + 3)
+    if distinct < least:
+        raise InputError(
+            f"{distinct} different runs finished, and a fit to {', '.join(names)} needs at least {least}. "
+            "Add runs (ten an input is usual), or choose fewer inputs with --inputs."
+        )
+    if len(y) > MOST_POINTS:
+        raise InputError(f"{len(y):,} runs are more than the limit of {MOST_POINTS:,}. Fit some, and predict the rest.")
+    if np.ptp(y) <= 1e-12 * np.abs(y).max():
+        raise InputError(f"column {runs.target.heading!r} is {y[0]:g} in every run. Choose a target that varies.")
+    fit, (held_out, folds) = Regression.fit(x, y), cross_validate(x, y)
+    check = _scores(y, held_out) | {"folds": int(folds.max()) + 1}
+    noise = float(np.sqrt(fit.posterior.noise * fit.posterior.variance[0]))
+    summary = {
+        "target": runs.target.name,
+        "unit": runs.target.unit,
+        "inputs": names,
+        "ranges": {
+            label.name: {"lower": column.min(), "upper": column.max(), "unit": label.unit}
+            for label, column in zip(runs.inputs, x.T, strict=True)
+        },
+        "left_out": runs.left_out,
+        "runs": {"used": len(y), "distinct": distinct, "unfinished": len(runs.unfinished)},
+        "unfinished": runs.unfinished,
+        "kernel": _KERNELS[fit.posterior.nu],
+        "log_inputs": [name for name, logged in zip(names, fit.logged, strict=True) if logged],
+        "log_target": fit.log_target,
+        "noise": noise * (float(np.median(y)) if fit.log_target else 1),
+        "cross_validation": check,
+        "sensitivity": _indices(fit, names),
+        "sensitivity_basis": "independent inputs, each uniform over its range in the table",
+        "warnings": [*runs.warnings, *_doubts(runs, held_out), *([] if check["adequate"] else [check["verdict"]])],
+    }
+    return fit, held_out, summary
+
+
+def _scores(y: np.ndarray, held_out: Prediction) -> dict[str, Any]:
+    error = held_out.mean - y
+    r2 = 1 - np.mean(error**2) / y.var()
+    coverage = np.mean((held_out.lower <= y) & (y <= held_out.upper))
+    faults = []
+    if not r2 >= _LEAST_R2:
+        faults.append(f"it explains only {percent(max(r2, 0))} of the variance of runs that it never saw")
+    if coverage < LEAST_COVERAGE:
+        faults.append(f"its 95 % intervals hold only {percent(coverage)} of held-out runs")
+    advice = "Add runs, and look for noise, a jump in the response or a missing input."
+    return {
+        "rms_error": np.sqrt(np.mean(error**2)),
+        "max_error": np.abs(error).max(),
+        "r2": r2,
+        "coverage": coverage,
+        "adequate": not faults,
+        "verdict": f"The surrogate is POOR: {', and '.join(faults)}. {advice}" if faults else "The surrogate is good.",
+    }
+
+
+def _indices(fit: Regression, names: list[str]) -> dict[str, dict[str, float]]:
+    box = {f"x{i}": Uniform(lower=column.min(), upper=column.max()) for i, column in enumerate(fit.x.T)}
+    found = sobol_indices(lambda **x: fit.median(np.column_stack([x[key] for key in box])), Inputs(box), samples=1024)
+    return {name: {str(key): float(found[key][i]) for key in found} for i, name in enumerate(names)}
+
+
+def _doubts(runs: Runs, held_out: Prediction) -> list[str]:
+    notes = []
+    if runs.unfinished:
+        notes.append(
+            f"{len(runs.unfinished)} of {len(runs.unfinished) + len(runs.y)} runs did not finish and are not in the "
+            "fit. If they stopped because the member collapsed, predictions near them are unsafe."
+        )
+    error = np.abs(held_out.mean - runs.y)
+    if (odd := runs.rows[(error > _OUTLIER * held_out.std) & (error > 0.25 * runs.y.std())]).size:
+        notes.append(f"The other runs do not explain the result in row {', '.join(map(str, odd[:20]))}. Check it.")
+    correlation = np.abs(np.triu(np.atleast_2d(np.corrcoef(runs.x.T)), 1))
+    if correlation.max() > _CORRELATED:
+        first, second = (runs.inputs[i].name for i in np.unravel_index(correlation.argmax(), correlation.shape))
+        notes.append(
+            f"{first} and {second} are correlated in the table. The Sobol indices take them as independent, so they "
+            "rest on combinations that were never run."
+        )
+    return notes

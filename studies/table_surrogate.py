@@ -1,0 +1,160 @@
+"""A surrogate of runs that were made elsewhere, such as a finite-element campaign."""
+
+import json
+import os
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..models.errors import InputError
+from ..sampling.designs import check_count
+from ..sampling.store import write_netcdf
+from .reading.runs_table import Label, read_column, read_runs
+from .reading.table_file import TableFile
+from .table_surrogate_file import read_dataset, to_dataset, to_regression
+
+_MOST_SUGGESTED = 200
+_PREDICTED = {
+    "mean": "predicted mean",
+    "std": "standard deviation of a new run",
+    "lower": "lower 95 % limit",
+    "upper": "upper 95 % limit",
+}
+
+
+class TableSurrogate:
+    """A Gaussian process fitted to a table of runs. Get one from `fit` or `load`. It keeps the table's own units.
+
+    Attributes
+    ----------
+    summary : dict
+        The columns used and left out, the rows that did not finish, the cross-validation, the Sobol indices and the
+        warnings: what ``isodamage fit --json`` prints.
+    dataset : xarray.Dataset
+        What `save` writes.
+    """
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self.dataset = dataset
+        self.summary: dict[str, Any] = json.loads(dataset.attrs["summary"])
+        columns = json.loads(dataset.attrs["columns"])
+        self._inputs = [Label(*label) for label in columns["inputs"]]
+        self._constants = [(Label(*label), value) for label, value in columns["constants"]]
+        self._fit = to_regression(dataset)
+
+    @staticmethod
+    def plan(
+        path: str | os.PathLike[str], *, samples: int | None = None, method: Literal["lhs", "sobol"] | None = None
+    ) -> pd.DataFrame:
+        """Design the runs for a study, or for a TOML file with an ``[inputs]`` table.
+
+        Parameters
+        ----------
+        samples, method
+            By default those of the file's ``[sampling]``, or else a Latin hypercube of ten runs an input.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each run, numbered from 1. Each heading gives its column's unit.
+        """
+        from .run_plan import plan_runs
+
+        return _numbered(plan_runs(Path(path), samples, method), 1)
+
+    @classmethod
+    def fit(
+        cls,
+        table: str | os.PathLike[str],
+        target: str,
+        *,
+        inputs: Sequence[str] | None = None,
+        ignore: Sequence[str] = (),
+    ) -> Self:
+        """Fit and cross-validate. Read ``summary["warnings"]`` before you trust the result.
+
+        Parameters
+        ----------
+        table
+            A CSV, TSV, space-separated or xlsx file with a row for each run.
+        target
+            The column to predict.
+        inputs, ignore
+            The columns to use, or to leave out. By default all numeric ones but run counters and constants are used.
+        """
+        from .analyses.outside_runs import fit_runs
+
+        file = TableFile(Path(table))
+        inputs, ignore = (
+            [inputs] if isinstance(inputs, str) else inputs,
+            [ignore] if isinstance(ignore, str) else ignore,
+        )
+        runs = read_runs(file, target, inputs, ignore)
+        try:
+            fit, held_out, summary = fit_runs(runs)
+        except InputError as error:
+            raise InputError(f"{table}: {error}") from None
+        versions = {package: version(package) for package in ("isodamage", "numpy", "scipy", "scikit-learn", "SALib")}
+        texts = {
+            "columns": {"inputs": runs.inputs, "target": runs.target, "constants": runs.constants},
+            "summary": summary,
+            "provenance": {"table": file.path.name, "target": target, "rows": runs.rows, "versions": versions},
+        }
+        return cls(to_dataset(fit, held_out, {"observed": runs.y, "unfinished": runs.unfinished_x}, texts))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a file that `save` wrote. A damaged or newer one raises an `InputError`."""
+        return cls(read_dataset(Path(path)))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write plain netCDF arrays."""
+        write_netcdf(self.dataset, path)
+
+    def predict(self, table: str | os.PathLike[str] | TableFile) -> xr.Dataset:
+        """Predict each row of a table file, whose columns may be in any order, letter case and compatible unit.
+
+        Returns
+        -------
+        xarray.Dataset
+            `mean`, `std` and the 95 % limits `lower` and `upper` of a new run, in the unit of the target column, and
+            `extrapolated`, by `row` of the file.
+        """
+        file = table if isinstance(table, TableFile) else TableFile(Path(table))
+        x = np.column_stack([np.asarray(read_column(file, label)) for label in self._inputs])
+        flagged = self._fit.extrapolated(x)
+        for label, value in self._constants:  # the fit knows nothing of any other value
+            if (given := read_column(file, label, required=False)) is not None:
+                flagged |= np.abs(given - value) > 1e-6 * abs(value)
+        unit = self.summary["unit"] or "1"
+        variables = {
+            name: ("row", values, {"units": unit, "long_name": _PREDICTED[name]})
+            for name, values in self._fit.predict(x)._asdict().items()
+        }
+        variables["extrapolated"] = ("row", flagged, {"units": "1", "long_name": "whether no run is near"})
+        return xr.Dataset(variables, {"row": ("row", file.rows, {"units": "1", "long_name": "row of the table"})})
+
+    def suggest(self, runs: int = 5) -> pd.DataFrame:
+        """The next runs: where the surrogate is least sure, spread out, and away from the runs that did not finish.
+
+        They are laid out as by `plan`, in the units of the fitted table, and numbered on from its count of runs.
+        """
+        from ..surrogates.next_runs import next_runs
+
+        x = next_runs(self._fit, check_count(runs, "runs", 1, _MOST_SUGGESTED), self.dataset["unfinished"].values)
+        columns = {label.heading: column for label, column in zip(self._inputs, x.T, strict=True)}
+        columns |= {label.heading: np.full(runs, value) for label, value in self._constants}
+        return _numbered(columns, self.summary["runs"]["used"] + self.summary["runs"]["unfinished"] + 1)
+
+    def __repr__(self) -> str:
+        return f"<TableSurrogate of {self.summary['target']} on {', '.join(self.summary['inputs'])}>"
+
+
+def _numbered(columns: dict[str, np.ndarray], first: int) -> pd.DataFrame:
+    frame = pd.DataFrame(columns)
+    return frame.set_axis(pd.RangeIndex(first, first + len(frame), name="run"))

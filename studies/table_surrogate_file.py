@@ -1,0 +1,86 @@
+"""The layout of a table surrogate in a netCDF file: plain arrays and JSON text, nothing pickled."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..models.errors import InputError
+from ..sampling.store import FORMAT_ATTRS
+from ..surrogates.posterior import Posterior
+from ..surrogates.regression import Prediction, Regression
+from .plain import to_json
+
+_TEXTS = ("columns", "summary", "provenance")
+_MIXED, _TARGET = "that of each input", "that of the target"
+# By name: the dimensions, the unit and the long name.
+_LAYOUT = {
+    "x": (("run", "input"), _MIXED, "inputs of the runs in the fit"),
+    "y": (("run",), _TARGET, "target of the runs in the fit"),
+    "logged": (("input",), "1", "whether the input enters by its logarithm"),
+    "log_target": ((), "1", "whether the target enters by its logarithm"),
+    "centre": (("input",), "that of each feature", "centre of each feature, which is the input or its logarithm"),
+    "inverse_length": (("input",), "per unit of each feature", "inverse length scale of each feature"),
+    "points": (("input", "run"), "1", "training features, centred and in length scales"),
+    "nu": ((), "1", "smoothness of the Matern kernel; infinity is the squared exponential"),
+    "noise": ((), "1", "variance of the noise over that of the process"),
+    "trend": (("trend_term",), "1", "whether the trend holds the constant, and then each feature"),
+    "weights": (("output", "term"), "that of the target or its logarithm", "weights of the runs and the trend terms"),
+    "variance": (("output",), "square of that of the target or its logarithm", "variance of the process"),
+    "unfinished": (("unfinished_run", "input"), _MIXED, "inputs of the runs that did not finish"),
+    "observed": (("row",), _TARGET, "target in each finished row of the table"),
+    "held_out_mean": (("row",), _TARGET, "mean from the fit that did not see the row"),
+    "held_out_std": (("row",), _TARGET, "standard deviation from the fit that did not see the row"),
+    "held_out_lower": (("row",), _TARGET, "lower 95 % limit from the fit that did not see the row"),
+    "held_out_upper": (("row",), _TARGET, "upper 95 % limit from the fit that did not see the row"),
+}
+
+
+def to_dataset(fit: Regression, held_out: Prediction, arrays: dict[str, Any], texts: dict[str, Any]) -> xr.Dataset:
+    """Label the parts of a surrogate. `arrays` holds `observed` and `unfinished`, and `texts` the JSON attributes."""
+    parts = vars(fit) | vars(fit.posterior) | {f"held_out_{k}": v for k, v in held_out._asdict().items()} | arrays
+    units = {_TARGET: texts["summary"]["unit"] or "1"}
+    dataset = xr.Dataset(
+        {
+            name: (dims, np.asarray(parts[name], dtype=float), {"units": units.get(unit, unit), "long_name": meaning})
+            for name, (dims, unit, meaning) in _LAYOUT.items()
+        },
+        coords={"input": ("input", texts["summary"]["inputs"], {"units": "1", "long_name": "input"})},
+        attrs=FORMAT_ATTRS | {name: to_json(texts[name]) for name in _TEXTS},
+    )
+    return dataset.assign_attrs(checksum=_checksum(dataset))
+
+
+def to_regression(dataset: xr.Dataset) -> Regression:
+    parts: dict[str, Any] = {name: np.array(dataset[name], order="C") for name in _LAYOUT}
+    state = {name: parts[name] for name in ("centre", "inverse_length", "points", "weights", "variance")}
+    posterior = Posterior(**state, nu=float(parts["nu"]), noise=float(parts["noise"]), trend=parts["trend"] > 0)
+    return Regression(parts["x"], parts["y"], parts["logged"] > 0, bool(parts["log_target"]), posterior)
+
+
+def read_dataset(path: Path) -> xr.Dataset:
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file. Give the file that `isodamage fit` wrote.")
+    refusal = InputError(f"{path}: is damaged, or is not a file that `isodamage fit` wrote. Fit the table again.")
+    try:
+        dataset = xr.load_dataset(path, engine="h5netcdf", phony_dims="sort")
+        version = int(dataset.attrs["format_version"])
+        intact = version != FORMAT_ATTRS["format_version"] or dataset.attrs["checksum"] == _checksum(dataset)
+    except Exception:  # a damaged file fails in many ways
+        raise refusal from None
+    if version != FORMAT_ATTRS["format_version"]:
+        raise InputError(
+            f"{path}: has format version {version}, and this isodamage reads {FORMAT_ATTRS['format_version']}. "
+            "Use the release that wrote it, or fit the table again."
+        )
+    if not intact:
+        raise refusal
+    return dataset
+
+
+def _checksum(dataset: xr.Dataset) -> str:
+    """HDF5 does not notice a changed number, and it would give a plausible wrong prediction."""
+    arrays = (dataset[name].values.astype("<f8").tobytes() for name in _LAYOUT)
+    return hashlib.sha256(b"".join([*arrays, *(dataset.attrs[name].encode() for name in _TEXTS)])).hexdigest()
