@@ -47,7 +47,7 @@ def next_runs(fit: Regression, count: int, unfinished: np.ndarray) -> np.ndarray
     gap = np.full(len(pool), np.inf)
     for _ in range(count):
         # With noise the variance stays greatest at the same corners, so the batch is also held apart.
-        apart = gap >= min(0.5 * (n + count) ** (-1 / d), gap.max())
+        apart = gap >= min(0.5 * count ** (-1 / d), gap.max())
         chosen.append(int(np.argmax(np.where(apart, fit.variance_after(pool[chosen], pool), -np.inf))))
         gap = np.minimum(gap, np.linalg.norm(cube - cube[chosen[-1]], axis=1))
     return pool[chosen]

@@ -51,7 +51,7 @@ class Regression:
         rows = np.unique(np.column_stack([x, y]), axis=0)
         x, y = rows[:, :-1], rows[:, -1]
         some = np.sort(np.argsort(_shuffled_groups(x), kind="stable")[:_COMPARED])
-        positive = (x > 0).all(axis=0)
+        positive = x.min(axis=0) > 0
         trials = [
             cls._with(x[some], y[some], positive & log_inputs, log_target, 2.5)
             for log_inputs in (False, True)[: 1 + int(positive.any())]

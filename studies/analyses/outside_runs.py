@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import bdtr
 
 from ...models.errors import InputError
 from ...sampling.distributions import Uniform
@@ -62,11 +63,12 @@ def fit_runs(runs: Runs) -> tuple[Regression, Prediction, dict[str, Any]]:
 def _scores(y: np.ndarray, held_out: Prediction) -> dict[str, Any]:
     error = held_out.mean - y
     r2 = 1 - np.mean(error**2) / y.var()
-    coverage = np.mean((held_out.lower <= y) & (y <= held_out.upper))
+    held = int(np.sum((held_out.lower <= y) & (y <= held_out.upper)))
+    coverage = held / len(y)
     faults = []
     if not r2 >= _LEAST_R2:
         faults.append(f"it explains only {percent(max(r2, 0))} of the variance of runs that it never saw")
-    if coverage < LEAST_COVERAGE:
+    if coverage < LEAST_COVERAGE and bdtr(held, len(y), 0.95) < 0.05:  # in a short table, a few misses are chance
         faults.append(f"its 95 % intervals hold only {percent(coverage)} of held-out runs")
     advice = "Add runs, and look for noise, a jump in the response or a missing input."
     return {

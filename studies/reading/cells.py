@@ -18,6 +18,9 @@ MOST_COLUMNS = 1000
 _SNIFFED = 300
 NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?<![.,]{2})(?:[eE][-+−]?\d+)?(?<!,)")
 
+# A quoted cell with a few line breaks, as a spreadsheet saves a wrapped heading or remark. A ditto mark is not one.
+_WRAPPED = re.compile(r'"(?<![^,;\t\n]")(?![,;\t\n])(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){1,5}"(?![^,;\t\n])')
+
 
 class Cells(NamedTuple):
     frame: Any
@@ -73,7 +76,7 @@ def _delimited(path: Path, content: bytes) -> tuple[pd.DataFrame, str]:
     text = decode(content)
     if "\0" in text or not text.strip():
         raise InputError(f"{path}: holds no table. Save one as CSV, TSV, space-separated text or xlsx.")
-    lines = text.split("\n")
+    lines = _WRAPPED.sub(lambda cell: cell[0].replace("\n", " "), text).split("\n")
     separator = _separator([line for line in lines[:_SNIFFED] + lines[-_SNIFFED:] if line.strip()])
     if separator == " ":
         lines[:_SNIFFED] = ("\t".join(_words(line)) for line in lines[:_SNIFFED])

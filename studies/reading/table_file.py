@@ -52,6 +52,16 @@ class Column:
         return cls(heading, _key(name), unit.strip() or None, cells)
 
 
+def _disagree(heading: str, unit: str) -> bool:
+    """Whether a heading has a unit in brackets, and the row of units gives another."""
+    if not unit or not (match := _BRACKETED.fullmatch(heading)):
+        return False
+    try:
+        return bool(own := match[2] or match[3]) and to_si(own) != to_si(unit.strip("[]"))
+    except InputError:  # the brackets hold a remark
+        return False
+
+
 def _suffixed(heading: str) -> tuple[str, str]:
     """Split ``time_ms``, ``stiffness_kN_per_mm`` or ``time / ms`` into a name and a unit."""
     for mark in re.finditer(r"\s+in\s+(?=\S)|\s*[/,]\s*|[_\s]+", heading):
@@ -78,6 +88,11 @@ class TableFile:
         for place, (heading, unit) in enumerate(zip(headings, units, strict=True)):
             cells = body.iloc[:, place]
             if heading:
+                if _disagree(heading, unit):
+                    raise InputError(
+                        f"{path}: row {frame.index[first - 1]}, column {heading!r}: the unit {unit} differs from that "
+                        "in the heading. Keep one of them."
+                    )
                 self.columns.append(Column.of(heading, unit, cells))
             elif (cells != "").any() and not _is_counter(cells):
                 raise InputError(

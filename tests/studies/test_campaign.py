@@ -137,3 +137,11 @@ def test_a_power_law_on_a_ridge():
     assert fit.log_target
     assert fit.predict(np.array([[4.0, 4.0]])).mean == pytest.approx(8, rel=1e-3)
     assert fit.extrapolated(np.array([[4.0, 4.0], [3.0, 12.0], [-1.0, 4.0]])).tolist() == [False, True, True]
+
+
+def test_wrapped_cells_stay_whole_and_two_units_must_agree(fitted, tmp_path):
+    surrogate = TableSurrogate.load(fitted)
+    wrapped = write(tmp_path / "new.csv", 'note,"a', '[mm]",b [widgets]', '"two', 'lines",250,0.5', "one,500,0.5")
+    assert surrogate.predict(wrapped)["mean"].values == pytest.approx([1, 1.5], abs=1e-3)
+    with pytest.raises(InputError, match=r"row 2, column 'a \[m\]': the unit mm differs"):
+        surrogate.predict(write(tmp_path / "new.csv", "a [m],b [-]", "mm,-", "1,1"))
