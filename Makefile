@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint bench
+.PHONY: demo test test-slow lint bench docs browser
 
 demo: $(VENV)/.run
 	mkdir -p demo
@@ -11,11 +11,21 @@ demo: $(VENV)/.run
 	$(BIN)/isodamage run demo/wall.toml -o demo/results
 	$(BIN)/isodamage lookup demo/results --pressure "4.5 MPa" --impulse "4.5 kPa*s" --set core_thickness="80 mm"
 
-test: lint
+test: lint browser
 	$(BIN)/pytest -n 2 --dist loadfile -rs
 
 test-slow: $(VENV)/.test
 	$(BIN)/pytest -m slow
+
+# The report's test needs Chromium. If it cannot be had, that test is skipped and says so; under CI it fails.
+browser: $(VENV)/.test
+	@{ command -v chromium || command -v chromium-browser || command -v google-chrome; } > /dev/null \
+	|| { [ "$$(id -u)" = 0 ] && command -v apt-get > /dev/null && apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium; } \
+	|| $(BIN)/playwright install --only-shell chromium \
+	|| echo "Chromium could not be installed, so the browser test of the report will be skipped."
+
+docs: $(VENV)/.test
+	$(BIN)/python docs/build.py
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(GROUPS)

@@ -7,7 +7,7 @@ import sys
 import warnings
 from pathlib import Path
 
-GROUPS = ("peaks", "capacities", "members", "gaussian_process", "reliability", "scaling", "waiting")
+GROUPS = ("peaks", "capacities", "members", "gaussian_process", "reliability", "scaling", "waiting", "big")
 
 
 def processor() -> str:

@@ -2,11 +2,13 @@ from . import formulae as formulae
 from .declaration import Check as Check
 from .declaration import Choice as Choice
 from .declaration import Parameter as Parameter
+from .declaration import Points as Points
 from .declaration import Quantity as Quantity
 from .energy_absorption import absorption as absorption
 from .errors import InputError as InputError
 from .errors import IsodamageError as IsodamageError
 from .errors import IsodamageWarning as IsodamageWarning
+from .impact_member import ImpactMember as ImpactMember
 from .loads.impact import Impact as Impact
 from .loads.pulses import Exponential as Exponential
 from .loads.pulses import Friedlander as Friedlander
@@ -28,6 +30,7 @@ from .members.panel_on_connectors import PanelOnConnectors as PanelOnConnectors
 from .members.rc_slab import RCSlab as RCSlab
 from .members.steel_beam import SteelBeam as SteelBeam
 from .members.stiffened_scs_beam import StiffenedSCSBeam as StiffenedSCSBeam
+from .members.tabulated import Tabulated as Tabulated
 from .searches import normalised as normalised
 from .solver.compiler import compiled as compiled
 from .solver.mechanics import Mechanics as Mechanics

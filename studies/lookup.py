@@ -68,6 +68,7 @@ class Lookup:
             )
         self.levels, self.names, self.fixed = self.surrogate.levels, self.surrogate.names, self._settings["member"]
         self.diagram = load_class(self._settings["shape"]).diagram
+        self.asymptotic, self.failed_share = self._settings["asymptotic"], self._settings["failed_share"]
         self.display = Display(self._settings["display"])
         self.axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
 
@@ -106,11 +107,24 @@ class Lookup:
 
         # No sample reaching a level bounds its probability: it does not make it zero.
         least = self._weight.min() if len(self._weight) > 1 else 0.0
-        failed = self._settings["failed_share"]
-        probability = failed + (1 - failed) * np.clip(probability, least, 1.0)
+        probability = self.failed_share + (1 - self.failed_share) * np.clip(probability, least, 1.0)
         return Answer(
             probability, self._extrapolated(design, notes) | self._off_grid(sweep, notes), outside, list(notes)
         )
+
+    def log_quantiles(self, sweep: Values, scores: Values) -> tuple[Values, Values]:
+        """The mean logarithm of the stated members' capacity (level, point), and from it the distances of its
+        quantiles at these standard scores (level, point, score)."""
+        from scipy.special import ndtr
+
+        logs = np.log(self.surrogate.predict(self.members(self._nominal), sweep)).transpose(1, 2, 0)
+        centre = logs @ self._weight
+        spread = np.empty((*centre.shape, len(scores)))
+        for index in np.ndindex(centre.shape if len(scores) else 0):
+            order = logs[index].argsort()
+            shares = np.cumsum(self._weight[order]) - self._weight[order] / 2
+            spread[index] = np.interp(ndtr(scores), shares, logs[index][order]) - centre[index]
+        return centre, spread
 
     def members(self, design: Values) -> dict[str, Values]:
         """The stored samples, with each mean moved to its design value and its CoV kept."""
@@ -150,7 +164,7 @@ class Lookup:
     def _off_grid(self, sweep: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
         """Beyond its grid a curve is extrapolated, unless the grid reaches its asymptotes."""
         ends, axis = self.surrogate.grid[[0, -1]], self.diagram.sweep
-        beyond = ((sweep < ends[0] * 0.9999) | (sweep > ends[1] * 1.0001)) & (not self._settings["asymptotic"])
+        beyond = ((sweep < ends[0] * 0.9999) | (sweep > ends[1] * 1.0001)) & (not self.asymptotic)
         if beyond.any():
             fitted = " to ".join(self.display.text(end, axis.unit) for end in ends)
             notes[

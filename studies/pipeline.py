@@ -36,6 +36,7 @@ from .folder import SUMMARY, Folder
 from .identity import digest, identity
 from .lookup import lookup_settings
 from .plain import to_json
+from .report.page import write_report
 from .results import Results, digest_of
 from .tables import write_tables
 
@@ -53,7 +54,7 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
     if effort.client is not None:
         check_cluster(effort.client)
     sampling, who = study.settings.sampling, identity(study)
-    versions = {package: version(package) for package in _PACKAGES} | {"isodamage": release()}
+    versions = {"isodamage": release()} | {package: version(package) for package in _PACKAGES}
     provenance = {"study": study.text, "seed": study.settings.seed, "versions": versions} | _sources(study)
     attrs = FORMAT_ATTRS | {"provenance": json.dumps(provenance)}
 
@@ -77,6 +78,7 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
         summary |= FORMAT_ATTRS | {"provenance": provenance, "identity": who, "sample_count": sampling.samples}
         write_tables(study, datasets, summary, folder.staging)
         draw_results(study, datasets, folder.staging)
+        write_report(study, datasets, summary, folder.staging)
         (folder.staging / SUMMARY).write_text(to_json(summary, indent=2), encoding="utf-8")
         folder.publish()
     for note in summary["warnings"]:

@@ -145,6 +145,11 @@ class Results:
     def __repr__(self) -> str:
         return f"<Results of {self.summary['title']!r} in {self.directory}>"
 
+    def _repr_html_(self) -> str:
+        from .report.page import notebook_view
+
+        return notebook_view(self)
+
     @cached_property
     def _lookup(self) -> Lookup:
         from .lookup import Lookup

@@ -1,7 +1,9 @@
 """Every command and code sample in the README and the docs runs, and every link leads somewhere."""
 
 import re
+import runpy
 import shlex
+import sys
 import warnings
 from pathlib import Path
 
@@ -37,6 +39,32 @@ def test_the_samples_run(page, cli, tmp_path, monkeypatch):
                     run(cli, words)
         else:
             assert language != "toml", "give the block a title, and run it"
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "docs/scripts").glob("*.py")), ids=name)
+def test_the_scripts_run(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    runpy.run_path(str(script))
+    printed = capsys.readouterr().out
+    assert re.search(r"\d", printed)
+    assert "nan" not in printed.lower()
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\(([^):#]+)(?:#[^)]*)?\)", BLOCK.sub("", page.read_text("utf-8")))
+    ]
+    assert len(links) > 30
+    assert [(name(page), link) for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_page_of_members_is_current(monkeypatch):
+    monkeypatch.setattr("sys.path", list(sys.path))
+    build = runpy.run_path(str(ROOT / "docs/build.py"))
+    assert build["members_page"]() == (ROOT / "docs/members.md").read_text("utf-8"), "run `make docs`"
 
 
 def run(cli, words):

@@ -15,7 +15,7 @@ from .population import Population
 if TYPE_CHECKING:
     from ..study import Study
 
-_POINTS = 129
+_POINTS = 201
 UNDAMAGED = "undamaged"
 
 

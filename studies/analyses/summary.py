@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from ...sampling.quantiles import quantiles
 from ...sampling.status import Status
 from ...surrogates.validation import Validation
 from ..display import percent
@@ -17,12 +18,28 @@ from .formulae import formulae_of
 if TYPE_CHECKING:
     from ..study import Study
 
-_CHECKED = 1 << 16
+_CHECKED = 1 << 15
 
 
 def count_samples(samples: xr.Dataset) -> dict[str, int]:
     counts = np.bincount(samples["status"].values, minlength=len(Status)).tolist()
     return {"total": sum(counts)} | {status.name.lower(): counts[status] for status in Status if status}
+
+
+def _convergence(samples: xr.Dataset, bands: xr.Dataset, name: str) -> dict[str, Any]:
+    """How well the bands are known, and how near the first so many model runs come to them."""
+    reported, runs = bands[name].values, samples["capacity"][:_CHECKED].values
+    counts = sorted({max(len(runs) // part, 2) for part in (8, 4, 2, 1)})
+
+    def worst(values: Any) -> float:
+        return float(np.abs(np.divide(values, reported, out=np.ones_like(reported), where=reported > 0) - 1).max())
+
+    return {
+        "using": bands.attrs["using"],
+        "confidence": max(worst(bands[f"{name}_{end}"].values) for end in ("lower", "upper")),
+        "runs": counts,
+        "difference": [worst(quantiles(runs[:count], bands["probability"])[0].swapaxes(0, 1)) for count in counts],
+    }
 
 
 def _scalars(dataset: xr.Dataset) -> dict[str, Any]:
@@ -80,6 +97,7 @@ def summarise(
             name: dict(zip(levels, getattr(validation, name), strict=True))
             for name in ("rms_error", "max_error", "coverage")
         },
+        "convergence": _convergence(samples, datasets["bands"], study.problem.diagram.intensity.name),
         "reliability": _by_level(datasets.get("reliability")),
         "design": _scalars(datasets["design"]) | datasets["design"].attrs if "design" in datasets else None,
         "formulae": formulae_of(datasets["bands"]),

@@ -1,1 +1,17 @@
-"""Figures. Each plot function takes a dataset and matplotlib axes, and returns the axes."""
+"""Figures. Each plot function takes a dataset and, if you like, matplotlib axes. It returns the axes."""
+
+from .charts import plot_history, plot_response_sensitivity, plot_sensitivity, plot_validation
+from .diagram import plot_bands, plot_curves
+from .probabilities import plot_design, plot_fragility, plot_probability_map
+
+__all__ = [
+    "plot_bands",
+    "plot_curves",
+    "plot_design",
+    "plot_fragility",
+    "plot_history",
+    "plot_probability_map",
+    "plot_response_sensitivity",
+    "plot_sensitivity",
+    "plot_validation",
+]

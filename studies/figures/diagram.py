@@ -5,6 +5,7 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator
 
 from ...models.loads import LOADS
@@ -14,6 +15,8 @@ from ..display import Display, percent
 from .style import axes_or_new, legend_beside, line_style, log_axes, plain
 
 Units = Literal["SI", "US"]
+
+_HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
 class Plane:
@@ -30,21 +33,33 @@ class Plane:
         arrays = (a.transpose(..., self.diagram.sweep.name) for a in xr.broadcast(*(dataset[name] for name in names)))
         return [array.values / unit.size for array, unit in zip(arrays, self.units, strict=True)]
 
-    def finish(self, ax: Axes, dataset: xr.Dataset, load: Load | None, *, legend: bool = True) -> Axes:
-        """Mark the load, frame the knee of the curves and label the axes."""
+    def place(self, load: Load | None) -> list[float] | None:
+        """Where a load lies, if it has a size."""
+        if load is None or not load.has_magnitude:
+            return None
+        known = {self.diagram.intensity: load.intensity, self.diagram.sweep: load.sweep}
+        dose = self.diagram.dose_of(load.intensity, load.sweep, load.fullness)
+        return [float(known.get(axis, dose)[0]) / unit.size for axis, unit in zip(self.axes, self.units, strict=True)]
+
+    def frame(self, dataset: xr.Dataset, load: Load | None) -> list[list[float]]:
+        """The limits of each axis, which hold the knee of the curves and the load."""
         x, y = (values[np.isfinite(values) & (values > 0)] for values in self.points(dataset))
+        if not x.size or not y.size:
+            x, y = np.ones(1), np.ones(1)
         spread = max(values.max() / values.min() for values in self._nearest(dataset))
-        limits = [[v.min() / 1.5, min(v.max() * 1.5, v.min() * spread * 25)] for v in (x, y) if v.size]
-        if self.diagram.across == "sweep" and x.size:
+        limits = [[v.min() / 1.5, min(v.max() * 1.5, v.min() * spread * 20)] for v in (x, y)]
+        if self.diagram.across == "sweep":
             limits = [[x.min() / 1.1, x.max() * 1.1], [y.min() / 1.5, y.max() * 1.2]]
-        if load is not None and load.has_magnitude:
-            known = {self.diagram.intensity: load.intensity, self.diagram.sweep: load.sweep}
-            dose = self.diagram.dose_of(load.intensity, load.sweep, load.fullness)
-            point = [float(known.get(a, dose)[0]) / u.size for a, u in zip(self.axes, self.units, strict=True)]
-            ax.plot(*point, "k*", markersize=11, label="Mean load", zorder=5)
-            limits = [[min(low, p / 1.5), max(high, p * 1.5)] for (low, high), p in zip(limits, point, strict=False)]
-        if limits:
-            ax.set(xlim=limits[0], ylim=limits[1])
+        if point := self.place(load):
+            limits = [[min(low, p / 1.5), max(high, p * 1.5)] for (low, high), p in zip(limits, point, strict=True)]
+        return [[float(low), float(high)] for low, high in limits]
+
+    def finish(self, ax: Axes, dataset: xr.Dataset, load: Load | None, *, legend: bool = True) -> Axes:
+        """Mark the load, frame the curves and label the axes."""
+        if point := self.place(load):
+            ax.plot(*point, "k*", markersize=12, markeredgecolor="w", markeredgewidth=0.6, label="Mean load", zorder=5)
+        across, up = self.frame(dataset, load)
+        ax.set(xlim=across, ylim=up)
         log_axes(ax)
         x_label, y_label = (u.titled(a.long_name.capitalize()) for a, u in zip(self.axes, self.units, strict=True))
         ax.set(xlabel=x_label, ylabel=y_label)
@@ -61,7 +76,7 @@ class Plane:
         (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
         metre = 0.3048 if self.display.system == "US" else 1.0
         rounds = metre * np.outer(10.0 ** np.arange(-1, 4), [1, 2, 5]).ravel()
-        note: Any = {"textcoords": "offset points", "size": 7.5, "color": "#444444"}
+        note: Any = {"textcoords": "offset points", "size": 7.5, "color": "#444444", "path_effects": _HALO}
         for i, charge in enumerate(load.charge[0] * np.array([0.1, 1, 10])):
             nearest, furthest = np.array(SCALED_DISTANCES) * np.cbrt(charge)
             marked = rounds[(rounds > nearest) & (rounds < furthest)]
@@ -72,7 +87,8 @@ class Plane:
             ax.plot(x[count:], y[count:], color="#666666", linewidth=0.8, zorder=1.5, label=label)
             if (seen := count + np.flatnonzero(inside[count:])).size:
                 text = self.display.text(charge, "kg", 3)
-                ax.annotate(text, (x[seen[0]], y[seen[0]]), (-3, 0), ha="right", va="center", weight="bold", **note)
+                along = seen[len(seen) * (3 - i) // 12]  # staggered, so that neighbours do not collide
+                ax.annotate(text, (x[along], y[along]), (-4, 0), ha="right", va="center", weight="bold", **note)
             for j in np.flatnonzero(inside[:count]):
                 ax.plot(x[j], y[j], "o", color="#666666", markersize=3)
                 ax.annotate(f"{marked[j] / metre:g} {'m' if metre == 1 else 'ft'}", (x[j], y[j]), (4, -5), **note)
@@ -98,6 +114,7 @@ class Plane:
                 va="top",
                 size=7.5,
                 color="#555555",
+                path_effects=_HALO,
             )
 
     def _nearest(self, dataset: xr.Dataset) -> list[Any]:

@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from isodamage.models.errors import InputError
-from isodamage.sampling import DISTRIBUTIONS, Beta, Gamma, Gumbel, LogNormal, Normal, Triangular, Uniform, Weibull
+from isodamage.sampling import Beta, Gamma, Gumbel, LogNormal, Normal, Triangular, Uniform, Weibull
+from isodamage.sampling.distributions import DISTRIBUTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
 SCORES = np.linspace(-8, 8, 33)

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from isodamage.models.errors import InputError
-from isodamage.sampling import quantiles
+from isodamage.sampling.quantiles import quantiles
 
 pytestmark = pytest.mark.filterwarnings("error")
 

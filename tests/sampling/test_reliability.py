@@ -10,7 +10,8 @@ from scipy.special import ndtr
 from scipy.stats import chi2, norm
 
 from isodamage.models.errors import InputError, IsodamageError, IsodamageWarning
-from isodamage.sampling import Inputs, LogNormal, Normal, Uniform, failure_probability, write_netcdf
+from isodamage.sampling import Inputs, LogNormal, Normal, Uniform, failure_probability
+from isodamage.sampling.store import write_netcdf
 
 pytestmark = pytest.mark.filterwarnings("error")
 SAMPLING = ("auto", "monte_carlo", "importance", "subset")

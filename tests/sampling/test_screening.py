@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose
 from scipy.special import ndtri
 
 from isodamage.models.errors import InputError
-from isodamage.sampling import Inputs, NonFiniteOutputError, Normal, Uniform, morris_screening
+from isodamage.sampling import Inputs, Normal, Uniform, morris_screening
+from isodamage.sampling.sensitivity import NonFiniteOutputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 ANGLES = Inputs(dict.fromkeys("abc", Uniform(-np.pi, np.pi)))

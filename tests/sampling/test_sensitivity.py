@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose
 from SALib.analyze.sobol import first_order, second_order, total_order
 
 from isodamage.models.errors import InputError, IsodamageWarning
-from isodamage.sampling import Design, Inputs, NonFiniteOutputError, Normal, Uniform, sobol_indices
+from isodamage.sampling import Design, Inputs, Normal, Uniform, sobol_indices
+from isodamage.sampling.sensitivity import NonFiniteOutputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 ANGLES = Inputs(dict.fromkeys("abc", Uniform(-np.pi, np.pi)))

@@ -7,7 +7,8 @@ import zarr
 from numpy.testing import assert_array_equal
 
 from isodamage.models.errors import InputError, IsodamageWarning
-from isodamage.sampling import Inputs, Status, Uniform, evaluate, replacing, write_netcdf
+from isodamage.sampling import Inputs, Status, Uniform, evaluate
+from isodamage.sampling.store import replacing, write_netcdf
 
 pytestmark = pytest.mark.filterwarnings("error")
 INPUTS = Inputs({"a": Uniform(0, 1)})

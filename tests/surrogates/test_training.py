@@ -5,8 +5,8 @@ from scipy import stats
 from isodamage.models.errors import InputError, IsodamageWarning
 from isodamage.sampling.distributions import LogNormal, Normal, Uniform
 from isodamage.sampling.inputs import Inputs
-from isodamage.surrogates import fit_curves
 from isodamage.surrogates.domain import Domain
+from isodamage.surrogates.training import fit_curves
 
 pytestmark = pytest.mark.filterwarnings("error")
 

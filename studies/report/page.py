@@ -1,0 +1,164 @@
+"""Filling in the report's template."""
+
+from __future__ import annotations
+
+import base64
+import functools
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import numpy as np
+import xarray as xr
+
+from ...models.declaration import Choice, Points
+from ..display import number, percent
+from ..lookup import Lookup
+from . import words
+
+if TYPE_CHECKING:
+    from ..results import Results
+    from ..study import Study
+
+_SCORES = np.arange(-4.75, 4.76, 0.125)
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    templates.filters["percent"] = percent
+    return templates
+
+
+def _embedded(path: Path) -> str:
+    kind = "svg+xml" if path.suffix == ".svg" else "png"
+    return f"data:image/{kind};base64,{base64.b64encode(path.read_bytes()).decode()}"
+
+
+def write_report(study: Study, datasets: Mapping[str, xr.Dataset], summary: Mapping[str, Any], folder: Path) -> None:
+    """Write ``report.html`` from the figures and the surrogate that are already in `folder`."""
+    display, diagram, bands = study.display, study.problem.diagram, datasets["bands"]
+    member, load = study.problem.member(), study.problem.load()
+    page = _templates().get_template("report.html")
+    html = page.render(
+        summary=summary,
+        answer=words.answer(summary, bands, diagram, display),
+        load=[f"{q.long_name} {display.text(q.values, q.unit)}" for q in load.properties().values()]
+        * load.has_magnitude,
+        words=words,
+        percent=percent,
+        figures={path.stem: _embedded(path) for path in folder.glob("*.svg")},
+        inputs=words.input_table(summary["inputs"], display),
+        settings=_settings(study),
+        derived=_derived(study),
+        bands=words.band_table(bands, diagram, display),
+        fits=_fits(study, datasets["fragility"]),
+        description=" ".join((type(member).__doc__ or "").split("\n\n")[0].split()),
+        diagram=diagram,
+        check=_load_check(study, Lookup(folder / "surrogate.nc"), bands),
+    )
+    (folder / "report.html").write_text(html, encoding="utf-8")
+
+
+def notebook_view(results: Results) -> str:
+    """The answer and the bands, for a notebook."""
+    lookup, figure = results._lookup, results.directory / "bands.png"
+    return (
+        _templates()
+        .get_template("notebook.html")
+        .render(
+            summary=results.summary,
+            words=words,
+            answer=words.answer(results.summary, results.bands, lookup.diagram, lookup.display),
+            figure=_embedded(figure) if figure.exists() else None,
+        )
+    )
+
+
+def _settings(study: Study) -> list[str]:
+    """What the table of numeric inputs leaves out: choices, tables and correlations."""
+    found = []
+    for owner in (study.problem.member(), study.problem.load()):
+        for name, declared in owner.declarations.items():
+            if isinstance(declared, Choice):
+                found.append(f"{name} = {json.dumps(getattr(owner, name))}")
+            elif isinstance(declared, Points) and owner.given(name):
+                found.append(f"{name}: a table of {len(getattr(owner, name)):,} points")
+    return found + [f"correlation of {a} and {b}: {r:g}" for (a, b), r in study.inputs.correlation.items()]
+
+
+def _derived(study: Study) -> words.Table:
+    member, display = study.problem.member(), study.display
+    rows = [[q.long_name, display.text(np.ravel(q.values)[0], q.unit)] for q in member.properties().values()]
+    for level, limit in member.limits().items():
+        named = zip(("displacement", *member.second_limit), limit[0], strict=False)
+        if limits := [f"{name} {display.text(value, 'm')}" for name, value in named if np.isfinite(value)]:
+            rows.append([f"limit of level {level}", " or ".join(limits)])
+    return ["At the mean inputs", "Value"], rows
+
+
+def _fits(study: Study, fragility: xr.Dataset) -> words.Table:
+    """The lognormal fits at the point of the sweep that the fragility figure shows."""
+    diagram, display, load = study.problem.diagram, study.display, study.problem.load()
+    sweep = fragility[diagram.sweep.name].values
+    point = int(np.abs(np.log(sweep / load.sweep[0])).argmin()) if load.has_magnitude else len(sweep) // 2
+    rows = [
+        [
+            level,
+            display.text(fit["median"].item(), diagram.intensity.unit),
+            display.text(fit[f"median_{diagram.dose.name}"].item(), diagram.dose.unit),
+            number(fit["dispersion"].item(), 3),
+            number(fit["misfit"].item(), 2),
+        ]
+        for level in fragility["level"].values
+        for fit in [fragility.isel({diagram.sweep.name: point}).sel(level=level)]
+    ]
+    return [
+        "Level",
+        f"Median {diagram.intensity.long_name}",
+        f"Median {diagram.dose.long_name}",
+        "Dispersion",
+        "Misfit",
+    ], rows
+
+
+def _load_check(study: Study, lookup: Lookup, bands: xr.Dataset) -> dict[str, Any]:
+    """The data of the load check: the quantiles of the capacity that `lookup` implies, as logarithms in SI units.
+
+    Their centre is tabulated finely along the sweep, and their distances from it more coarsely.
+    """
+    from ..figures.diagram import Plane
+    from ..figures.style import COLOURS
+
+    diagram, load, knots = lookup.diagram, study.problem.load(), np.log(lookup.surrogate.grid)
+
+    def refined(parts: int) -> np.ndarray:
+        inside = np.interp(np.arange((len(knots) - 1) * parts + 1) / parts, np.arange(len(knots)), knots)
+        return np.concatenate([[knots[0] - 15], inside, [knots[-1] + 15]])  # the tails are straight
+
+    fine, coarse = refined(12), refined(2)
+    centre, spread = (
+        lookup.log_quantiles(np.exp(fine), _SCORES[:0])[0],
+        lookup.log_quantiles(np.exp(coarse), _SCORES)[1],
+    )
+    plane = Plane(bands, study.settings.units)
+    return {
+        "levels": [{"name": level, "colour": COLOURS[i % len(COLOURS)]} for i, level in enumerate(lookup.levels)],
+        "axes": [
+            {"name": axis.name, "title": unit.titled(axis.long_name.capitalize()), "size": unit.size, "start": start}
+            for axis, unit, start in zip(plane.axes, plane.units, plane.place(load) or (None, None), strict=True)
+        ],
+        "frame": plane.frame(bands, load),
+        "acrossDose": diagram.across == "dose",
+        "fullness": float(load.fullness[0]),
+        "fitted": None if lookup.asymptotic else lookup.surrogate.grid[[0, -1]].tolist(),
+        "failedShare": lookup.failed_share,
+        "scores": _SCORES.tolist(),
+        "fine": fine.round(6).tolist(),
+        "coarse": coarse.round(6).tolist(),
+        "centre": centre.round(5).tolist(),
+        "spread": spread.round(5).tolist(),
+    }
