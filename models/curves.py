@@ -10,6 +10,7 @@ from .declaration import Values, passing
 from .errors import InputError
 from .loads.load import Axis, Load
 from .member import Member
+from .unsolved import unsolved
 
 POINTS = 32
 
@@ -17,7 +18,7 @@ POINTS = 32
 def default_sweep(member: Member, load: Load) -> Values:
     """Log-spaced values that reach both asymptotes of every level, within about 0.5 %."""
     low, high = member.sweep_range(load)
-    if not 0 < low < high < np.inf:
+    if not 1e-300 < low < high < 1e300:
         raise InputError(
             "The member has no finite capacity at these inputs. Check their values and units.", key="member"
         )
@@ -32,7 +33,11 @@ def capacity(member: Member, sweep: ArrayLike | None, load: Load) -> xr.DataArra
     values = member.capacities(sweep[None, order], load)
     if (order != np.arange(len(order))).any():
         values = values[..., np.argsort(order)]
-    failed = member.failed_checks(load, sweep)
+    failed, notes = member.failed_checks(load, sweep), unsolved(member, load, values, sweep)
+    if (values == 0).any():
+        notes.append(f"Some capacities are zero: there the level is reached with no {diagram.intensity.long_name}.")
+    if np.isinf(values).any():
+        notes.append(f"Some capacities are infinite: there no {diagram.intensity.long_name} reaches the level.")
     return xr.DataArray(
         values,
         name="capacity",
@@ -43,7 +48,7 @@ def capacity(member: Member, sweep: ArrayLike | None, load: Load) -> xr.DataArra
             "valid": ("sample", passing(failed, len(values)), labels("", "within the model's validity")),
         },
         attrs=labels(diagram.intensity.unit, f"smallest {diagram.intensity.long_name} that reaches the level")
-        | {"warnings": member.describe(failed), "agreement": member.agreement},
+        | {"warnings": member.describe(failed, notes), "agreement": member.agreement},
     )
 
 
@@ -59,6 +64,9 @@ def curve(member: Member, sweep: ArrayLike | None, load: Load) -> xr.Dataset:
     for axis, values in member.asymptotes(load).items():
         attrs = labels(axis.unit, f"{axis.long_name} asymptote")
         curves[f"{axis.name}_asymptote"] = (("sample", "level"), np.broadcast_to(values, intensity.shape[:2]), attrs)
+        if axis == diagram.intensity and member.mechanics and np.isnan(values).any():  # it always exists
+            note = f"The {axis.long_name} asymptote could not be found, and is missing (NaN)."
+            curves.attrs["warnings"] = f"{curves.attrs['warnings']}\n{note}".lstrip()
     return curves
 
 
@@ -67,7 +75,10 @@ def labels(unit: str, long_name: str) -> dict[str, Any]:
 
 
 def _checked(sweep: ArrayLike, axis: Axis) -> Values:
-    values = np.atleast_1d(np.asarray(sweep))
+    try:
+        values = np.atleast_1d(np.asarray(sweep))
+    except ValueError:  # a ragged list
+        values = np.empty(0)
     if (
         values.dtype.kind not in "iuf"
         or values.ndim > 1

@@ -9,6 +9,9 @@ from .errors import InputError
 Levels = Mapping[str, Mapping[str, Any]]
 """For each level, its limits by criterion, such as ``{"moderate": {"ductility": 3, "rotation": 0.05}}``."""
 
+UNDAMAGED = "undamaged"
+"""The state in which no level is reached."""
+
 
 def criterion(name: str, unit: str, meaning: str, below: float | None = None) -> Parameter:
     """Something that a damage level can limit."""
@@ -30,6 +33,12 @@ def checked_levels(levels: Levels, criteria: Mapping[str, Parameter]) -> dict[st
         raise InputError('damage must name at least one level, as in {"heavy": {"displacement": 0.05}}.', key="damage")
     checked = {}
     for level, limits in levels.items():
+        if str(level).strip().lower() in ("", UNDAMAGED) or not str(level).isprintable():
+            raise InputError(
+                f"A damage level cannot be called {level!r}. Give it a name in plain text, such as 'moderate': "
+                f"{UNDAMAGED!r} is the state below the first level.",
+                key="damage",
+            )
         if not isinstance(limits, Mapping) or not limits:
             raise InputError(f"Damage level {level!r} needs a limit: {', '.join(criteria)}.", key=f"damage.{level}")
         for name in limits:

@@ -130,7 +130,10 @@ class Parameter(Declaration):
     def accept(self, value: Any) -> Values:
         if value is None:
             return np.array([math.nan if self.default is None else self.default], dtype=float)
-        given = np.asarray(getattr(value, "values", value)) if not hasattr(value, "magnitude") else np.array("")
+        try:
+            given = np.asarray("" if hasattr(value, "magnitude") else getattr(value, "values", value))
+        except ValueError:  # a ragged list
+            given = np.asarray("")
         if given.dtype.kind not in "iuf" or given.ndim > 1 or given.size == 0:
             unit = f" in {self.unit}" if self.unit else ""
             got = f"an array of shape {given.shape}" if given.dtype.kind in "iuf" else repr(value)
@@ -308,5 +311,5 @@ def common_size(sizes: dict[str, int]) -> int:
 
 def suggest(word: str, known: Collection[str], cutoff: float = 0.6) -> str:
     """A sentence that points from a misspelt word to the right one."""
-    close = difflib.get_close_matches(word.lower(), list(known), n=1, cutoff=cutoff)
+    close = difflib.get_close_matches(str(word).lower(), list(known), n=1, cutoff=cutoff)
     return f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."

@@ -16,9 +16,13 @@ from .errors import InputError, IsodamageWarning
 from .loads.load import Axis, Load
 from .loads.pulses import Triangular
 from .solver.system import System
+from .unsolved import unsolved
 
 if TYPE_CHECKING:
     import xarray as xr
+
+# Absurd inputs overflow. What comes of that is reported as a failed solve, in place of NumPy's warnings.
+quietly = np.errstate(all="ignore")
 
 
 class Member(Declared):
@@ -48,6 +52,7 @@ class Member(Declared):
 
     model_error = Parameter("", "True over calculated capacity", default=1.0)
 
+    @quietly
     def __init__(self, *, damage: Levels | None = None, **values: Any) -> None:
         super().__init__(**values)
         self.damage = None if damage is None else checked_levels(damage, self.criteria())
@@ -122,14 +127,17 @@ class Member(Declared):
     def peak_displacement(self, load: Load) -> Values:
         """The greatest displacement in the direction of the load, in m, for each sample.
 
-        It is infinite where the member fails, and NaN where the solver does. Samples outside the model's validity raise
-        an `IsodamageWarning`.
+        It is infinite where the member fails, and NaN where the solver does. A failed solve, and samples outside the
+        model's validity, raise an `IsodamageWarning`.
         """
-        peaks = self.extremes(load)[0]
-        for check in self.failed_checks(load):
-            warnings.warn(check.message, IsodamageWarning, stacklevel=2)
+        with np.errstate(all="ignore"):
+            peaks = self.extremes(load)[0]
+            messages = unsolved(self, load, peaks, load.sweep) + [check.message for check in self.failed_checks(load)]
+        for message in messages:
+            warnings.warn(message, IsodamageWarning, stacklevel=2)
         return peaks
 
+    @quietly
     def extremes(self, load: Load, *, mark_failure: bool = True) -> Values:
         """The highest and lowest displacement and the largest second one, as (3, sample), followed as far as they can
         govern. For the whole rebound use `response`."""
@@ -140,12 +148,14 @@ class Member(Declared):
             extremes[0, (np.maximum(extremes[0], -extremes[1]) >= stop[:, 0]) | (extremes[2] >= stop[:, 1])] = np.inf
         return extremes
 
+    @quietly
     def response(self, load: Load) -> xr.Dataset:
         """The time history of one member under one load, with its peak and the damage levels reached."""
         from .response import response
 
         return response(self, load)
 
+    @quietly
     def capacity(self, sweep: ArrayLike | None = None, load: Load | None = None) -> xr.DataArray:
         """The smallest peak pressure in Pa that reaches each damage level, as (sample, level, duration).
 
@@ -159,36 +169,42 @@ class Member(Declared):
         Notes
         -----
         For impact the sweep is of striker masses in kg, and the capacity a velocity in m/s. The coordinate `valid`
-        marks the samples within the model's validity. A search that failed gives NaN.
+        marks the samples within the model's validity. A search that failed gives NaN, and the attribute `warnings`
+        says why.
         """
         from .curves import capacity
 
         return capacity(self, sweep, load or self.default_load())
 
+    @quietly
     def curve(self, sweep: ArrayLike | None = None, load: Load | None = None) -> xr.Dataset:
         """The iso-damage curves: `pressure` and `impulse` (sample, level, duration), with their asymptotes."""
         from .curves import curve
 
         return curve(self, sweep, load or self.default_load())
 
+    @quietly
     def impulse_at_pressure(self, pressures: ArrayLike, load: Load | None = None) -> xr.DataArray:
         """The smallest impulse in Pa s that reaches each level at each peak pressure. Infinite if none does."""
         from .searches import impulse_at_pressure
 
         return impulse_at_pressure(self, pressures, load)
 
+    @quietly
     def pressure_at_impulse(self, impulses: ArrayLike, load: Load | None = None) -> xr.DataArray:
         """The smallest peak pressure in Pa that reaches each level at each impulse. Infinite if none does."""
         from .searches import pressure_at_impulse
 
         return pressure_at_impulse(self, impulses, load)
 
+    @quietly
     def regime(self, load: Load) -> xr.DataArray:
         """Whether a pulse is "impulsive", "dynamic" or "quasi-static", as (sample, level)."""
         from .searches import regime
 
         return regime(self, load)
 
+    @quietly
     def capacities(self, sweep: Values, load: Load, levels: Iterable[str] | None = None) -> Values:
         """`capacity` as a bare array, for a `sweep` (sample, point) that may differ between samples."""
         size = common_size({"the member or load": self.size_under(load), "the sweep": len(sweep)})
@@ -197,7 +213,9 @@ class Member(Declared):
         out = np.empty((size, len(limits), sweep.shape[1]))
         for i, limit in enumerate(limits):
             out[:, i] = self._capacities(sweep, load, np.broadcast_to(limit, (size, 2)))
-        return out * self.model_error[:, None, None] if self.given("model_error") else out
+        if self.given("model_error"):
+            out *= self.model_error[:, None, None]
+        return out
 
     @property
     def has_levels(self) -> bool:
@@ -208,6 +226,7 @@ class Member(Declared):
         """False for a model that gives only its capacity."""
         return True
 
+    @quietly
     def limits(self) -> dict[str, Values]:
         """For each damage level, the displacement in m that reaches it, as (sample, degree of freedom)."""
         levels = self.damage or self.levels()
@@ -219,6 +238,7 @@ class Member(Declared):
             )
         return {level: np.minimum(self._limit(criteria), self.failure_limit()) for level, criteria in levels.items()}
 
+    @quietly
     def failed_checks(self, load: Load | None = None, sweep: Values | None = None) -> list[Check]:
         """The validity checks that some sample does not pass: under a load, or for its shape along a `sweep`."""
         checks = [*self.checks(), *(self.shape_checks(load) if load else ())]
@@ -234,9 +254,9 @@ class Member(Declared):
             )
         return [check for check in checks if not np.all(check.passed)]
 
-    def describe(self, failed: Iterable[Check]) -> str:
+    def describe(self, failed: Iterable[Check], more: Iterable[str] = ()) -> str:
         """The warnings of a result, a line each."""
-        return "\n".join(filter(None, [self.caution, *(check.message for check in failed)]))
+        return "\n".join(filter(None, [self.caution, *more, *(check.message for check in failed)]))
 
     def valid(self, load: Load | None = None) -> NDArray[np.bool_]:
         """Which samples pass every validity check."""

@@ -24,6 +24,8 @@ def response(member: Member, load: Load) -> xr.Dataset:
     else:  # a closed form has no history
         high, low, second = member.extremes(load)[:, 0]
         reach = np.array([max(high, -low), second])
+        if np.isnan(reach).any():
+            raise InputError(f"{member.name} gives no displacement under this load. Check the values and their units.")
     failed = bool((reach >= member.failure_limit()[0]).any())
 
     time_of_peak, peak = (np.nan, np.inf) if failed else _peak(steps) if steps else (np.nan, reach[0])

@@ -14,6 +14,7 @@ from .formulae.formula import positive
 from .loads.load import Load
 from .loads.pulses import PRESSURE_IMPULSE
 from .member import Member
+from .unsolved import unsolved
 
 NEAR = 0.05
 """A load is in an end regime where the curve is within this share of that asymptote."""
@@ -208,10 +209,11 @@ def _labelled(
     member: Member, load: Load, values: np.ndarray, name: str, attrs: dict[str, str], **along: Any
 ) -> xr.DataArray:
     failed = member.failed_checks(load, np.empty(0) if along else None)
+    lost = unsolved(member, load, values, np.zeros(1)) if along else []
     coords = {
         "level": ("level", np.array(list(member.limits()), dtype=object), labels("", "damage level")),
         "valid": ("sample", passing(failed, len(values)), labels("", "within the model's validity")),
     }
     return xr.DataArray(
-        values, coords | along, ("sample", "level", *along), name, attrs | {"warnings": member.describe(failed)}
+        values, coords | along, ("sample", "level", *along), name, attrs | {"warnings": member.describe(failed, lost)}
     )

@@ -59,7 +59,7 @@ class Load(Declared):
 
     @property
     def has_magnitude(self) -> bool:
-        return bool(np.isfinite(self.intensity[0] * self.sweep[0]))
+        return not (np.isnan(self.intensity[0]) or np.isnan(self.sweep[0]))
 
     def profile(self) -> Profile:
         """The pressure history for a unit peak and a unit duration."""

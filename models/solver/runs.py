@@ -26,6 +26,9 @@ from .step import is_busy, pressure_at
 MOST_STEPS = 5_000_000
 """A run that needs more has failed. Nothing can hang the solver."""
 
+MOST_CYCLES = 100_000
+"""A run that must be followed for more natural periods than this fails before its first step."""
+
 STEPS_A_CALL = 4
 _TOLERANCE = 2.5e-4
 _FOREVER = 1e30
@@ -73,12 +76,14 @@ def begin(batch: Batch, block: Any, lane: int, sample: int, intensity: float, sw
     tolerance = _TOLERANCE if cycles < 10.0 else _TOLERANCE * (10.0 / cycles) ** 0.6
     minima = 1.0 if batch.rebounds[row(batch.rebounds, sample)] else 0.0
     turns = batch.turns * (1.0 + minima)
+    hopeful = cycles <= MOST_CYCLES and 0.0 < period < math.inf and math.isfinite(intensity * sweep)
+    steps = 0.0 if hopeful else math.inf
     store(block, RUN, lane, Run(intensity, sweep, period, tolerance, math.inf, stop[0], stop[1], turns, minima))
     store(
         block,
         MOTION,
         lane,
-        Motion(0.0, 0.0, period / 60.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, turns, 0.0, 1.0),
+        Motion(0.0, 0.0, period / 60.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, turns, steps, 1.0),
     )
     for i in range(batch.states):
         store(block, STATE + i, lane, (0.0,))
@@ -122,6 +127,9 @@ def carry_on(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> in
     """Give a waiting lane its next piece of load and return that piece's number, or -1 if the run has ended."""
     m, run = load(Motion, block, MOTION, lane), load(Run, block, RUN, lane)
     if is_busy(run, 1.0, m.turns_left, m.u1, m.u2) and m.steps <= MOST_STEPS:
+        if piece >= batch.pieces.shape[1]:  # it has outlasted even the free motion after the load
+            store(block, STEPS, lane, (math.inf,))
+            return -1
         store(block, STEPS, lane, (m.steps - STEPS_A_CALL,))  # the rows of a long record do not count against it
         return _enter(batch, block, lane, sample, piece + 1)
     return -1

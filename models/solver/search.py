@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 
 from .compiler import compiled, kernel
 from .lanes import LANES, MOTION, Motion, call, load, store
-from .runs import STEPS_A_CALL, Batch, begin, carry_on, has_failed, row, seat, waiting_lanes
+from .runs import MOST_STEPS, STEPS_A_CALL, Batch, begin, carry_on, has_failed, row, seat, waiting_lanes
 
 _MARGIN = 1.02  # a run is cut short only this far past the limit, so G is exact near the root
 _MOST_RUNS = 200
+# The steps that one sample may take along a sweep. It leaves room for the costly curves of a pulse with suction.
+_STEPS_A_POINT, _LEAST_BUDGET = 2e6, 6e7
 _LONGEST_MOVE = math.log(8.0)
 _BRACKET = 1e-5
 _CREEP_START = math.log(0.4)
@@ -32,6 +34,7 @@ class Search(NamedTuple):
     runs: float
     point: float  # along the sweep
     root: float  # at the previous point
+    budget: float  # steps left for the rest of the sweep
 
 
 @compiled
@@ -70,13 +73,20 @@ def _narrow(s: Search, ratio: float, creep: bool) -> tuple[Search, bool]:
         # With suction a stronger load can leave a smaller peak, as yielding forwards eats into the rebound. So come
         # from well below, in steps too short to pass a hump, to find the first crossing.
         x = s.x + (min(max(-0.25 * math.log(ratio), _CREEP), _LONGEST_MOVE) if y < 0.0 else _CREEP_START)
-    return Search(x, s.x, y, slope, below, above, s.runs + 1.0, s.point, s.root), found
+    return Search(x, s.x, y, slope, below, above, s.runs + 1.0, s.point, s.root, s.budget), found
 
 
 @compiled
-def _open(point: int, start: float, slope: float, root: float, creep: bool) -> Search:
+def _open(point: int, start: float, slope: float, root: float, budget: float, creep: bool) -> Search:
     x = start + (_CREEP_START if creep else 0.0)
-    return Search(x, 0.0, 0.0, slope, -math.inf, math.inf, 0.0, float(point), root)
+    return Search(x, 0.0, 0.0, slope, -math.inf, math.inf, 0.0, float(point), root, budget)
+
+
+@compiled
+def _charged(s: Search, m: Motion) -> Search:
+    """Pay for a run. One that ran out of steps takes all that is left, as the longer ones after it would do too."""
+    cost = m.steps if m.steps <= MOST_STEPS else s.budget if m.steps < math.inf else 0.0
+    return Search(s.x, s.last_x, s.last_y, s.slope, s.below, s.above, s.runs, s.point, s.root, s.budget - cost)
 
 
 @kernel
@@ -99,15 +109,17 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 creep = batch.rebounds[shape]
                 one_swing = batch.one_swing and batch.counting_from[shape] == 0 and not creep
                 ratio = _reach(m, limit[row(limit, i), 0], limit[row(limit, i), 1], one_swing)
-                s, done = _narrow(s, ratio, creep)
-                failed = has_failed(m) or s.runs > _MOST_RUNS
+                s, done = _narrow(_charged(s, m), ratio, creep)
+                failed = has_failed(m) or s.runs > _MOST_RUNS or s.budget <= 0.0
                 if done or failed:
                     point = int(s.point)
                     out[i, point] *= math.nan if failed else math.exp(s.x)
                     root = s.root if failed else s.x
                     trend = max(-0.1, min(root - s.root, 0.1)) if point > 0 else 0.0
-                    s = _open(point + 1, root + trend, 0.5 if failed else min(s.slope, 20.0), root, creep)
-                    if point + 1 == out.shape[1]:
+                    s = _open(point + 1, root + trend, 0.5 if failed else min(s.slope, 20.0), root, s.budget, creep)
+                    if point + 1 == out.shape[1] or s.budget <= 0.0:
+                        for later in range(point + 1, out.shape[1]):
+                            out[i, later] = math.nan
                         i = samples[lane] = -1
                         running -= 1
             if i < 0:
@@ -117,7 +129,8 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 following += 1
                 running += 1
                 seat(batch, block, lane, i)
-                s = _open(0, 0.0, 0.5, 0.0, batch.rebounds[row(batch.rebounds, i)])
+                budget = max(_STEPS_A_POINT * out.shape[1], _LEAST_BUDGET)
+                s = _open(0, 0.0, 0.5, 0.0, budget, batch.rebounds[row(batch.rebounds, i)])
             store(searches, 0, lane, s)
             stop = (_MARGIN * limit[row(limit, i), 0], _MARGIN * limit[row(limit, i), 1])
             intensity = out[i, int(s.point)] * math.exp(s.x)

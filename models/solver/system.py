@@ -60,8 +60,9 @@ class System:
         rows = np.concatenate(parts)
         if block[runs.STEPS * LANES] > runs.MOST_STEPS or not np.isfinite(rows[:, : len(runs.TRACED)]).all():
             raise InputError(
-                f"The motion could not be followed to its end in {runs.MOST_STEPS:,} steps. Check the units of the "
-                f"load and the member: the natural period is {self.period[0]:.3g} s."
+                f"The motion could not be followed to its end within the solver's limits of {runs.MOST_CYCLES:,} "
+                f"natural periods and {runs.MOST_STEPS:,} steps. Check the values and units of the load and the "
+                f"member: the natural period is {self.period[0]:.3g} s."
             )
         # Where the load jumps, two rows share a time. The first moves a hair earlier, so that time can be an index.
         shared = np.flatnonzero(np.diff(rows[:, 0]) <= 0)

@@ -209,9 +209,11 @@ class Connected(Member):
         if kind == "IV":
             yield Check("pleat ratio", self.pleat_ratio <= 5, "The pleat ratio exceeds 5, the largest tested.")
 
-    def describe(self, failed: Iterable[Check]) -> str:
+    def describe(self, failed: Iterable[Check], more: Iterable[str] = ()) -> str:
         """The caution concerns the analytical types alone."""
-        return super().describe(failed) if self._folds else "\n".join(check.message for check in failed)
+        if self._folds:
+            return super().describe(failed, more)
+        return "\n".join([*more, *(check.message for check in failed)])
 
     @cached_property
     def _connection(self) -> Any:

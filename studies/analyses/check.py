@@ -16,16 +16,20 @@ if TYPE_CHECKING:
     from ..study import Study
 
 
+@np.errstate(all="ignore")  # a number that overflows is refused in words
 def check(study: Study) -> dict[str, Any]:
     problem = study.problem
     member = problem.member()
+    properties = member.properties()
+    if "period" in properties and not 0 < (period := np.ravel(properties["period"].values)[0]) < np.inf:
+        raise InputError(f"These inputs give a period of {period:g} s. Check their values and units.", key="member")
     outside, failed_checks = validity(problem, pilot(study.inputs))
     return {
         "model": member.name,
         "inputs": describe_inputs(study),
         "properties": {
             name: {"value": float(np.ravel(value)[0]), "unit": unit, "meaning": meaning}
-            for name, (value, unit, meaning) in member.properties().items()
+            for name, (value, unit, meaning) in properties.items()
         },
         "levels": {level: limit[0, 0] for level, limit in member.limits().items()} if member.has_levels else {},
         "outside_validity": outside,

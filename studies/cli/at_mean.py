@@ -85,8 +85,6 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
     diagram, display = study.problem.diagram, study.display
     axes = (diagram.sweep, diagram.intensity, diagram.dose)
     notes = curves.attrs["warnings"].splitlines()
-    if curves[diagram.intensity.name].isnull().any():
-        notes.append("The search failed at some points, which are left empty.")
     warn(notes)
     if output:
         from ..figures.gallery import draw_curves

@@ -35,6 +35,7 @@ _TWO_READINGS = {"mPa": "MPa", "mN": "MN", "mJ": "MJ", "Mm": "mm", "Ms": "ms", "
 _SPELLINGS = {"Nm": "N*m", "kNm": "kN*m", "knm": "kN*m", "KNM": "kN*m", "KNm": "kN*m", "Ns": "N*s", "kNs": "kN*s"}
 _SYMBOLS = {"°": " deg", "º": " deg", "%": " percent", "µ": "u", "μ": "u", "−": "-", "–": "-"}
 
+_LONGEST_UNIT = 100  # characters
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf\b)\s*(.*)", re.ASCII | re.DOTALL)
 _TERM = re.compile(r"([A-Za-z][A-Za-z_]*)(?:(?:\^|\*\*)?(-?\d)(?!\d))?")
 _EXAMPLES = {"m": "mm", "Pa": "MPa", "s": "ms", "Pa*s": "kPa*ms", "N": "kN", "rad": "deg", "N/m": "kN/m"}
@@ -98,7 +99,7 @@ def to_si(written: str, pound: str = "lb") -> tuple[float, tuple[tuple[str, floa
 
     try:
         base = _registry().Quantity(1.0, _expression(written, pound)).to_base_units()
-    except (pint.PintError, SyntaxError, TypeError, AttributeError, AssertionError):
+    except (pint.PintError, SyntaxError, TypeError, AttributeError, AssertionError, KeyError, OverflowError):
         raise InputError(
             f'"{written}" is not a known unit. Write units as in mm, MPa, kN/m, kg/m^3 or psi*ms.'
         ) from None
@@ -113,6 +114,8 @@ def _expression(written: str, pound: str) -> str:
     text = unicodedata.normalize("NFKC", written.translate(str.maketrans(_SYMBOLS))).replace("−", "-").strip()
     if text in ("", "-", "1"):
         return "dimensionless"
+    if len(text) > _LONGEST_UNIT:
+        raise SyntaxError(text)
     groups = text.split("/")
     terms = []
     for index, group in enumerate(groups):

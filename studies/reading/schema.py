@@ -8,7 +8,9 @@ from ...models.declaration import suggest
 from ...models.errors import InputError
 from .quantities import quantity
 
-MOST_SAMPLES = 100_000_000
+MOST_SAMPLES = 20_000_000
+MOST_INPUTS = 64
+MOST_LEVELS = 16
 MOST_SWEEP_POINTS = 256
 
 Number = Annotated[float, BeforeValidator(lambda value: quantity(value, ""))]
@@ -82,6 +84,12 @@ def validated(content: dict[str, Any]) -> StudyFile:
         fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")  # a typo explains the rest
     path = [part for part in fault["loc"] if isinstance(part, str)]
     key = ".".join(path)
+    if key == "sampling.samples" and fault["type"] == "less_than_equal":
+        raise InputError(
+            f"This is above the limit of {MOST_SAMPLES:,} samples. For a small probability use [reliability], which "
+            "needs far fewer.",
+            key=key,
+        )
     message = {
         "extra_forbidden": lambda: f"Unknown key. {suggest(path[-1], _keys(path[:-1]))}",
         "missing": lambda: (

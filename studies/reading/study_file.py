@@ -18,11 +18,12 @@ from ...sampling.inputs import Inputs
 from ..problem import LOAD, Problem
 from .own_model import OwnModel
 from .quantities import quantity
-from .schema import StudyFile, validated
+from .schema import MOST_INPUTS, MOST_LEVELS, StudyFile, validated
 from .target import Target, read_target
 from .variables import Variable, read_variable, under
 
 _PILOT = 4096
+_RESULT_NAMES = ("sample", "level", "status", "valid", "capacity")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Reading:
     target: Target | None
 
 
+@np.errstate(all="ignore")  # a number that overflows is refused in words
 def read_study(text: str, folder: Path) -> Reading:
     settings = validated(_toml(text))
     with under("member"):
@@ -48,6 +50,7 @@ def read_study(text: str, folder: Path) -> Reading:
             model = OwnModel.read(name, folder, table) if ".py:" in name else member_class(name.strip())
             member = model.member_class() if isinstance(model, OwnModel) else model
         member_means, variables = _read_table(table, member, folder)
+        _refuse_result_names(member, variables)
         mean_member = member(**member_means)
     with under("damage"):
         damage = None if settings.damage is None else _read_damage(settings.damage, mean_member)
@@ -77,8 +80,10 @@ def read_study(text: str, folder: Path) -> Reading:
 
 def _toml(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        content = tomllib.loads(text)
+        repr(content)  # messages quote values, so refuse one too deep or too long to print
+        return content
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f"This is not valid TOML: {error}. Text and values with units need straight quotes, as in "
             'span = "1200 mm", decimals need a point, and a key may stand only once.'
@@ -103,6 +108,15 @@ def _read_table(
     return means, variables
 
 
+def _refuse_result_names(member: type[Member], variables: Mapping[str, Variable]) -> None:
+    """Inputs are stored beside the results, so an own model's cannot share their names."""
+    sweep = member.default_load.diagram.sweep.name
+    for name in member.declarations:
+        varied = name in variables and (variables[name].distribution or variables[name].design)
+        if name in _RESULT_NAMES or (name == sweep and varied):
+            raise InputError(f"The results use the name {name!r} themselves. Rename this input in the model.", key=name)
+
+
 def _read_points(entry: Any, declared: Points, folder: Path) -> Any:
     if isinstance(entry, str):
         from .table_file import TableFile  # pandas is slow to import
@@ -116,6 +130,8 @@ def _read_points(entry: Any, declared: Points, folder: Path) -> Any:
 
 
 def _read_damage(table: Mapping[str, Mapping[str, Any]], member: Member) -> Levels:
+    if len(table) > MOST_LEVELS:
+        raise InputError(f"There are {len(table)} damage levels, and the limit is {MOST_LEVELS}. Keep fewer.")
     criteria = member.criteria()
     levels = {level: dict(limits) for level, limits in table.items()}
     for level, limits in levels.items():
@@ -129,7 +145,14 @@ def _read_inputs(settings: StudyFile, variables: Mapping[str, Variable]) -> Inpu
     correlation = {(entry.between[0], entry.between[1]): entry.coefficient for entry in settings.correlation}
     if len(correlation) < len(settings.correlation):
         raise InputError("A pair of inputs is given twice. Keep one.", key="correlation")
-    return Inputs({name: v.distribution for name, v in variables.items() if v.distribution}, correlation)
+    uncertain = {name: v.distribution for name, v in variables.items() if v.distribution}
+    if len(uncertain) > MOST_INPUTS:
+        raise InputError(
+            f"There are {len(uncertain)} uncertain inputs, and the limit is {MOST_INPUTS}. Give fixed values to those "
+            "that matter least.",
+            key="member",
+        )
+    return Inputs(uncertain, correlation)
 
 
 def _read_sweep(settings: StudyFile, problem: Problem) -> Values | None:

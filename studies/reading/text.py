@@ -21,6 +21,8 @@ def read_bytes(path: Path, *, most: int) -> bytes:
             content = file.read(most + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r} is not a possible name for a file. Check the path.") from None
     if len(content) > most:
         raise InputError(f"{path}: the file is larger than the limit of {most / 1e6:g} MB.")
     return content

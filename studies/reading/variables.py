@@ -45,10 +45,10 @@ def under(key: str) -> Iterator[None]:
 
 def read_variable(entry: Any, parameter: Parameter) -> Variable:
     """Read ``"70 mm"``, ``{ value = …, design = … }`` or ``{ distribution = …, … }``."""
-    entry = dict(entry) if isinstance(entry, dict) else {"value": entry, "bare": True}
-    if entry.pop("bare", False) is True:
-        value = _value(entry["value"], parameter)
+    if not isinstance(entry, dict):
+        value = _value(entry, parameter)
         return Variable(*_about(parameter), value, value)
+    entry = dict(entry)
     with under("design"):
         design = _design(entry.pop("design"), parameter) if "design" in entry else None
     if "distribution" in entry:
@@ -114,8 +114,21 @@ def _uncertain(entry: dict[str, Any], parameter: Parameter, design: tuple[float,
         raise InputError(
             f'A cov of {cov:g} is {100 * cov:g} %. For {cov:g} %, write {cov / 100:g} or "{cov:g} %".', key="cov"
         )
+    try:
+        return _distributed(kind, arguments, parameter, design)
+    except ArithmeticError:
+        raise InputError(
+            "This distribution is too wide or too narrow to compute with. Check its units, or give a fixed value."
+        ) from None
+
+
+def _distributed(
+    kind: str, arguments: dict[str, float], parameter: Parameter, design: tuple[float, float] | None
+) -> Variable:
     distribution = DISTRIBUTIONS[kind](**arguments)
-    mean = distribution.moments()[0]
+    mean, std = distribution.moments()
+    if not np.isfinite([mean, std, *distribution.ppf([0.05, 0.95])]).all():
+        raise OverflowError
     nominal = arguments.get("mean", mean)
     _refuse_impossible(distribution, parameter)
     with under("design"):
