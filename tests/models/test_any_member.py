@@ -58,9 +58,9 @@ def draw_member(draw, problem):
     return usual.replace(**changes)
 
 
-def draw_load(draw, problem):
+def draw_load(draw, problem, sweeps):
     usual = problem.load()
-    intensity, sweep = float(usual.intensity[0]) * draw(FACTORS), float(usual.sweep[0]) * draw(FACTORS)
+    intensity, sweep = float(usual.intensity[0]) * draw(FACTORS), float(usual.sweep[0]) * draw(sweeps)
     if usual.name == "impact":
         return usual.of(intensity, sweep)
     shape, more = draw(
@@ -99,14 +99,14 @@ def try_response(member, load):
         assert name not in history or np.isfinite(history[name]).all()
 
 
-def explore(model, examples):
+def explore(model, examples, sweeps):
     problem, answered = problem_of(model), []
 
     @settings(max_examples=examples, suppress_health_check=list(HealthCheck))
     @given(st.data())
     def ends_well(data):
         with suppress(InputError):
-            member, load = draw_member(data.draw, problem), draw_load(data.draw, problem)
+            member, load = draw_member(data.draw, problem), draw_load(data.draw, problem, sweeps)
             for attempt in (try_capacity, try_peak, try_response):
                 with suppress(InputError):
                     attempt(member, load)
@@ -118,13 +118,13 @@ def explore(model, examples):
 
 @pytest.mark.parametrize("model", member_names())
 def test_any_parameters_end_well(model):
-    explore(model, 12)
+    explore(model, 12, MODEST)  # an absurd duration or striker can take seconds to fail
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("model", member_names())
 def test_many_parameters_end_well(model):
-    explore(model, 300)
+    explore(model, 300, FACTORS)
 
 
 def test_a_failed_solve_names_its_likely_cause():

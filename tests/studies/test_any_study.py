@@ -185,7 +185,7 @@ def explore(cli, path, text, examples):
 
 @pytest.mark.parametrize("model", member_names())
 def test_any_study_ends_well(cli, tmp_path, example, model):
-    explore(cli, tmp_path / "study.toml", example(model), 8)
+    explore(cli, tmp_path / "study.toml", example(model), 5)
 
 
 @pytest.mark.slow
@@ -194,7 +194,7 @@ def test_many_studies_end_well(cli, tmp_path, example, model):
     explore(cli, tmp_path / "study.toml", example(model), 200)
 
 
-@pytest.mark.parametrize("examples", [200, pytest.param(6000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [150, pytest.param(6000, marks=pytest.mark.slow)])
 def test_any_mangled_study_is_read_or_refused(example, examples):
     """Reading is cheap, so it gets many more cases."""
 
