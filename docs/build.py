@@ -29,7 +29,7 @@ their bands. Three questions are kept apart:
 - **Physical tests:** does it match experiments? Only these rows say how far a model is from reality.
 
 Each figure is calculated over reference. The bias is the mean of that ratio, and the scatter its coefficient of
-variation. A specimen that was used to set an input is marked with * and left out of the statistics. A displacement ratio
+variation. A specimen that set an input is marked with * and left out of the statistics. A displacement ratio
 below 1 is unsafe, as is a ratio above 1 in capacity or absorbed energy.
 """
 

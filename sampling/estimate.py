@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import xarray as xr
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from ..models.errors import InputError, IsodamageError, IsodamageWarning
 from .designs import Seed, check_count, seed_parts
@@ -35,6 +35,8 @@ class LimitState:
     ----------
     calls, failed_runs
         The points evaluated so far, and those of them whose run failed.
+    nearest_failed
+        The least distance of a failed run from the origin.
     """
 
     def __init__(
@@ -47,12 +49,18 @@ class LimitState:
         self.inputs = inputs
         self.dimensions = len(inputs)
         self.calls = self.failed_runs = 0
+        self.nearest_failed = math.inf
         self.error: Exception | None = None
         self._run = partial(_run, g, inputs)
         self._client = client
         self._workers = None if workers is None else check_count(workers, "workers", 1)
 
     def __call__(self, z: np.ndarray) -> np.ndarray:
+        values = self._values(z)
+        self.nearest_failed = float(np.linalg.norm(z[np.isnan(values)], axis=1).min(initial=self.nearest_failed))
+        return np.where(np.isnan(values), -np.inf, values)
+
+    def _values(self, z: np.ndarray) -> np.ndarray:
         if len(z) <= _CHUNK and self._client is None:  # starting threads would cost more than most small calls
             return self._counted(*self._run(z)) if len(z) else np.empty(0)
         chunks = (z[start : start + _CHUNK] for start in range(0, len(z), _CHUNK))
@@ -79,7 +87,7 @@ class LimitState:
         self.error = error if self.error is None else self.error
         if self.calls >= _HOPELESS:
             self.check()
-        return np.where(failed, -np.inf, values)
+        return values
 
 
 def _run(g: Function, inputs: Inputs, z: np.ndarray) -> tuple[np.ndarray, Exception | None]:
@@ -144,10 +152,13 @@ def to_dataset(estimate: Estimate, state: LimitState) -> xr.Dataset:
     """Label an estimate, and warn if it did not converge or if runs failed. Call it from the public function."""
     state.check()
     notes = list(estimate.notes)
+    # A search far into the tails meets impossible inputs, which add nothing to the probability.
+    harmful = ndtr(-state.nearest_failed) > 1e-3 * estimate.probability
     if state.failed_runs:
-        notes.append(f"{state.failed_runs:,} of {state.calls:,} runs failed, and count as failures: {state.cause}.")
+        effect = "count as failures" if harmful else "count as failures, but lie too far out to matter"
+        notes.append(f"{state.failed_runs:,} of {state.calls:,} runs failed, and {effect}: {state.cause.rstrip('.')}.")
     note = " ".join(notes)
-    if state.failed_runs or not estimate.converged:
+    if harmful or not estimate.converged:
         warnings.warn(note or f"{estimate.method} did not converge", IsodamageWarning, stacklevel=3)
 
     probability = float(estimate.probability)

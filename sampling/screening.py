@@ -55,7 +55,7 @@ def morris_screening(
 
     Raises
     ------
-    NonFiniteOutputError
+    InputError
         If any run failed or gave an infinite output.
     """
     trajectories = check_count(trajectories, "trajectories", 2)

@@ -84,7 +84,7 @@ def sobol_indices(
 
     Raises
     ------
-    NonFiniteOutputError
+    InputError
         If any run failed or gave an infinite output.
 
     Warns

@@ -66,7 +66,7 @@ class Display:
         """The unit that suits the smallest of these values."""
         magnitudes = np.abs(np.asarray(values, dtype=float))
         smallest = magnitudes[(magnitudes > 0) & np.isfinite(magnitudes)].min(initial=np.inf)
-        plain = si.replace("**2", "²").replace("**3", "³").replace("*", "·")
+        plain = si.replace("**2", "²").replace("**3", "³").replace("**", "^").replace("*", "·")
         units = _UNITS[self.system].get(si, [Unit(plain, 1.0)])
         return [unit for unit in units if unit.used_from <= (smallest if smallest < np.inf else 0)][-1]
 

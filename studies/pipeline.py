@@ -51,6 +51,8 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
     effort.report("Preparing the solver")
     with study.naming_errors():
         sweep = _trial_run(study)
+        responds = study.problem.load().has_magnitude and study.problem.member().has_response
+    at_mean = {"response": study.response()} if responds else {}
     if effort.client is not None:
         check_cluster(effort.client)
     sampling, who = study.settings.sampling, identity(study)
@@ -77,8 +79,8 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
                 summary["files"][path.name] = digest_of(path)
         summary |= FORMAT_ATTRS | {"provenance": provenance, "identity": who, "sample_count": sampling.samples}
         write_tables(study, datasets, summary, folder.staging)
-        draw_results(study, datasets, folder.staging)
-        write_report(study, datasets, summary, folder.staging)
+        draw_results(study, datasets | at_mean, folder.staging)
+        write_report(study, datasets | at_mean, summary, folder.staging)
         (folder.staging / SUMMARY).write_text(to_json(summary, indent=2), encoding="utf-8")
         folder.publish()
     for note in summary["warnings"]:

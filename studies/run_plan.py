@@ -13,7 +13,7 @@ from ..sampling.inputs import Inputs
 from .display import Display
 from .reading.quantities import factor
 from .reading.schema import StudyFile, validated
-from .reading.study_file import _read_inputs, _toml, read_study
+from .reading.study_file import read_inputs, read_study, read_toml
 from .reading.text import decode, read_bytes
 from .reading.variables import Variable, read_variable, under, written_unit
 
@@ -59,7 +59,7 @@ def plan_runs(path: Path, samples: int | None, method: str | None) -> dict[str, 
 
 def _read(text: str, folder: Path) -> tuple[StudyFile, dict[str, Variable], Inputs, dict[str, str]]:
     """The settings, the inputs to write, their joint distribution, and the units that they are written in."""
-    content = _toml(text)
+    content = read_toml(text)
     if "member" in content:
         study = read_study(text, folder)
         varied = {name: v for name, v in study.variables.items() if v.distribution or v.design}
@@ -72,7 +72,7 @@ def _read(text: str, folder: Path) -> tuple[StudyFile, dict[str, Variable], Inpu
     for name, entry in entries.items():
         with under(f"inputs.{name}"):
             variables[name] = read_variable(entry, Parameter(written_unit(entry), name, above=-np.inf))
-    return settings, variables, _read_inputs(settings, variables), {n: _as_written(e) for n, e in entries.items()}
+    return settings, variables, read_inputs(settings, variables), {n: _as_written(e) for n, e in entries.items()}
 
 
 def _as_written(entry: Any) -> str:

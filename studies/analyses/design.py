@@ -52,13 +52,13 @@ def design(study: Study, target: Target, fitted: Fitted, effort: Effort) -> xr.D
     def on_surrogate(value: float) -> xr.Dataset:
         inputs, fixed = _moved(study, target.variable, value)
         g = _SurrogateMargin(problem, target.level, fixed, fitted)
-        return estimate(g, inputs, "importance", Effort(effort.workers), seed=(seed, 30), target_cov=_SEARCH_COV)
+        return estimate(g, inputs, "importance", Effort(effort.workers), seed=(seed, 30), target_cov=_SEARCH_COV)[0]
 
     def on_model(value: float, attempt: int) -> xr.Dataset:
         effort.report("Design: confirming on the model")
         inputs, fixed = _moved(study, target.variable, value)
         g = Margin(problem, target.level, fixed)
-        return estimate(g, inputs, "auto", effort, seed=(seed, 31, attempt), target_cov=_CONFIRM_COV)
+        return estimate(g, inputs, "auto", effort, seed=(seed, 31, attempt), target_cov=_CONFIRM_COV)[0]
 
     def beta(found: xr.Dataset) -> float:
         return float(np.clip(found["beta"].item(), -_FURTHEST, _FURTHEST))

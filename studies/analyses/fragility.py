@@ -9,6 +9,7 @@ import xarray as xr
 from scipy.special import betaincinv, ndtr
 
 from ...models.curves import labels
+from ...models.damage import UNDAMAGED
 from ...models.declaration import Values
 from .population import Population
 
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from ..study import Study
 
 _POINTS = 201
-UNDAMAGED = "undamaged"
 
 
 def fragility(study: Study, population: Population, levels: list[str]) -> xr.Dataset:

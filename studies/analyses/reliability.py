@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,15 +41,15 @@ class Margin:
         return self.problem.member(values).capacities(load.sweep[:, None], load, [self.level])[:, 0, 0]
 
 
-def estimate(g: Margin, inputs: Inputs, method: str, effort: Effort, **options: Any) -> xr.Dataset:
-    """One failure probability. Its warnings are in the attribute `note`."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", IsodamageWarning)
-        if method != "active":
-            return failure_probability(g, inputs, method=method, **options, **effort.on_dask)  # pyright: ignore[reportArgumentType]
-        from ...surrogates.active import active_failure_probability
-
-        return active_failure_probability(g, inputs, **options, **effort.on_dask)
+def estimate(g: Margin, inputs: Inputs, method: str, effort: Effort, **options: Any) -> tuple[xr.Dataset, bool]:
+    """One failure probability, and whether its `note` is a warning."""
+    estimator: Any = partial(failure_probability, method=method)  # pyright: ignore[reportArgumentType]
+    if method == "active":
+        from ...surrogates.active import active_failure_probability as estimator
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", IsodamageWarning)
+        found = estimator(g, inputs, **options, **effort.on_dask)
+    return found, any(issubclass(warning.category, IsodamageWarning) for warning in caught)
 
 
 def reliability(study: Study, levels: list[str], effort: Effort) -> xr.Dataset:
@@ -57,13 +58,14 @@ def reliability(study: Study, levels: list[str], effort: Effort) -> xr.Dataset:
     for i, level in enumerate(levels):
         effort.report("Failure probabilities", i, len(levels))
         options = {"seed": (study.settings.seed, 20, i), "target_cov": settings.target_cov}
-        one = estimate(Margin(study.problem, level), study.inputs, settings.method, effort, **options)
-        if not one["converged"] or one["is_bound"] or one["failed_runs"]:
+        one, doubtful = estimate(Margin(study.problem, level), study.inputs, settings.method, effort, **options)
+        if doubtful:
             warnings.warn(f"Failure probability of level {level}: {one.attrs['note']}", IsodamageWarning, stacklevel=2)
         said = {name: ((), np.array(one.attrs[name], dtype=object), labels("", name)) for name in ("method", "note")}
         found.append(one.assign(said).drop_attrs(deep=False).assign_attrs({}))
     level = xr.DataArray(np.array(levels, dtype=object), dims="level", name="level", attrs=labels("", "damage level"))
-    result = xr.concat(found, level, data_vars="all", join="outer")
+    # Only some methods find a design point, so the others get NaN for it.
+    result = xr.concat(found, level, data_vars="all", coords="minimal", compat="override", join="outer")
     for name, variable in result.variables.items():
         variable.attrs = next((one[name].attrs for one in found if name in one.variables), variable.attrs)
     return result.assign_attrs(method=", ".join(dict.fromkeys(result["method"].values)))

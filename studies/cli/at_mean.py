@@ -5,7 +5,8 @@ from typing import Any
 
 from ...models.errors import InputError
 from ...models.loads.pulses import Pressure
-from ..display import Display, number, percent
+from ..display import number, percent
+from ..report import words
 from ..study import Study
 from .console import print_json, print_table, warn
 from .progress import compiling_notice
@@ -23,20 +24,11 @@ def check(path: Path, as_json: bool) -> None:
     if as_json:
         return print_json(found)
     print(f"{study.title}: the study is sound.")
-    rows = [_input_row(name, entry, display) for name, entry in found["inputs"].items()]
-    print_table(["Input", "Distribution", "Mean", "CoV", "5 %", "50 %", "95 %", "Design range"], rows)
+    print_table(*words.input_table(found["inputs"], display))
     rows = [(entry["meaning"], display.text(entry["value"], entry["unit"])) for entry in found["properties"].values()]
     rows += [(f"limit of level {level}", display.text(limit, "m")) for level, limit in found["levels"].items()]
     print_table(["At the mean inputs", ""], rows)
     print(f"Outside the model's validity: {percent(found['outside_validity'])} of the samples.")
-
-
-def _input_row(name: str, entry: dict[str, Any], display: Display) -> list[str]:
-    unit = display.unit(entry["unit"], entry["mean"])
-    quantiles = [number(value / unit.size) for value in entry.get("quantiles", {}).values()] or [""] * 3
-    cov = number(entry["std"] / abs(entry["mean"]), 3) if entry["std"] and entry["mean"] else ""
-    design = " to ".join(number(value / unit.size) for value in entry.get("design", ()))
-    return [name, entry["distribution"], display.text(entry["mean"], entry["unit"]), cov, *quantiles, design]
 
 
 def response(path: Path, output: Path | None, as_json: bool) -> None:
@@ -64,16 +56,12 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
         outcome = {"failed": history["failed"], "reached": reached, "regime": regimes}
         return print_json(scalars | about | outcome | {"warnings": notes, "agreement": member.agreement})
     rows = [(q.long_name, display.text(q.values, q.unit)) for q in load.properties().values()]
-    rows += [(a.attrs["long_name"], _shown(a, display)) for a in scalars.values()]
+    rows += map(tuple, words.response_rows(history, display))
     for level, yes in reached.items():
         regime = f" ({regimes[level]} loading)" if regimes else ""
         rows.append((f"level {level}", ("reached" if yes else "not reached") + regime))
     print_table([study.title, ""], rows)
     print(f"Agreement with tests: {member.agreement}")
-
-
-def _shown(scalar: Any, display: Display) -> str:
-    return ("no", "yes")[scalar.item()] if scalar.dtype == bool else display.text(float(scalar), scalar.attrs["units"])
 
 
 def curve(path: Path, output: Path | None, as_json: bool) -> None:

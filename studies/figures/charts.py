@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from ..display import Display, percent
 from .diagram import Units, diagram_of
-from .style import axes_or_new, legend_beside, line_style, log_axes, plain
+from .style import axes_or_new, legend_below, line_style, log_axes, plain
 
 
 def plot_sensitivity(
@@ -28,7 +28,7 @@ def plot_sensitivity(
     )
     ax.set_title(f"Level {plain(indices['level'].item())}")
     log_axes(ax, "x")
-    legend_beside(ax)
+    legend_below(ax)
     return ax
 
 
@@ -48,7 +48,7 @@ def plot_response_sensitivity(indices: xr.Dataset, ax: Axes | None = None) -> Ax
     ax.set_yticks(rows, [plain(name).replace(" + ", "\n+ ") for name in indices["input"].values])
     ax.set(xlabel="Total Sobol index", xlim=(0, None))
     ax.grid(visible=False, axis="y")
-    legend_beside(ax)
+    legend_below(ax)
     return ax
 
 
@@ -64,7 +64,7 @@ def plot_validation(surrogate: xr.Dataset, ax: Axes | None = None, *, units: Uni
     ax.axhline(0, color="k", linewidth=0.7)
     ax.set(xscale="log", xlabel=unit.titled("Capacity from the model"), ylabel="Surrogate over model, less one [%]")
     log_axes(ax, "x")
-    legend_beside(ax)
+    legend_below(ax)
     return ax
 
 
@@ -86,6 +86,6 @@ def plot_history(
                 ax.axhline(
                     limit / unit.size, color=line_style(i)["color"], linestyle="--", label=f"Level {plain(level)}"
                 )
-        legend_beside(ax)
+        legend_below(ax)
     ax.set(xlabel=time.titled("Time"), ylabel=unit.titled(plain(of).capitalize()))
     return ax

@@ -12,7 +12,7 @@ from ...models.loads import LOADS
 from ...models.loads.load import Diagram, Load
 from ...models.loads.surface_burst import SCALED_DISTANCES, SurfaceBurst
 from ..display import Display, percent
-from .style import axes_or_new, legend_beside, line_style, log_axes, plain
+from .style import axes_or_new, legend_below, line_style, log_axes, plain
 
 Units = Literal["SI", "US"]
 
@@ -68,7 +68,7 @@ class Plane:
         if isinstance(load, SurfaceBurst):
             self._draw_bursts(ax, load)
         if legend:
-            legend_beside(ax)
+            legend_below(ax)
         return ax
 
     def _draw_bursts(self, ax: Axes, load: SurfaceBurst) -> None:
@@ -83,7 +83,7 @@ class Plane:
             bursts = load.replace(charge=charge, standoff=np.append(marked, np.geomspace(nearest, furthest, 200)))
             x, y = bursts.impulse / self.units[0].size, bursts.peak_pressure / self.units[1].size
             inside = (x > 1.1 * left) & (x < right / 1.6) & (y > 1.15 * bottom) & (y < top / 1.15)
-            count, label = len(marked), None if i else "Charge and\nstand-off"
+            count, label = len(marked), None if i else "Charge and stand-off"
             ax.plot(x[count:], y[count:], color="#666666", linewidth=0.8, zorder=1.5, label=label)
             if (seen := count + np.flatnonzero(inside[count:])).size:
                 text = self.display.text(charge, "kg", 3)

@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from ..display import percent
-from .style import COLOURS, legend_beside, log_axes, plain, saved
+from .style import COLOURS, legend_below, log_axes, plain, saved
 
 
 def draw_fit(dataset: xr.Dataset, summary: Mapping[str, Any], path: Path) -> None:
@@ -33,7 +33,7 @@ def _plot_held_out(dataset: xr.Dataset, summary: Mapping[str, Any], ax: Axes) ->
     ax.set_title(f"{'Good' if check['adequate'] else 'POOR'}: R² {r2}, intervals hold {percent(check['coverage'])}")
     if summary["log_target"] and y.max() > 20 * y.min():
         log_axes(ax)
-    legend_beside(ax)
+    legend_below(ax)
 
 
 def _plot_indices(indices: Mapping[str, Mapping[str, Any]], ax: Axes) -> None:
@@ -45,4 +45,4 @@ def _plot_indices(indices: Mapping[str, Mapping[str, Any]], ax: Axes) -> None:
     ax.set_yticks(rows, [plain(name) for name in names])
     ax.set(xlabel="Sobol index, with each input uniform over its range in the table")
     ax.grid(visible=False, axis="y")
-    legend_beside(ax)
+    legend_below(ax)

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from ...models.loads.load import Load
 from ..display import Display, percent
 from .diagram import Plane, Units, diagram_of
-from .style import COLOURS, axes_or_new, legend_beside, line_style, log_axes, plain
+from .style import COLOURS, axes_or_new, legend_below, line_style, log_axes, plain
 
 _CONTOURS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
@@ -46,7 +46,7 @@ def plot_fragility(
         ylabel="Probability of reaching the level",
         title=title,
     )
-    legend_beside(ax)
+    legend_below(ax)
     return ax
 
 
@@ -104,5 +104,5 @@ def plot_design(design: xr.Dataset, ax: Axes | None = None, *, units: Units = "S
     if trial[0] > 0 and trial[-1] > 8 * trial[0]:
         ax.set_xscale("log")
         log_axes(ax, "x")
-    legend_beside(ax)
+    legend_below(ax)
     return ax

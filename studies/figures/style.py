@@ -9,6 +9,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from ...sampling.store import replacing
 from ..display import number
@@ -63,15 +64,20 @@ def log_axes(ax: Axes, which: str = "xy") -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def legend_beside(ax: Axes) -> None:
-    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1.0), borderaxespad=0)
+def legend_below(ax: Axes) -> None:
+    """A legend under the axis label, where it covers nothing, in as many columns as fit."""
+    labels = ax.get_legend_handles_labels()[1]
+    longest = max((len(line) for label in labels for line in label.splitlines()), default=1)
+    under = ax.transAxes + ScaledTranslation(0, -0.48, ax.figure.dpi_scale_trans)
+    options: Any = {"ncols": min(max(78 // (longest + 7), 1), 4), "columnspacing": 1.2, "handlelength": 1.6}
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=under, borderaxespad=0, **options)
 
 
 @contextmanager
-def saved(stem: Path, rows: int = 1, height: float = 4.2) -> Iterator[list[Axes]]:
+def saved(stem: Path, rows: int = 1, height: float = 4.8) -> Iterator[list[Axes]]:
     """Yield a column of axes, then save them as PNG and SVG."""
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(7.2, height), layout="constrained")
+        figure = Figure(figsize=(6.0, height), layout="constrained")
         yield list(figure.subplots(rows, squeeze=False)[:, 0])
         for suffix, metadata in ((".png", None), (".svg", {"Date": None})):
             with replacing(stem.with_suffix(suffix)) as temporary:

@@ -41,7 +41,7 @@ class Reading:
 
 @np.errstate(all="ignore")  # a number that overflows is refused in words
 def read_study(text: str, folder: Path) -> Reading:
-    settings = validated(_toml(text))
+    settings = validated(read_toml(text))
     with under("member"):
         table = dict(settings.member)
         if not isinstance(name := table.pop("model", None), str):
@@ -68,7 +68,7 @@ def read_study(text: str, folder: Path) -> Reading:
     problem = Problem(model, member_means, damage, load, load_means)
     problem.member()  # with its damage levels
     variables |= {problem.load_input(key): variable for key, variable in load_variables.items()}
-    inputs = _read_inputs(settings, variables)
+    inputs = read_inputs(settings, variables)
     _refuse_impossible(problem, variables, inputs)
     for table in {"reliability", "design"} & settings.model_fields_set:
         if not problem.load().has_magnitude:
@@ -78,7 +78,7 @@ def read_study(text: str, folder: Path) -> Reading:
     return Reading(settings, problem, variables, inputs, _read_sweep(settings, problem), target)
 
 
-def _toml(text: str) -> dict[str, Any]:
+def read_toml(text: str) -> dict[str, Any]:
     try:
         content = tomllib.loads(text)
         repr(content)  # messages quote values, so refuse one too deep or too long to print
@@ -141,7 +141,7 @@ def _read_damage(table: Mapping[str, Mapping[str, Any]], member: Member) -> Leve
     return levels
 
 
-def _read_inputs(settings: StudyFile, variables: Mapping[str, Variable]) -> Inputs:
+def read_inputs(settings: StudyFile, variables: Mapping[str, Variable]) -> Inputs:
     correlation = {(entry.between[0], entry.between[1]): entry.coefficient for entry in settings.correlation}
     if len(correlation) < len(settings.correlation):
         raise InputError("A pair of inputs is given twice. Keep one.", key="correlation")

@@ -55,6 +55,9 @@ def write_report(study: Study, datasets: Mapping[str, xr.Dataset], summary: Mapp
         settings=_settings(study),
         derived=_derived(study),
         bands=words.band_table(bands, diagram, display),
+        response=(["Its response", "Value"], words.response_rows(datasets["response"], display))
+        if "response" in datasets
+        else None,
         fits=_fits(study, datasets["fragility"]),
         description=" ".join((type(member).__doc__ or "").split("\n\n")[0].split()),
         diagram=diagram,

@@ -1,13 +1,17 @@
 """A run's summary in sentences and rows of text. The report and the command line both use them."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from ...models.loads.load import Diagram
 from ..display import Display, number, percent
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 Table = tuple[list[str], list[list[str]]]
 
@@ -60,10 +64,11 @@ def band_table(bands: xr.Dataset, diagram: Diagram, display: Display) -> Table:
 def reliability_table(summary: Mapping[str, Any]) -> Table:
     def row(level: str, found: Mapping[str, Any]) -> list[str]:
         limits, beta = [found[f"probability_{end}"] for end in ("lower", "upper")], found["beta"]
-        known = all(limit is not None and np.isfinite(limit) for limit in limits)
+        certain = 0.9995 < found["probability"] < 1
+        known = not certain and all(limit is not None and np.isfinite(limit) for limit in limits)
         return [
             level,
-            "below " * found["is_bound"] + number(found["probability"], 3),
+            "over 0.999" if certain else "below " * found["is_bound"] + number(found["probability"], 3),
             " to ".join(number(limit, 3) for limit in limits) if known else "",
             "" if beta is None or not np.isfinite(beta) else "above " * found["is_bound"] + f"{beta:.2f}",
             found["method"].replace("_", " ") + ("" if found["converged"] or found["is_bound"] else ", NOT CONVERGED"),
@@ -84,6 +89,19 @@ def input_table(inputs: Mapping[str, Mapping[str, Any]], display: Display) -> Ta
 
     headings = ["Input", "Distribution", "Mean", "CoV", "5 % to 95 %", "Design range"]
     return headings, [row(name, entry) for name, entry in inputs.items()]
+
+
+def response_rows(response: xr.Dataset, display: Display) -> list[list[str]]:
+    """The single values of a response."""
+
+    def shown(value: xr.DataArray) -> str:
+        return ("no", "yes")[value.item()] if value.dtype == bool else display.text(value.item(), value.attrs["units"])
+
+    return [
+        [value.attrs["long_name"], shown(value)]
+        for name, value in response.items()
+        if not value.dims and name != "failed"
+    ]
 
 
 def runs_sentence(summary: Mapping[str, Any]) -> str:

@@ -54,7 +54,7 @@ def typed(page, **load):
 
 def test_the_load_check_gives_the_probability_of_a_lookup(opened, shell_results):
     page, seen = opened(shell_results), []
-    assert re.search(r"is 3\.\d % for level I and", page.inner_text(".answer"))
+    assert re.search(r"is 3\.\d\s% for level I and", page.inner_text(".answer"))
     for duration in (1e-7, 7e-5, 4.1e-4, 1.3e-3, 0.02, 30):
         for share in (0.85, 1.0, 1.25):
             pressure = share * np.hypot(3.8e6, 4200 / duration)

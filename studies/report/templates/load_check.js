@@ -40,7 +40,7 @@
 
   function worded(p) {
     if (p < 1e-5) return "below 0.001 %";
-    return p > 0.9995 ? "over 99.9 %" : Number((100 * p).toPrecision(3)) + " %";
+    return p > 0.9995 ? "over 99.9 %" : Number((100 * p).toPrecision(p < 0.1 ? 2 : 3)) + " %";
   }
 
   function add(parent, name, attributes, text) {
