@@ -46,7 +46,8 @@ def pulse_asymptotes(member: Member, load: Load) -> tuple[Values, Values]:
         return _static_capacities(member), impulse
     # A pulse that must be followed to its end cannot be made as long as one that is decided in the first swing.
     factor = 1e3 if gradual or rebounds else 1e7
-    return member.capacities(knee.max(axis=1, keepdims=True) * factor, load)[..., 0], impulse
+    long = [member.capacities(knee[:, [i]] * factor, load, [level]) for i, level in enumerate(member.limits())]
+    return np.concatenate(long, axis=1)[..., 0], impulse
 
 
 def _static_capacities(member: Member) -> Values:

@@ -1,6 +1,7 @@
 """A member made from a plain vectorised function."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
@@ -45,11 +46,11 @@ class FunctionMember(Member):
         found = np.asarray(
             type(self).function(**{name: np.broadcast_to(a, shape).flatten() for name, a in arguments.items()})
         )
-        if found.dtype.kind not in "iuf" or found.shape not in ((np.prod(shape),), ()):
+        if found.dtype.kind not in "iuf" or found.shape not in ((math.prod(shape),), ()):
             raise InputError(
                 f"{self.name} must return one real number for each sample, as an array.", key="member.model"
             )
-        return np.broadcast_to(found, np.prod(shape)).reshape(shape).astype(float)
+        return np.broadcast_to(found, math.prod(shape)).reshape(shape).astype(float)
 
     def levels(self) -> Levels:
         return {"failure": {"displacement": np.inf}} if self._gives_capacity else {}

@@ -95,7 +95,7 @@ def check_cluster(client: Any) -> None:
 def losses_explained(client: Any) -> Iterator[None]:
     """Word the loss of a cluster for the user."""
     from distributed import KilledWorker
-    from distributed.comm import CommClosedError
+    from distributed.comm.core import CommClosedError
 
     try:
         yield

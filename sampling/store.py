@@ -78,6 +78,7 @@ class ZarrStore:
     def allocate(self, layout: xr.Dataset, samples: int, chunk_size: int) -> None:
         """Make room for `samples` rows of each variable in `layout`, all pending. This replaces an earlier store."""
         import zarr  # slow to import, and not needed for netCDF files
+        from zarr.codecs import Crc32cCodec
 
         with replacing(self._path) as temporary:
             frame = _with_plain_strings(layout.drop_dims("sample"))
@@ -90,7 +91,7 @@ class ZarrStore:
                     chunks=(min(chunk_size, samples), *array.shape[1:]),
                     dtype=array.dtype,
                     fill_value=_unwritten(name),
-                    compressors=zarr.codecs.Crc32cCodec(),  # sampled floats hardly compress, but damage must show
+                    compressors=Crc32cCodec(),  # sampled floats hardly compress, but damage must show
                     dimension_names=[str(dim) for dim in array.dims],
                     attributes={k: v.tolist() if hasattr(v, "tolist") else v for k, v in array.attrs.items()},
                 )

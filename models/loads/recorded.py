@@ -78,7 +78,13 @@ class Recorded(Pressure):
         """Of the positive phase, in s."""
         return np.array([self._record.duration])
 
-    intensity, sweep = peak_pressure, duration
+    @property
+    def intensity(self) -> Values:
+        return self.peak_pressure
+
+    @property
+    def sweep(self) -> Values:
+        return self.duration
 
     @property
     def fullness(self) -> Values:

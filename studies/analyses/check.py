@@ -9,6 +9,7 @@ import numpy as np
 
 from ...models.declaration import Parameter, passing
 from ...models.errors import InputError
+from ..display import percent
 from ..reading.study_file import pilot
 
 if TYPE_CHECKING:
@@ -71,3 +72,8 @@ def validity(problem: Problem, values: Mapping[str, Any]) -> tuple[float, list[d
     checks = member.failed_checks(load)
     shares = [{"check": c.name, "share": float(1 - np.mean(c.passed)), "message": c.message} for c in checks]
     return float(1 - passing(checks, member.size_under(load)).mean()), shares
+
+
+def outside_sentence(failed: Mapping[str, Any]) -> str:
+    """One of the failed checks of `validity`, as a warning."""
+    return f"{percent(failed['share'])} of the samples are outside the model's validity. {failed['message']}"

@@ -16,9 +16,9 @@ from ...models.curves import labels
 from ...models.declaration import Values
 from ...models.errors import IsodamageWarning
 from ...sampling.inputs import Inputs
-from ..display import number, percent
+from ..display import number
 from ..reading.study_file import pilot
-from .check import validity
+from .check import outside_sentence, validity
 from .effort import Effort
 from .reliability import Margin, estimate
 from .surrogate import Fitted
@@ -103,9 +103,7 @@ def design(study: Study, target: Target, fitted: Fitted, effort: Effort) -> xr.D
         notes.append(statement)
     inputs, fixed = _moved(study, target.variable, value)
     for check in validity(problem, pilot(inputs) | fixed)[1]:
-        notes.append(
-            f"At the designed {target.variable}, {percent(check['share'])} of the samples are outside the model's validity. {check['message']}"
-        )
+        notes.append(f"At the designed {target.variable}, {outside_sentence(check)}")
     for note in notes:
         warnings.warn(note, IsodamageWarning, stacklevel=2)
 
@@ -155,9 +153,10 @@ def _statement(study: Study, target: Target, status: str, value: float, confirme
     goal = f"a probability of {number(target.probability, 3)} for level {target.level}"
     found = f"{'below ' * bool(confirmed['is_bound'])}{number(confirmed['probability'].item(), 3)}"
     limits = " to ".join(number(confirmed[f"probability_{end}"].item(), 3) for end in ("lower", "upper"))
+    name, outside = target.variable, f"The target, {goal}, lies outside the range"
     return {
-        "found": f"A {target.variable} of {at} gives {goal}. The model confirms {found} (95 % limits {limits}).",
-        "unconfirmed": f"The search for {goal} ended at a {target.variable} of {at}, but the model gives {found} there.",
-        "met throughout": f"The target, {goal}, lies outside the range: every {target.variable} from {ends} does better. At {at} it is {found}.",
-        "out of reach": f"The target, {goal}, lies outside the range: no {target.variable} from {ends} meets it. At {at} it is {found}. Widen the design range.",
+        "found": f"A {name} of {at} gives {goal}. The model confirms {found} (95 % limits {limits}).",
+        "unconfirmed": f"The search for {goal} ended at a {name} of {at}, but the model gives {found} there.",
+        "met throughout": f"{outside}: every {name} from {ends} does better. At {at} it is {found}.",
+        "out of reach": f"{outside}: no {name} from {ends} meets it. At {at} it is {found}. Widen the design range.",
     }[status]

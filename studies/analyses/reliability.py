@@ -68,4 +68,4 @@ def reliability(study: Study, levels: list[str], effort: Effort) -> xr.Dataset:
     result = xr.concat(found, level, data_vars="all", coords="minimal", compat="override", join="outer")
     for name, variable in result.variables.items():
         variable.attrs = next((one[name].attrs for one in found if name in one.variables), variable.attrs)
-    return result.assign_attrs(method=", ".join(dict.fromkeys(result["method"].values)))
+    return result.assign_attrs(method=", ".join(dict.fromkeys(one["method"].item() for one in found)))

@@ -10,9 +10,8 @@ import xarray as xr
 from ...sampling.quantiles import quantiles
 from ...sampling.status import Status
 from ...surrogates.validation import Validation
-from ..display import percent
 from ..reading.study_file import pilot
-from .check import describe_inputs, validity
+from .check import describe_inputs, outside_sentence, validity
 from .formulae import formulae_of
 
 if TYPE_CHECKING:
@@ -66,9 +65,7 @@ def summarise(
         if not np.all(c.passed)
     ]
     levels = list(member.limits())
-    notes = [
-        f"{percent(c['share'])} of the samples are outside the model's validity. {c['message']}" for c in failed_checks
-    ] + notes
+    notes = [*map(outside_sentence, failed_checks), *notes]
     if counts["failed"]:
         notes.append(f"The {counts['failed']} failed runs count as members of no capacity in the bands and in lookups.")
     drivers = datasets["sensitivity"]["total"].mean(study.problem.diagram.sweep.name, skipna=False)

@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that help and lookups start at once."""
 
+import atexit
+import gc
 import sys
 
 from ...models.errors import InputError, IsodamageError
@@ -10,6 +12,9 @@ def main() -> None:
     """Exit with 0 when done, 2 for bad input and 1 for anything else."""
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")  # a console may lack our symbols
+    # Importing the scientific stack makes many objects and no garbage. Collecting it, then and at exit, costs seconds.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="isodamage")
     except (IsodamageError, OSError) as error:

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...models.errors import InputError
 from ...models.loads.pulses import Pressure
+from ..analyses.check import outside_sentence
 from ..display import number, percent
 from ..report import words
 from ..study import Study
@@ -17,10 +18,7 @@ def check(path: Path, as_json: bool) -> None:
     with compiling_notice():
         found = study.check()
     display = study.display
-    warn(
-        f"{percent(c['share'])} of the samples are outside the model's validity. {c['message']}"
-        for c in found["failed_checks"]
-    )
+    warn(map(outside_sentence, found["failed_checks"]))
     if as_json:
         return print_json(found)
     print(f"{study.title}: the study is sound.")
@@ -56,7 +54,7 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
         outcome = {"failed": history["failed"], "reached": reached, "regime": regimes}
         return print_json(scalars | about | outcome | {"warnings": notes, "agreement": member.agreement})
     rows = [(q.long_name, display.text(q.values, q.unit)) for q in load.properties().values()]
-    rows += map(tuple, words.response_rows(history, display))
+    rows += [(name, value) for name, value in words.response_rows(history, display)]
     for level, yes in reached.items():
         regime = f" ({regimes[level]} loading)" if regimes else ""
         rows.append((f"level {level}", ("reached" if yes else "not reached") + regime))

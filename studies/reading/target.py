@@ -45,5 +45,5 @@ def _every_standoff(charge: Variable, standoff: Variable) -> tuple[float, float]
         far = variable.distribution.from_score(np.array([-6.0, 6.0])) if variable.distribution else variable.mean
         return np.maximum(far, 0.2 * variable.mean) * np.ones(2)
 
-    low, high = SCALED_DISTANCES * np.cbrt(extremes(charge))[::-1] * standoff.nominal / extremes(standoff)
+    low, high = np.array(SCALED_DISTANCES) * np.cbrt(extremes(charge))[::-1] * standoff.nominal / extremes(standoff)
     return float(low) * 1.001, float(high) / 1.001

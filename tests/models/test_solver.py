@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import isodamage.models
-from isodamage.models import Friedlander, HalfSine, InputError, Oscillator, Triangular
+from isodamage.models import Friedlander, HalfSine, InputError, IsodamageWarning, Oscillator, Triangular
 from isodamage.models.members import member_class
 from isodamage.models.solver import compiler, lanes, step
 
@@ -74,12 +74,14 @@ def test_a_result_does_not_depend_on_its_neighbours(shell):
 
 def test_a_run_too_long_to_finish_fails_instead_of_hanging():
     member, load = Oscillator(mass=1, stiffness=1), HalfSine(peak_pressure=1, duration=[1e12, 1])
-    assert np.isnan(member.peak_displacement(load)).tolist() == [True, False]
+    with pytest.warns(IsodamageWarning, match="natural periods"):
+        assert np.isnan(member.peak_displacement(load)).tolist() == [True, False]
 
 
 def test_overflow_is_a_failure_not_a_number():
     member, load = Oscillator(mass=1e-300, stiffness=1e-300), Triangular(peak_pressure=1e300, duration=1)
-    assert not np.isfinite(member.peak_displacement(load)[0])
+    with pytest.warns(IsodamageWarning, match="solver failed"):
+        assert not np.isfinite(member.peak_displacement(load)[0])
     with pytest.raises(InputError, match="could not be followed"):
         member.response(load)
 

@@ -135,7 +135,7 @@ variable = "standoff"
 
 
 def test_safe_standoff(run_text):
-    """The spring is so soft that only the impulse counts, and 1000 Pa s reaches the limit. At Z = 5 it is 5 x 125.57."""
+    """The spring is so soft that only impulse counts, and 1000 Pa s reaches the limit. At Z = 5 it is 5 x 125.57."""
     probability = norm.sf((np.log(1000 / (5 * 125.57)) + SK**2 / 2) / SK)
     results = run_text(BURST + f"target_probability = {probability}")
     assert results.design["value"] == pytest.approx(25, rel=0.01)
