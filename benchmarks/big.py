@@ -75,7 +75,7 @@ def long_record(rows: int) -> float:
         )
         text = example_study("oscillator").text.split("[load]")[0] + '[load]\nshape = "recorded"\nfile = "gauge.csv"'
         (path := Path(folder) / "shot.toml").write_text(text)
-        return timed(lambda: Study.load(path).response(), 1)[0]
+        return timed(lambda: Study.load(path).response(), 3)[0]
 
 
 def rows() -> Iterator[Row]:

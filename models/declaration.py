@@ -6,13 +6,14 @@ import math
 import operator
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar, NamedTuple, Self, overload
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
 
+Value = TypeVar("Value")
 Values = NDArray[np.float64]
 """SI floats over the samples. A length of one stands for all of them."""
 
@@ -42,7 +43,7 @@ class Quantity(NamedTuple):
 
 
 @dataclass
-class Declaration:
+class Declaration(Generic[Value]):
     """An input of a member or a load."""
 
     name: str = field(default="", init=False)
@@ -53,12 +54,16 @@ class Declaration:
     def __set__(self, instance: Any, value: Any) -> None:
         raise AttributeError(f"{self.name} cannot be changed in place. Use .replace({self.name}=...).")
 
-    def _read(self, instance: Any) -> Any:
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> Value: ...
+    def __get__(self, instance: Any, owner: type) -> Any:
         return self if instance is None else instance._values[self.name]
 
 
 @dataclass
-class Parameter(Declaration):
+class Parameter(Declaration[Values]):
     """A number, or an array of them over the samples.
 
     Parameters
@@ -89,13 +94,6 @@ class Parameter(Declaration):
     def __post_init__(self) -> None:
         if self.above is None and self.at_least is None:
             self.above = 0.0
-
-    @overload
-    def __get__(self, instance: None, owner: type) -> Self: ...
-    @overload
-    def __get__(self, instance: object, owner: type) -> Values: ...
-    def __get__(self, instance: Any, owner: type) -> Any:
-        return self._read(instance)
 
     @property
     def required(self) -> bool:
@@ -147,20 +145,13 @@ class Parameter(Declaration):
 
 
 @dataclass
-class Choice(Declaration):
+class Choice(Declaration[Any]):
     """One of a few options, the same for all samples."""
 
     options: tuple[Any, ...]
     meaning: str
     _: KW_ONLY
     default: Any = None
-
-    @overload
-    def __get__(self, instance: None, owner: type) -> Self: ...
-    @overload
-    def __get__(self, instance: object, owner: type) -> Any: ...
-    def __get__(self, instance: Any, owner: type) -> Any:
-        return self._read(instance)
 
     @property
     def required(self) -> bool:
@@ -181,7 +172,7 @@ class Choice(Declaration):
 
 
 @dataclass
-class Points(Declaration):
+class Points(Declaration[Values]):
     """A curve as (point, 2) values, the same for all samples. `columns` gives the name and SI unit of each.
 
     The first column never falls. A study file gives the points as a list of pairs, or names a file of them.
@@ -192,13 +183,6 @@ class Points(Declaration):
     _: KW_ONLY
     optional: bool = False
     default: ClassVar[None] = None
-
-    @overload
-    def __get__(self, instance: None, owner: type) -> Self: ...
-    @overload
-    def __get__(self, instance: object, owner: type) -> Values: ...
-    def __get__(self, instance: Any, owner: type) -> Any:
-        return self._read(instance)
 
     @property
     def required(self) -> bool:

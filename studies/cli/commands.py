@@ -77,7 +77,10 @@ def run(
     overwrite: Annotated[bool, Option("--overwrite", help="Replace another study's results in DIR.")] = False,
     json: Json = False,
 ) -> None:
-    """Run a study: bands, probabilities, indices, a surrogate and a report. Run it again to resume."""
+    """Run a study, or resume one that was stopped.
+
+    It gives bands, probabilities, sensitivity indices, a surrogate and a report.
+    """
     from .interrupt import exit_on_interrupt, how_to_resume
 
     with exit_on_interrupt(f"Stopped. {how_to_resume(output, overwrite)}"):
@@ -101,7 +104,7 @@ def lookup(
     ] = None,
     json: Json = False,
 ) -> None:
-    """The probability of each damage level under one load, or a table of them."""
+    """The probability of damage under one load, or many."""
     from . import looking_up
 
     blast = {"pressure": pressure, "impulse": impulse, "duration": duration}

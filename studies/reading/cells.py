@@ -37,7 +37,10 @@ def read_cells(path: Path) -> Cells:
         raise InputError(f"{path}: this is an old or password-protected workbook. Save it as xlsx or CSV.")
     frame, separator = (_sheet(path, content, sheet), "") if content.startswith(b"PK") else _delimited(path, content)
     frame.index += 1
-    return Cells(frame.fillna("").apply(lambda column: column.str.strip()), separator)
+    return Cells(
+        frame.fillna("").apply(lambda column: pd.Series(list(map(str.strip, column.to_numpy())), frame.index, object)),
+        separator,
+    )
 
 
 def _sheet(path: Path, content: bytes, wanted: str) -> pd.DataFrame:
