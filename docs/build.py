@@ -81,10 +81,14 @@ def validation_page() -> str:
         text += f"\n## {model}\n\n"
         if model in member_names():
             text += f"{member_class(model).agreement} See its [page](members/{model}.md).\n\n"
-        rows = [(KINDS[c.against], c.quantity, c.source, *_statistics(c)) for c in found]
+        notes = list(dict.fromkeys(c.note for c in found if c.note))
+        marks = [f" (note {notes.index(c.note) + 1})" if c.note else "" for c in found]
+        rows = [
+            (KINDS[c.against], c.quantity, c.source + m, *_statistics(c)) for c, m in zip(found, marks, strict=True)
+        ]
         text += table(["Against", "Quantity", "Reference", "Count", "Bias", "Scatter", "Range"], rows)
-        if notes := dict.fromkeys(f"- {c.quantity}: {c.note}\n" for c in found if c.note):
-            text += "\n" + "".join(notes)
+        if notes:
+            text += "\n" + "".join(f"{i}. {note}\n" for i, note in enumerate(notes, 1))
         if specimens := [_specimens(c) for c in found if c.against == "tests" and len(c.cases)]:
             text += "\nBy specimen:\n\n" + "".join(specimens)
 

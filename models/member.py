@@ -241,7 +241,7 @@ class Member(Declared):
     @quietly
     def failed_checks(self, load: Load | None = None, sweep: Values | None = None) -> list[Check]:
         """The validity checks that some sample does not pass: under a load, or for its shape along a `sweep`."""
-        checks = [*self.checks(), *(self.shape_checks(load) if load else ())]
+        checks = [*self.checks(), *((*load.shape_checks(), *self.shape_checks(load)) if load else ())]
         if sweep is not None:
             checks += [check._replace(passed=np.all(check.passed)) for check in self.sweep_checks(sweep)]
         elif load and load.has_magnitude:

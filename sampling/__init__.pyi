@@ -9,7 +9,6 @@ from .distributions import Uniform as Uniform
 from .distributions import Weibull as Weibull
 from .evaluation import evaluate as evaluate
 from .inputs import Inputs as Inputs
-from .marginal import Distribution as Distribution
 from .reliability import failure_probability as failure_probability
 from .screening import morris_screening as morris_screening
 from .sensitivity import sobol_indices as sobol_indices

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import os
 import shutil
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,25 +18,6 @@ from .results import digest_of
 
 SAMPLES, SUMMARY = "samples.zarr", "summary.json"
 _WORK = ".isodamage"
-_FIGURES = (
-    "bands",
-    "fragility",
-    "probability_map",
-    "sensitivity",
-    "response_sensitivity",
-    "design",
-    "surrogate",
-    "response",
-)
-_DATASETS = ("bands", "fragility", "sensitivity", "response_sensitivity", "reliability", "design", "surrogate")
-_TABLES = ("bands", "fragility", "fragility_pelicun", "formulae", "sensitivity", "response_sensitivity", "reliability")
-_DERIVED = (
-    SUMMARY,  # first to go and last to come: a folder without it holds no finished result
-    "report.html",
-    *(f"{name}.{suffix}" for name in _FIGURES for suffix in ("png", "svg")),
-    *(f"{name}.nc" for name in _DATASETS),
-    *(f"{name}.csv" for name in _TABLES),
-)
 
 
 class Folder:
@@ -46,6 +28,7 @@ class Folder:
         self.staging, self._checkpoints = path / _WORK / "staging", path / _WORK / "checkpoints"
         self._claim = path / _WORK / "study.json"
         self._used: set[Path] = set()
+        self._state: dict[str, Any] = {}
 
     @classmethod
     @contextmanager
@@ -86,10 +69,7 @@ class Folder:
             others = (
                 sorted(p.name for p in self.path.iterdir() if not p.name.startswith(".")) if self.path.is_dir() else []
             )
-            if clashes := [name for name in others if name in (*_DERIVED, SAMPLES)]:
-                raise InputError(
-                    f"{self.path}: holds a {clashes[0]} that isodamage did not write. Move it, or go elsewhere."
-                )
+            self._refuse_clashes([SAMPLES, SUMMARY, "report.html"], [])
             if others and not overwrite:
                 raise InputError(f"{self.path}: holds other files, such as {others[0]}. {fix} to write beside them.")
         elif not overwrite:
@@ -102,28 +82,38 @@ class Folder:
                 )
         return held
 
-    def _prepare(self, held: dict[str, Any] | None, identity: Mapping[str, str], samples: int, overwrite: bool) -> None:
-        def claim(content: Mapping[str, str]) -> None:
-            with replacing(self._claim) as temporary:
-                temporary.write_text(json.dumps(FORMAT_ATTRS | {"identity": content, "sample_count": samples}))
+    def _refuse_clashes(self, names: Iterable[str], ours: Collection[str]) -> None:
+        for name in names:
+            if name not in ours and os.path.lexists(self.path / name):
+                raise InputError(f"{self.path}: holds a {name} that isodamage did not write. Move it, and run again.")
 
+    def _record(self, **changes: Any) -> None:
+        self._state |= changes
+        with replacing(self._claim) as temporary:
+            temporary.write_text(json.dumps(self._state))
+
+    def _prepare(self, held: dict[str, Any] | None, identity: Mapping[str, str], samples: int, overwrite: bool) -> None:
+        written = [name for name in (held or {}).get("written", []) if Path(name).name == name]
+        self._state = FORMAT_ATTRS | {"identity": {}, "sample_count": samples, "written": written}
         if held and overwrite:
-            claim({})  # stopped half-way, the folder belongs to no study
+            self._record()  # stopped half-way, the folder belongs to no study
         if held and (overwrite or held["sample_count"] != samples):
-            self._remove_derived()
+            self._remove_written()
         leftovers = [self.staging, *self.path.glob(f".{Path(SAMPLES).stem}.*.partial.zarr")]
         for folder in leftovers + [self.samples, self._checkpoints] * overwrite:
             if folder.is_symlink():
                 folder.unlink()
             elif folder.exists():
                 shutil.rmtree(folder)
-        claim(identity)
+        self._record(identity=identity)
         self.staging.mkdir()
         self._checkpoints.mkdir(exist_ok=True)
 
-    def _remove_derived(self) -> None:
-        for name in _DERIVED:
+    def _remove_written(self) -> None:
+        """The summary is the first to go and the last to come: a folder without it holds no finished result."""
+        for name in [SUMMARY, *self._state["written"]]:
             (self.path / name).unlink(missing_ok=True)
+        self._state["written"] = []
 
     def checkpoint(self, key: str, compute: Callable[[], xr.Dataset]) -> xr.Dataset:
         """The dataset that an earlier run computed for this `key`, or else compute and keep it."""
@@ -138,10 +128,12 @@ class Folder:
 
     def publish(self) -> None:
         """Put the staged files in the place of the earlier ones."""
-        self._remove_derived()
-        for name in reversed(_DERIVED):
-            if (self.staging / name).exists():
-                (self.staging / name).replace(self.path / name)
-        self.staging.rmdir()  # fails if a file is not in the list above
+        names = sorted((path.name for path in self.staging.iterdir()), key=lambda name: name == SUMMARY)
+        self._refuse_clashes(names, [SUMMARY, *self._state["written"]])
+        self._remove_written()
+        self._record(written=names)
+        for name in names:
+            (self.staging / name).replace(self.path / name)
+        self.staging.rmdir()
         for path in set(self._checkpoints.iterdir()) - self._used:
             path.unlink()

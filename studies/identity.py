@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     from .study import Study
 
 
-def identity(study: Study) -> dict[str, str]:
+def identity(study: Study, sweep: np.ndarray) -> dict[str, str]:
     """A digest of each part, under the words that tell a user what changed."""
     problem, settings, spread = study.problem, study.settings, study.inputs.distributions
-    member = [
-        getattr(problem.model, "source", None) if not isinstance(problem.model, type) else None,
-        problem.member_class.name,
-    ]
+    member: list[Any] = [problem.member_class.name]
+    if not isinstance(problem.model, type):
+        # What the user's file imports or reads may have changed too, and shows only in what it computes.
+        found = problem.member().capacities(sweep[None], problem.load())
+        member += [problem.model.source, [f"{value:.7g}" for value in found.ravel()]]
     parts = {
         "member": [member, dict(sorted(problem.member_means.items())), study.member_inputs.distributions],
         "correlation": study.inputs.correlation,

@@ -36,7 +36,7 @@ class Answer(NamedTuple):
 def lookup_settings(study: Study, summary: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
     """What a lookup needs beside the surrogate's arrays."""
     problem, load = study.problem, study.problem.load()
-    shape_checks = [check.message for check in problem.member().shape_checks(load) if not np.all(check.passed)]
+    on_shape = (*load.shape_checks(), *problem.member().shape_checks(load))
     return {
         "model": problem.member_class.name if isinstance(problem.model, type) else None,  # opening runs no user's code
         "member": dict(problem.member_means),
@@ -48,7 +48,7 @@ def lookup_settings(study: Study, summary: Mapping[str, Any], notes: list[str]) 
         "agreement": problem.member().agreement,
         "display": study.settings.units,
         "failed_share": summary["samples"]["failed"] / summary["samples"]["total"],
-        "warnings": notes + shape_checks,
+        "warnings": notes + [check.message for check in on_shape if not np.all(check.passed)],
     }
 
 

@@ -55,7 +55,7 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
     at_mean = {"response": study.response()} if responds else {}
     if effort.client is not None:
         check_cluster(effort.client)
-    sampling, who = study.settings.sampling, identity(study)
+    sampling, who = study.settings.sampling, identity(study, sweep)
     versions = {"isodamage": release()} | {package: version(package) for package in _PACKAGES}
     provenance = {"study": study.text, "seed": study.settings.seed, "versions": versions} | _sources(study)
     attrs = FORMAT_ATTRS | {"provenance": json.dumps(provenance)}
@@ -81,6 +81,7 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
         write_tables(study, datasets, summary, folder.staging)
         draw_results(study, datasets | at_mean, folder.staging)
         write_report(study, datasets | at_mean, summary, folder.staging)
+        summary["written"] = sorted([SUMMARY, *(path.name for path in folder.staging.iterdir())])
         (folder.staging / SUMMARY).write_text(to_json(summary, indent=2), encoding="utf-8")
         folder.publish()
     for note in summary["warnings"]:

@@ -73,6 +73,10 @@ class Load(Declared):
         """What describes the size of the first load."""
         return {}
 
+    def shape_checks(self) -> Iterator[Check]:
+        """The conditions under which its shape can be trusted, whatever its size."""
+        yield from ()
+
     def checks(self, span: Any) -> Iterator[Check]:
         """The conditions under which this description of the load holds, on a member of this span in m."""
         yield from ()

@@ -24,7 +24,7 @@ class Profile:
     """
 
     pieces: Values
-    noise: float = 0.0
+    ripple: float = 0.0
     """A rise or a suction smaller than this is not a feature of the pulse."""
 
     @classmethod
@@ -61,7 +61,7 @@ class Profile:
 
     @cached_property
     def has_suction(self) -> NDArray[np.bool_]:
-        return np.asarray((self._ends < -max(self.noise, _ROUNDING)).any(axis=1))
+        return np.asarray((self._ends < -max(self.ripple, _ROUNDING)).any(axis=1))
 
     @cached_property
     def falling_from(self) -> NDArray[np.intp]:
@@ -71,7 +71,7 @@ class Profile:
             return np.zeros(len(ends), np.intp)
         index, top = np.arange(ends.shape[1]), np.nan_to_num(ends, nan=-np.inf).argmax(axis=1)[:, None]
         lowest = np.fmin.accumulate(np.where(index >= top, ends, np.nan), axis=1)
-        rises = (ends > np.maximum(lowest, 0) + max(self.noise, _ROUNDING)) & ~(np.diff(ends, prepend=np.nan) <= 0)
+        rises = (ends > np.maximum(lowest, 0) + max(self.ripple, _ROUNDING)) & ~(np.diff(ends, prepend=np.nan) <= 0)
         last = np.maximum(top[:, 0], (rises * index).max(axis=1))
         piece = (last + 1) // 2
         return np.where(self.time_to(piece) > 0, piece, 0)

@@ -10,6 +10,7 @@ from .profile import Profile
 
 _PRESSURE_ERROR = 2e-4  # of the peak
 _IMPULSE_ERROR = 3e-4  # of the positive impulse
+_RIPPLE = 2 * _PRESSURE_ERROR  # not the noise: a long, low second phase can hide in that, and still govern
 _MOST_PIECES = 2000
 _NOISE_REACH = 6.0  # standard deviations
 _WINDOW = 0.02  # of the positive phase
@@ -42,7 +43,7 @@ def analyse(time: Values, pressure: Values) -> Record:
         impulse,
         duration,
         max(after - running[time >= end].min(), 0.0),
-        Profile(Profile.through(t[None], p[None]).pieces, _NOISE_REACH * noise),
+        Profile(Profile.through(t[None], p[None]).pieces, _RIPPLE),
         _condensed(t, p, noise, impulse / (peak * duration)),
     )
 
@@ -104,7 +105,7 @@ def _condensed(t: Values, p: Values, noise: float, impulse: float) -> Profile:
     )
     kept = slice(loud[0], loud[-1] + 1) if loud.size else slice(None)
     pieces = np.column_stack([t[last.astype(int)] - t[first.astype(int)], start, end - start, 0 * end, 0 * end])
-    return Profile(pieces[None, kept], 2 * allowed[0])
+    return Profile(pieces[None, kept], _RIPPLE)
 
 
 def _line(t: Values, p: Values, first: int, last: int, allowed: tuple[float, float]) -> _Line:

@@ -54,7 +54,7 @@ class Recorded(Pressure):
         message = "The record has no positive phase. Give overpressure, positive towards the member."
         yield Check("file", self.file[:, 1].max() > 0 and self._record.impulse > 0, message)
 
-    def checks(self, span: Any) -> Iterator[Check]:
+    def shape_checks(self) -> Iterator[Check]:
         pressure = self.file[:, 1] / self._record.peak
         yield Check(
             "end of the record",

@@ -11,8 +11,7 @@ from ..declaration import Check, Choice, Parameter, Points, Quantity, Values
 from ..member import Member
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
-from ..solver.tabulated import Tabulated as Table
-from ..solver.tabulated import interpolate
+from ..solver.tabulated import Table, interpolate
 from ..structures.resistance_curve import ResistanceCurve
 
 _ROUGH = 2.0  # the steepest slope over the steepest sustained one

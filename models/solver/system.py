@@ -12,7 +12,7 @@ from ..loads.profile import Profile
 from . import runs, search
 from .lanes import LANES, new_block
 from .mechanics import Mechanics
-from .tabulated import Tabulated
+from .tabulated import Table
 
 _FREE_CYCLES = 4
 
@@ -107,7 +107,7 @@ class System:
 
 
 def _constant(value: Any) -> Values:
-    return np.atleast_1d(value.handle if isinstance(value, Tabulated) else value)
+    return np.atleast_1d(value.handle if isinstance(value, Table) else value)
 
 
 def _plain(values: ArrayLike) -> Values:

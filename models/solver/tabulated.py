@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from .compiler import compiled
 
 
-class Tabulated:
+class Table:
     """Straight lines through points, the same for all samples. As a constant of a law, read it with `interpolate`."""
 
     def __init__(self, x: Any, y: Any) -> None:
@@ -35,7 +35,7 @@ _item: Any = intrinsic(_read)
 
 @compiled
 def interpolate(table: float, x: float) -> float:
-    """The value of a `Tabulated` curve at x, and beyond its ends the value there. For compiled code only."""
+    """The value of a `Table` curve at x, and beyond its ends the value there. For compiled code only."""
     if not table > 0.0:  # an idle lane
         return 0.0
     count = int(_item(table, 0))

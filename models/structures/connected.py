@@ -9,7 +9,7 @@ import numpy as np
 from ..declaration import Check, Choice, Parameter, Points, Quantity, Values
 from ..errors import InputError
 from ..member import Member
-from ..solver.tabulated import Tabulated
+from ..solver.tabulated import Table
 from . import connector_kinematics as kinematics
 from .connector_force import FOAMS, Connection, forces
 
@@ -220,7 +220,7 @@ class Connected(Member):
         """The constants of one connector's force."""
         geometry = self._geometry._asdict()
         if not self._folds:
-            table = Tabulated(*self.force_curve.T) if self.given("force_curve") else 0.0
+            table = Table(*self.force_curve.T) if self.given("force_curve") else 0.0
             return Connection(**geometry, table=table, scale=self.force_scale)
         b, t = self.connector_width, self.plate_thickness
         return Connection(

@@ -15,7 +15,7 @@ from ..declaration import Values
 from ..solver.compiler import LOCK, compiled, kernel
 from ..solver.elementary import exp, log, power
 from ..solver.lanes import LANES, load
-from ..solver.tabulated import Tabulated, interpolate
+from ..solver.tabulated import Table, interpolate
 from .connector_kinematics import Geometry, Hinges, asymmetric, curved, multiple, pleated
 
 FOAMS = ("none", "aluminium", "polyurethane")
@@ -107,7 +107,7 @@ def forces(connector_type: str, constants: Any, crush: Values, speed: Any = 0.0)
     samples = len(crush)
     rows = np.zeros((len(FIELDS), -(-samples // LANES) * LANES))
     for row, value in zip(rows, constants, strict=True):
-        row[:samples] = value.handle if isinstance(value, Tabulated) else value
+        row[:samples] = value.handle if isinstance(value, Table) else value
     blocks = rows.reshape(len(FIELDS), -1, LANES).swapaxes(0, 1).flatten()
     out = np.empty((3, *crush.shape))
     with LOCK:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -43,94 +43,126 @@ class _SurrogateMargin(Margin):
         return at_loads[:, surrogate.levels.index(self.level)]
 
 
-def design(study: Study, target: Target, fitted: Fitted, effort: Effort) -> xr.Dataset:
-    """Search on the surrogate, then confirm on the model, and correct the value until the model agrees."""
-    problem, variable, seed = study.problem, study.variables[target.variable], study.settings.seed
-    goal = -ndtri(target.probability)
+class _Outcome(NamedTuple):
+    status: str
+    value: float
+    limits: tuple[float, float]
+    confirmed: xr.Dataset
+    """The model's probability at `value`."""
+    trials: dict[float, xr.Dataset]
+    crossings: int
 
-    @cache
-    def on_surrogate(value: float) -> xr.Dataset:
-        inputs, fixed = _moved(study, target.variable, value)
-        g = _SurrogateMargin(problem, target.level, fixed, fitted)
-        return estimate(g, inputs, "importance", Effort(effort.workers), seed=(seed, 30), target_cov=_SEARCH_COV)[0]
 
-    def on_model(value: float, attempt: int) -> xr.Dataset:
-        effort.report("Design: confirming on the model")
-        inputs, fixed = _moved(study, target.variable, value)
-        g = Margin(problem, target.level, fixed)
-        return estimate(g, inputs, "auto", effort, seed=(seed, 31, attempt), target_cov=_CONFIRM_COV)[0]
+@dataclass(frozen=True)
+class _Search:
+    """A search on the surrogate, or if `fitted` is None on the model, that the model then confirms."""
 
-    def beta(found: xr.Dataset) -> float:
-        return float(np.clip(found["beta"].item(), -_FURTHEST, _FURTHEST))
+    study: Study
+    target: Target
+    fitted: Fitted | None
+    effort: Effort
 
-    effort.report("Design: searching on the surrogate")
-    values = (np.geomspace if target.ends[0] > 0 else np.linspace)(*target.ends, _POINTS)
-    excess = np.array([beta(on_surrogate(value)) for value in values.tolist()]) - goal
-    crossings = np.flatnonzero((excess[:-1] < 0) != (excess[1:] < 0))
-    notes = []
-    if len(crossings):
-        # Of several crossings, the one beyond which the target stays met.
-        i = crossings[-1] if excess[-1] >= excess[0] else crossings[0]
+    def outcome(self) -> _Outcome:
+        self.effort.report(f"Design: searching on the {'surrogate' if self.fitted else 'model'}")
+        ends, trial = self.target.ends, cache(self._trial)
+        values = (np.geomspace if ends[0] > 0 else np.linspace)(*ends, _POINTS).tolist()
+        trials = {value: trial(value) for value in values}
+        excess = np.array([self._excess(found["probability"]) for found in trials.values()])
+        crossings = np.flatnonzero((excess[:-1] < 0) != (excess[1:] < 0))
+        if not len(crossings):
+            at_ends = {end: self._confirm(end, 0) for end in ends}
+            excesses = {end: self._excess(found["probability"]) for end, found in at_ends.items()}
+            agrees = all((value < 0) == (excess[0] < 0) for value in excesses.values())
+            status = "unconfirmed" if not agrees else "out of reach" if excess[0] < 0 else "met throughout"
+            nearest = min(ends, key=lambda end: abs(excesses[end]))
+            return _Outcome(status, nearest, (np.nan, np.nan), at_ends[nearest], trials, 0)
+
+        def excess_at(value: float) -> float:
+            return self._excess(trial(value)["probability"])
+
+        i = crossings[-1] if excess[-1] >= excess[0] else crossings[0]  # the one beyond which the target stays met
         low, high = values[i : i + 2]
-        value = float(brentq(lambda x: beta(on_surrogate(x)) - goal, low, high, xtol=2e-3 * (high - low)))  # pyright: ignore[reportArgumentType]
-        step = 0.25 * (high - low)
-        near = [float(np.clip(value + sign * step, *target.ends)) for sign in (-1, 1)]
-        slope = (beta(on_surrogate(near[1])) - beta(on_surrogate(near[0]))) / (near[1] - near[0])
-        slope = slope or (excess[i + 1] - excess[i]) / (high - low)
-        confirmed = on_model(value, 0)
+        value = float(brentq(excess_at, low, high, xtol=2e-3 * (high - low)))  # pyright: ignore[reportArgumentType]
+        if not len(self.study.inputs):  # the probability jumps from 1 to 0, so step to the safe side
+            value = float(np.clip(value + np.sign(excess[i + 1]) * 0.01 * (high - low), *ends))
+            confirmed = self._confirm(value, 0)
+            status = "found" if confirmed["probability"] == 0 else "unconfirmed"
+            return _Outcome(status, value, (value, value), confirmed, trials, len(crossings))
+        before, after = np.clip(value + np.array([-0.25, 0.25]) * (high - low), *ends).tolist()
+        slope = (excess_at(after) - excess_at(before)) / (after - before) or (excess[i + 1] - excess[i]) / (high - low)
+        confirmed = self._confirm(value, 0)
         for attempt in range(1, _CORRECTIONS + 1):
-            if _holds(confirmed, target.probability) or not len(study.inputs):
-                break
-            value = float(np.clip(value + (goal - beta(confirmed)) / slope, *target.ends))
-            confirmed = on_model(value, attempt)
-        status = "found" if _holds(confirmed, target.probability) or not len(study.inputs) else "unconfirmed"
-        limits = np.clip(
-            -ndtri([confirmed[f"probability_{end}"].item() for end in ("lower", "upper")]), -_FURTHEST, _FURTHEST
+            if not _holds(confirmed, self.target.probability):
+                value = float(np.clip(value - self._excess(confirmed["probability"]) / slope, *ends))
+                confirmed = self._confirm(value, attempt)
+        lower, upper = sorted(
+            value - self._excess(confirmed[f"probability_{end}"]) / slope for end in ("lower", "upper")
         )
-        spread = np.sort(value + (goal - limits) / slope) if len(study.inputs) else (value, value)
-        if len(crossings) > 1:
-            notes.append(
-                f"The probability crosses the target more than once as {target.variable} changes: see design.png."
-            )
-    else:
-        # The end nearest to the target, on the model.
-        spread = (np.nan, np.nan)
-        value = float(values[[0, -1]][np.abs(excess[[0, -1]]).argmin()])
-        confirmed, status = on_model(value, 0), "met throughout" if excess[0] >= 0 else "out of reach"
+        status = "found" if _holds(confirmed, self.target.probability) else "unconfirmed"
+        return _Outcome(status, value, (lower, upper), confirmed, trials, len(crossings))
 
-    statement = _statement(study, target, status, value, confirmed)
-    if status != "found":
-        notes.append(statement)
-    inputs, fixed = _moved(study, target.variable, value)
-    for check in validity(problem, pilot(inputs) | fixed)[1]:
-        notes.append(f"At the designed {target.variable}, {outside_sentence(check)}")
+    def _excess(self, probability: xr.DataArray) -> float:
+        """The reliability index beyond the target's."""
+        return float(np.clip(-ndtri(probability.item()), -_FURTHEST, _FURTHEST) + ndtri(self.target.probability))
+
+    def _trial(self, value: float) -> xr.Dataset:
+        inputs, fixed = _moved(self.study, self.target.variable, value)
+        about = (self.study.problem, self.target.level, fixed)
+        g = _SurrogateMargin(*about, self.fitted) if self.fitted else Margin(*about)
+        options = {"seed": (self.study.settings.seed, 30), "target_cov": _SEARCH_COV}
+        return estimate(
+            g, inputs, "importance", Effort(self.effort.workers) if self.fitted else self.effort, **options
+        )[0]
+
+    def _confirm(self, value: float, attempt: int) -> xr.Dataset:
+        self.effort.report("Design: confirming on the model")
+        inputs, fixed = _moved(self.study, self.target.variable, value)
+        options = {"seed": (self.study.settings.seed, 31, attempt), "target_cov": _CONFIRM_COV}
+        return estimate(Margin(self.study.problem, self.target.level, fixed), inputs, "auto", self.effort, **options)[0]
+
+
+def design(study: Study, target: Target, fitted: Fitted, effort: Effort) -> xr.Dataset:
+    """Search on the surrogate, and confirm on the model.
+
+    The surrogate knows only the shape of the mean load. If the design input changes that shape, or the model does not
+    confirm the result, the search is made on the model itself.
+    """
+    shapes = [study.problem.load({target.variable: end}).profile().pieces for end in target.ends]
+    using = "surrogate" if shapes[0].shape == shapes[1].shape and np.allclose(*shapes) else "model"
+    found = _Search(study, target, fitted if using == "surrogate" else None, effort).outcome()
+    if found.status == "unconfirmed" and using == "surrogate":
+        using, found = "model", _Search(study, target, None, effort).outcome()
+
+    name, unit = target.variable, study.variables[target.variable].unit
+    statement = _statement(study, target, found.status, found.value, found.confirmed)
+    notes = [statement] * (found.status != "found")
+    notes += [f"The probability crosses the target more than once as {name} changes."] * (found.crossings > 1)
+    inputs, fixed = _moved(study, name, found.value)
+    notes += [
+        f"At the designed {name}, {outside_sentence(c)}" for c in validity(study.problem, pilot(inputs) | fixed)[1]
+    ]
     for note in notes:
         warnings.warn(note, IsodamageWarning, stacklevel=2)
 
-    solved = status in ("found", "unconfirmed")
-    curve = [on_surrogate(x) for x in values.tolist()]
-    scalars = {
-        "value": (value if solved else np.nan, variable.unit, f"designed {target.variable}"),
-        "value_lower": (spread[0], variable.unit, "its lower 95 % confidence limit"),
-        "value_upper": (spread[1], variable.unit, "its upper 95 % confidence limit"),
-        "confirmed_at": (value, variable.unit, "the value that was run on the model"),
-        "target_probability": (target.probability, "", "target probability"),
-        "target_beta": (goal, "", "target reliability index"),
+    def along(key: str) -> list[Any]:
+        return [trial[key].item() for trial in found.trials.values()]
+
+    variables = {
+        "value": ((), found.value if found.status == "found" else np.nan, labels(unit, f"designed {name}")),
+        "value_lower": ((), found.limits[0], labels(unit, "its lower 95 % confidence limit")),
+        "value_upper": ((), found.limits[1], labels(unit, "its upper 95 % confidence limit")),
+        "confirmed_at": ((), found.value, labels(unit, "the value that was run on the model")),
+        "target_probability": ((), target.probability, labels("", "target probability")),
+        "target_beta": ((), -ndtri(target.probability), labels("", "target reliability index")),
+        "trial_probability": ("trial", along("probability"), labels("", f"probability, on the {using}")),
+        "trial_is_bound": ("trial", along("is_bound"), labels("", "it is only an upper bound")),
     }
-    result = xr.Dataset(
-        {name: ((), value, labels(unit, text)) for name, (value, unit, text) in scalars.items()},
-        coords={"trial": ("trial", values, labels(variable.unit, target.variable))},
-        attrs={"variable": target.variable, "level": target.level, "status": status, "statement": statement},
-    )
-    for name in ("probability", "probability_lower", "probability_upper", "beta", "cov", "calls"):
-        result[name] = confirmed[name]
-    result["trial_probability"] = (
-        "trial",
-        [c["probability"].item() for c in curve],
-        labels("", "probability, on the surrogate"),
-    )
-    result["trial_is_bound"] = ("trial", [c["is_bound"].item() for c in curve], labels("", "it is only an upper bound"))
-    return result
+    confirmed = found.confirmed[["probability", "probability_lower", "probability_upper", "beta", "cov", "calls"]]
+    return xr.Dataset(
+        variables,
+        coords={"trial": ("trial", list(found.trials), labels(unit, name))},
+        attrs={"variable": name, "level": target.level, "status": found.status, "using": using, "statement": statement},
+    ).assign(confirmed)
 
 
 def _moved(study: Study, name: str, value: float) -> tuple[Inputs, dict[str, float]]:
@@ -153,6 +185,8 @@ def _statement(study: Study, target: Target, status: str, value: float, confirme
     goal = f"a probability of {number(target.probability, 3)} for level {target.level}"
     found = f"{'below ' * bool(confirmed['is_bound'])}{number(confirmed['probability'].item(), 3)}"
     limits = " to ".join(number(confirmed[f"probability_{end}"].item(), 3) for end in ("lower", "upper"))
+    if status == "found" and not len(study.inputs):
+        return f"Nothing is uncertain. A {target.variable} of {at} just keeps the member short of level {target.level}."
     name, outside = target.variable, f"The target, {goal}, lies outside the range"
     return {
         "found": f"A {name} of {at} gives {goal}. The model confirms {found} (95 % limits {limits}).",

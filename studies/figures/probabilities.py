@@ -92,9 +92,11 @@ def plot_design(design: xr.Dataset, ax: Axes | None = None, *, units: Units = "S
     ax, trial = axes_or_new(ax), design["trial"]
     unit, target = Display(units).unit(trial.attrs["units"], trial.median()), design["target_probability"].item()
     resolved = design["trial_probability"].where(~design["trial_is_bound"])
-    ax.plot(trial / unit.size, resolved, ".-", color=COLOURS[0], label="Surrogate")
+    ax.plot(trial / unit.size, resolved, ".-", color=COLOURS[0], label=f"Search, on the {design.attrs['using']}")
     ax.axhline(target, color="k", linestyle="--", linewidth=1, label="Target")
-    ax.plot(design["confirmed_at"] / unit.size, design["probability"], "o", color=COLOURS[1], label="Model")
+    ax.plot(
+        design["confirmed_at"] / unit.size, design["probability"], "o", color=COLOURS[1], label="Check on the model"
+    )
     shown = np.nanmin([resolved.min(), design["probability"].item()])
     ax.set(yscale="log", ylim=(min(max(shown, target * 1e-4), target) / 3, 1.5))
     ax.set(

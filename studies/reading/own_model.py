@@ -74,6 +74,7 @@ def _member_class(model: OwnModel) -> type[Member]:
     if isinstance(item, type) and issubclass(item, Member):
         if missing := [need for need in ("mechanics", "period") if not hasattr(item, need)]:
             raise InputError(f"{wanted} needs {' and '.join(missing)}, as the built-in members have.", key="model")
+        item.name = vars(item).get("name", wanted)  # not that of a built-in member that it extends
         item.agreement = item.agreement or "Unknown: the model is the user's own."
         return item
     if not callable(item) or isinstance(item, type):

@@ -69,6 +69,15 @@ def test_a_second_pulse_counts_for_a_member_with_no_unloading(shell):
     assert shell.peak_displacement(record)[0] >= 0.99 * shell.peak_displacement(alone)[0]
 
 
+def test_a_low_second_phase_is_not_lost_in_the_noise():
+    t = np.linspace(0, 0.2, 20_001)
+    clean = np.interp(t, [0, 5e-4, 0.02, 0.03, 0.1, 0.11], [6e5, 0, 0, 4.8e4, 4.8e4, 0])
+    noisy = Recorded(t, clean + np.random.default_rng(0).normal(0, 6e3, t.size))
+    expected = MEMBER.peak_displacement(Recorded(t, clean))[0]
+    assert expected > 10 * MEMBER.peak_displacement(Triangular(peak_pressure=6e5, duration=5e-4))[0]
+    assert MEMBER.peak_displacement(noisy)[0] == pytest.approx(expected, rel=0.05)
+
+
 def test_doubtful_records_are_refused_or_flagged():
     for time, pressure, words in [
         ([0, 2, 1], [0, 1, 0], "must rise"),
@@ -79,4 +88,5 @@ def test_doubtful_records_are_refused_or_flagged():
         with pytest.raises(InputError, match=words):
             Recorded(time, pressure)
     assert "no offset" in MEMBER.response(Recorded([0, 0.01, 0.02], [1e5, 3e5, 1e5])).attrs["warnings"]
+    assert "no offset" in MEMBER.capacity([1], Recorded([0, 0.01], [3e5, 2e5])).attrs["warnings"]
     assert "Check its sign" in MEMBER.response(Recorded([0, 0.01, 0.02, 0.03], [0, -3e5, 1e4, 0])).attrs["warnings"]

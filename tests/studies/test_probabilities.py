@@ -116,6 +116,23 @@ def test_a_target_outside_the_range_is_reported(run_text, beta, status):
     assert any("outside the range" in note for note in results.summary["warnings"])
 
 
+def test_a_design_input_that_changes_the_pulse_is_searched_on_the_model(run_text):
+    """So short a pulse is an impulse of P td / decay, and the spring takes sqrt(k m) times 2 m."""
+    load = """[load]
+shape = "exponential"
+peak_pressure = "3000 Pa"
+duration = "1 ms"
+decay = { value = 5, design = [1, 6] }
+[design]
+variable = "decay"
+level = "near"
+target_beta = 3
+"""
+    design = run_text(STUDY.split("[load]")[0] + load).design
+    assert (design.attrs["status"], design.attrs["using"]) == ("found", "model")
+    assert design["value"] == pytest.approx(1.5 / np.sqrt(MEDIANS[1] * np.exp(-3 * SK)), rel=0.005)
+
+
 BURST = """
 [member]
 model = "oscillator"

@@ -114,8 +114,23 @@ def test_overwriting_removes_all_of_ours_and_nothing_else(finished):
     results, _ = finished.run(STUDY.replace('peak_pressure = "170 kPa"\nduration = "10 ms"', ""), overwrite=True)
     assert (finished.out / "notes.txt").read_text() == "mine"
     assert not list(finished.out.glob("reliability.*"))
+    (finished.out / "reliability.csv").write_text("mine, under a name that a run can use")
+    with pytest.raises(InputError, match=r"reliability\.csv that isodamage did not write"):
+        finished.run(overwrite=True)
+    assert (finished.out / "reliability.csv").read_text().startswith("mine")
     with pytest.raises(InputError, match="needs a study with a load"):
         results.reliability  # noqa: B018
+
+
+def test_an_own_model_that_computes_something_else_is_another_study(bench, monkeypatch):
+    (bench.folder / "counted.py").write_text(
+        MODEL.replace("return strength", 'return float(os.environ["K"]) * strength')
+    )
+    monkeypatch.setenv("K", "1")
+    bench.run()
+    monkeypatch.setenv("K", "0.7")
+    with pytest.raises(InputError, match="different study, with another member"):
+        bench.run()
 
 
 def test_a_folder_of_other_files_is_left_alone(bench):
