@@ -13,6 +13,7 @@ from .member import Member
 from .unsolved import unsolved
 
 POINTS = 32
+DIP = 0.98  # a curve that falls below this share of one of its ends is flagged
 
 
 def default_sweep(member: Member, load: Load) -> Values:
@@ -64,10 +65,19 @@ def curve(member: Member, sweep: ArrayLike | None, load: Load) -> xr.Dataset:
     for axis, values in member.asymptotes(load).items():
         attrs = labels(axis.unit, f"{axis.long_name} asymptote")
         curves[f"{axis.name}_asymptote"] = (("sample", "level"), np.broadcast_to(values, intensity.shape[:2]), attrs)
+        if diagram.across == "dose" and (curves[axis.name].values < DIP * np.asarray(values)[..., None]).any():
+            curves.attrs["warnings"] = f"{curves.attrs['warnings']}\n{dip_warning(axis)}".lstrip()
         if axis == diagram.intensity and member.mechanics and np.isnan(values).any():  # it always exists
             note = f"The {axis.long_name} asymptote could not be found, and is missing (NaN)."
             curves.attrs["warnings"] = f"{curves.attrs['warnings']}\n{note}".lstrip()
     return curves
+
+
+def dip_warning(axis: Axis) -> str:
+    return (
+        f"The curve dips below its {axis.long_name} asymptote, as it can with suction or a rise time. A load below "
+        "that end of the curve is not always safe: read the whole curve."
+    )
 
 
 def labels(unit: str, long_name: str) -> dict[str, Any]:

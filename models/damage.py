@@ -27,6 +27,12 @@ CRITERIA = {
 }
 
 
+_NEEDS = {
+    "rotation": " Or give its `span`, if it has that parameter.",
+    "ductility": " Or give the resistance at which it yields, if it has such a parameter.",
+}
+
+
 def checked_levels(levels: Levels, criteria: Mapping[str, Parameter]) -> dict[str, dict[str, Values]]:
     """Refuse levels that set no limit, or one that this member does not have."""
     if not isinstance(levels, Mapping) or not levels:
@@ -44,6 +50,7 @@ def checked_levels(levels: Levels, criteria: Mapping[str, Parameter]) -> dict[st
         for name in limits:
             if name not in criteria or limits[name] is None:
                 message = f"This member has no limit on {name!r}. {suggest(name, criteria)}"
+                message += _NEEDS.get(name, "")
                 raise InputError(message, key=f"damage.{level}.{name}")
         try:
             checked[str(level)] = {name: criteria[name].accept(value) for name, value in limits.items()}

@@ -316,7 +316,9 @@ class Member(Declared):
         """The number of samples of this member under a load, once it is seen to be a load that the member takes."""
         diagram = self.default_load.diagram
         if not isinstance(load, Load) or load.diagram != diagram:
-            raise InputError(f"{self.name} takes a load such as {self.default_load.name!r}, not {load!r}.", key="shape")
+            given = repr(load.name) if isinstance(load, Load) else repr(load)
+            message = f"{self.name} takes a load such as {self.default_load.name!r}, not {given}."
+            raise InputError(f"{message} `isodamage models` lists the members for blast and for impact.", key="shape")
         if magnitude and not load.has_magnitude:
             needs = f"{diagram.intensity.long_name} and its {diagram.sweep.long_name}"
             raise InputError(f"A response needs the size of the load: give its {needs}.", key="load")

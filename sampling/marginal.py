@@ -46,6 +46,10 @@ class Distribution(ABC):
         """Return the probabilities of not exceeding `x`."""
         return ndtr(self.to_score(x))
 
+    def moved(self, factor: float) -> Self:
+        """Return the distribution with its mean times `factor` and its CoV kept. Bounds that truncate it stay put."""
+        return self.scaled(factor)
+
     def scaled(self, factor: float) -> Self:
         """Return the distribution of ``factor * X``: the bounds move with the mean, and the CoV is kept."""
         factor = _positive(factor, "factor")
@@ -82,6 +86,11 @@ class ByMoments(Distribution):
         upper = None if upper is None or upper == math.inf else check_finite(upper, "upper")
         vars(self).update(mean=mean, std=std, lower=lower, upper=upper)
         self._check("std" if cov is None else "cov")
+
+    def moved(self, factor: float) -> Self:
+        if self._cut is None:
+            return self.scaled(factor)
+        return type(self)(mean=self.mean * factor, std=self.std * factor, lower=self.lower, upper=self.upper)
 
     def _check(self, scatter_key: str) -> None:
         check_ordered(*self.support, key="upper" if self.lower is None else "lower")

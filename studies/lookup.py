@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from ..models.declaration import Parameter, Values, common_size, suggest
 from ..models.errors import InputError
 from ..models.loads import load_class
+from ..models.loads.load import Load
+from ..models.loads.pulses import Friedlander, Triangular
 from ..models.members import member_class
 from ..surrogates.curves import CurveSurrogate
 from .display import Display, percent
@@ -20,6 +22,9 @@ from .display import Display, percent
 if TYPE_CHECKING:
     from .study import Study
 
+OTHER_LOAD_KEYS = ("drop_height", "charge", "standoff")
+_RESOLUTION = 1e-7
+_MOMENTS = ("mean", "std", "lower", "upper")
 _LOADS_AT_ONCE = 256
 _CHECKED = 256
 
@@ -28,6 +33,7 @@ class Answer(NamedTuple):
     """Arrays over the loads asked for."""
 
     probability: Values  # (load, level)
+    is_bound: NDArray[np.bool_]
     extrapolated: NDArray[np.bool_]
     outside_validity: Values  # the share of members
     warnings: list[str]
@@ -44,12 +50,29 @@ def lookup_settings(study: Study, summary: Mapping[str, Any], notes: list[str]) 
         "shape": problem.load_class.name,
         "fullness": float(load.fullness[0]),
         "units": {name: variable.unit for name, variable in study.variables.items()},
+        "truncated": {
+            name: {"distribution": v.kind} | {key: getattr(v.distribution, key) for key in _MOMENTS}
+            for name, v in study.variables.items()
+            if v.truncated
+        },
         "asymptotic": problem.member().tails(load) is not None,
         "agreement": problem.member().agreement,
         "display": study.settings.units,
         "failed_share": summary["samples"]["failed"] / summary["samples"]["total"],
-        "warnings": notes + [check.message for check in on_shape if not np.all(check.passed)],
+        "warnings": [*notes, *shape_note(load)] + [check.message for check in on_shape if not np.all(check.passed)],
     }
+
+
+def shape_note(load: Load) -> list[str]:
+    """What a load given by its peak and impulse alone is taken to be, where that is not plain."""
+    if isinstance(load, Triangular) and load.rise_time.any():
+        kept = f"a rise time of {percent((load.rise_time / load.duration)[0])} of its duration"
+    elif isinstance(load, Friedlander) and load.negative_pressure.any():
+        depth, length = load.negative_pressure / load.peak_pressure, load.negative_duration / load.duration
+        kept = f"a suction of {percent(depth[0])} of its peak, for {length[0]:.3g} times its duration"
+    else:
+        return []
+    return [f"The load is taken to have the shape of the study's mean load, with {kept}."]
 
 
 class Lookup:
@@ -81,6 +104,8 @@ class Lookup:
         if name in self.fixed:
             fix = f"Run the study again with {name} = {{ value = …, design = [low, high] }}."
             raise InputError(f"The surrogate was fitted with {name} fixed, so it cannot move it. {fix}", key=name)
+        if name in self._settings["units"] or name in OTHER_LOAD_KEYS:
+            raise InputError(f"A lookup takes its load as two of {', '.join(self.axes)}, and not by {name}.", key=name)
         raise InputError(f"This result has no input {name!r}. {suggest(name, [*self.axes, *self.names])}", key=name)
 
     def __call__(self, query: Mapping[str, Any]) -> Answer:
@@ -105,12 +130,11 @@ class Lookup:
                 probability[some] = np.einsum("n,nlm->ml", self._weight, reached)
             outside[rows] = self._validity(values, intensity[rows], sweep[rows], notes)
 
-        # No sample reaching a level bounds its probability: it does not make it zero.
-        least = self._weight.min() if len(self._weight) > 1 else 0.0
+        least = _RESOLUTION if len(self._weight) > 1 else 0.0  # a smaller one is given as this bound, never as zero
+        is_bound = (probability < least) & (not self.failed_share)
         probability = self.failed_share + (1 - self.failed_share) * np.clip(probability, least, 1.0)
-        return Answer(
-            probability, self._extrapolated(design, notes) | self._off_grid(sweep, notes), outside, list(notes)
-        )
+        extrapolated = self._extrapolated(design, notes) | self._off_grid(sweep, notes)
+        return Answer(probability, is_bound, extrapolated, outside, list(notes))
 
     def log_quantiles(self, sweep: Values, scores: Values) -> tuple[Values, Values]:
         """The mean logarithm of the stated members' capacity (level, point), and from it the distances of its
@@ -128,10 +152,20 @@ class Lookup:
 
     def members(self, design: Values) -> dict[str, Values]:
         """The stored samples, with each mean moved to its design value and its CoV kept."""
-        return {
-            name: values * (value / nominal) if nominal else values + value
-            for name, values, value, nominal in zip(self.names, self._values, design, self._nominal, strict=True)
-        }
+        members = {}
+        for name, values, value, nominal in zip(self.names, self._values, design, self._nominal, strict=True):
+            if name in self._settings["truncated"] and value != nominal:  # its bounds stay where they are
+                from ..sampling.distributions import DISTRIBUTIONS
+
+                entry = dict(self._settings["truncated"][name])
+                stated = DISTRIBUTIONS[entry.pop("distribution")](**entry)
+                try:
+                    members[name] = stated.moved(value / nominal).from_score(np.clip(stated.to_score(values), -8, 8))
+                except InputError:
+                    raise InputError(f"This mean of {name} lies too far beyond its bounds.", key=name) from None
+            else:
+                members[name] = values * (value / nominal) if nominal else values + value
+        return members
 
     def _accept(self, name: str, value: Any) -> Values:
         parameter = Parameter(self.unit(name), "", above=0.0 if name in self.axes else -np.inf)

@@ -43,6 +43,7 @@ from .tables import write_tables
 if TYPE_CHECKING:
     from .study import Study
 
+_OF_THE_LOAD = ("reliability", "response_sensitivity", "design")  # whose warnings do not bear on a lookup
 _PACKAGES = ("numpy", "scipy", "numba", "scikit-learn", "SALib", "xarray", "dask", "zarr")
 
 
@@ -67,7 +68,8 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
             datasets, fitted = _analyse(study, sweep, folder, replace(effort, checkpoint=folder.checkpoint), attrs)
         notes = study.problem.member().describe(()).splitlines() + notes
         summary = summarise(study, datasets, fitted.surrogate.validation, notes)
-        settings = lookup_settings(study, summary, notes)
+        of_the_load = "\n".join(datasets[name].attrs["warnings"] for name in _OF_THE_LOAD if name in datasets)
+        settings = lookup_settings(study, summary, [note for note in notes if note not in of_the_load])
         datasets["surrogate"].attrs["lookup"] = json.dumps(settings, default=np.ndarray.tolist)
 
         effort.report("Writing tables, figures and the report")
@@ -142,10 +144,10 @@ def _kept(effort: Effort, key: Any, analysis: Callable[[], xr.Dataset | None]) -
     def compute() -> xr.Dataset:
         with _notes() as notes:
             dataset = analysis()
-        return (xr.Dataset() if dataset is None else dataset).assign_attrs(notes="\n".join(notes))
+        return (xr.Dataset() if dataset is None else dataset).assign_attrs(warnings="\n".join(notes))
 
     dataset = effort.checkpoint(digest(key), compute)
-    for note in dataset.attrs.pop("notes").splitlines():
+    for note in dataset.attrs["warnings"].splitlines():
         warnings.warn(note, IsodamageWarning, stacklevel=2)
     return dataset or None
 

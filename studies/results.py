@@ -117,7 +117,8 @@ class Results:
         Returns
         -------
         xarray.Dataset
-            `probability` (level); `extrapolated`, if a design value lies outside its range; and `outside_validity`, the
+            `probability` (level), which `is_bound` at 1e-7 if it is smaller;
+            `extrapolated`, if a design value lies outside its range; and `outside_validity`, the
             share of members beyond the model's checks. The attribute `warnings` explains both.
         """
         import numpy as np
@@ -135,6 +136,7 @@ class Results:
                 "probability": variable(
                     (*case, "level"), answer.probability[rows], "probability of reaching the level"
                 ),
+                "is_bound": variable((*case, "level"), answer.is_bound[rows], "the probability is only an upper bound"),
                 "extrapolated": variable(case, answer.extrapolated[rows], "a design value is outside its range"),
                 "outside_validity": variable(case, answer.outside_validity[rows], "share outside the model's validity"),
             },

@@ -128,7 +128,7 @@ def design(study: Study, target: Target, fitted: Fitted, effort: Effort) -> xr.D
     confirm the result, the search is made on the model itself.
     """
     shapes = [study.problem.load({target.variable: end}).profile().pieces for end in target.ends]
-    using = "surrogate" if shapes[0].shape == shapes[1].shape and np.allclose(*shapes) else "model"
+    using = "surrogate" if shapes[0].shape == shapes[1].shape and np.allclose(shapes[0], shapes[1]) else "model"
     found = _Search(study, target, fitted if using == "surrogate" else None, effort).outcome()
     if found.status == "unconfirmed" and using == "surrogate":
         using, found = "model", _Search(study, target, None, effort).outcome()
@@ -170,8 +170,8 @@ def _moved(study: Study, name: str, value: float) -> tuple[Inputs, dict[str, flo
     variable, inputs = study.variables[name], study.inputs
     if variable.distribution is None:
         return inputs, {name: value}
-    scaled = variable.distribution.scaled(value / variable.nominal)
-    return Inputs({**inputs.distributions, name: scaled}, inputs.correlation), {}
+    moved = variable.distribution.moved(value / variable.nominal)
+    return Inputs({**inputs.distributions, name: moved}, inputs.correlation), {}
 
 
 def _holds(confirmed: xr.Dataset, probability: float) -> bool:
@@ -184,13 +184,24 @@ def _statement(study: Study, target: Target, status: str, value: float, confirme
     at, ends = study.display.text(value, unit), " to ".join(study.display.text(end, unit) for end in target.ends)
     goal = f"a probability of {number(target.probability, 3)} for level {target.level}"
     found = f"{'below ' * bool(confirmed['is_bound'])}{number(confirmed['probability'].item(), 3)}"
-    limits = " to ".join(number(confirmed[f"probability_{end}"].item(), 3) for end in ("lower", "upper"))
+    limits = "95 % limits " + " to ".join(
+        number(confirmed[f"probability_{end}"].item(), 3) for end in ("lower", "upper")
+    )
     if status == "found" and not len(study.inputs):
-        return f"Nothing is uncertain. A {target.variable} of {at} just keeps the member short of level {target.level}."
+        return f"Nothing is uncertain. With {target.variable} at {at}, the member just stays short of level {target.level}."
+    variable = study.variables[target.variable]
+    scaled = variable.kind in ("uniform", "triangular", "beta")
+    kept = (
+        ""
+        if variable.distribution is None
+        else " (its mean, the whole range scaled)"
+        if scaled
+        else " (its mean, CoV kept)"
+    )
     name, outside = target.variable, f"The target, {goal}, lies outside the range"
     return {
-        "found": f"A {name} of {at} gives {goal}. The model confirms {found} (95 % limits {limits}).",
-        "unconfirmed": f"The search for {goal} ended at a {name} of {at}, but the model gives {found} there.",
+        "found": f"With {name} at {at}{kept}, there is {goal}. The model confirms {found} ({limits}).",
+        "unconfirmed": f"The search for {goal} ended with {name} at {at}, but the model gives {found} there.",
         "met throughout": f"{outside}: every {name} from {ends} does better. At {at} it is {found}.",
         "out of reach": f"{outside}: no {name} from {ends} meets it. At {at} it is {found}. Widen the design range.",
     }[status]

@@ -59,7 +59,8 @@ def reliability(study: Study, levels: list[str], effort: Effort) -> xr.Dataset:
         effort.report("Failure probabilities", i, len(levels))
         options = {"seed": (study.settings.seed, 20, i), "target_cov": settings.target_cov}
         one, doubtful = estimate(Margin(study.problem, level), study.inputs, settings.method, effort, **options)
-        if doubtful:
+        curved = one.get("probability_second_order", one["probability"]).item() / max(one["probability"].item(), 1e-300)
+        if doubtful or (one.attrs["method"] == "form" and one.attrs["note"] and not 2 / 3 < curved < 3 / 2):
             warnings.warn(f"Failure probability of level {level}: {one.attrs['note']}", IsodamageWarning, stacklevel=2)
         said = {name: ((), np.array(one.attrs[name], dtype=object), labels("", name)) for name in ("method", "note")}
         found.append(one.assign(said).drop_attrs(deep=False).assign_attrs({}))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from ...models.curves import DIP, dip_warning
 from ...sampling.quantiles import quantiles
 from ...sampling.status import Status
 from ...surrogates.validation import Validation
@@ -66,6 +67,11 @@ def summarise(
     ]
     levels = list(member.limits())
     notes = [*map(outside_sentence, failed_checks), *notes]
+    diagram = study.problem.diagram
+    for axis, end in ((diagram.dose, 0), (diagram.intensity, -1)) if diagram.across == "dose" else ():
+        at_mean = datasets["bands"][f"{axis.name}_at_mean"].values
+        if (at_mean < DIP * at_mean[:, [end]]).any():
+            notes.append(dip_warning(axis))
     if counts["failed"]:
         notes.append(f"The {counts['failed']} failed runs count as members of no capacity in the bands and in lookups.")
     drivers = datasets["sensitivity"]["total"].mean(study.problem.diagram.sweep.name, skipna=False)

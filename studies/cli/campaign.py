@@ -37,12 +37,13 @@ def fit(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The netCDF file. A figure goes beside it.")],
     inputs: Annotated[list[str] | None, Option(metavar="A,B", help="By default, all other numeric columns.")] = None,
     ignore: Annotated[list[str] | None, Option(metavar="A,B", help="Columns to leave out.")] = None,
+    overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
     """Fit a surrogate to a table of runs, and cross-validate it."""
     from . import outside_runs
 
-    outside_runs.fit(table, target, output, inputs or [], ignore or [], json)
+    outside_runs.fit(table, target, output, inputs or [], ignore or [], overwrite, json)
 
 
 @app.command()

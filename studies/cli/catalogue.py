@@ -52,7 +52,13 @@ def list_models(as_json: bool) -> None:
     members = {name: member_class(name) for name in member_names()}
     if as_json:
         return print_json({name: {"summary": headline(m), "source": m.source} for name, m in members.items()})
-    print_table(["Model", "What it is", "Source"], [(name, headline(m), m.source) for name, m in members.items()])
+    print_table(
+        ["Model", "Load", "What it is", "Source"],
+        [
+            (name, "impact" if m.default_load.name == "impact" else "blast", headline(m), m.source)
+            for name, m in members.items()
+        ],
+    )
     print("`isodamage models MODEL` describes one. `isodamage new MODEL` prints a study of it.")
 
 

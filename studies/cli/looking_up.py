@@ -8,7 +8,7 @@ from typing import Any
 from ...models.declaration import suggest
 from ...models.errors import InputError
 from ..display import number
-from ..lookup import Lookup
+from ..lookup import OTHER_LOAD_KEYS, Lookup
 from ..reading.quantities import quantity
 from ..results import Results
 from .console import print_json, warn
@@ -40,12 +40,16 @@ def lookup(
     answer = table(query)
     probability = dict(zip(table.levels, answer.probability[0], strict=True))
     if as_json:
-        flags = {"extrapolated": answer.extrapolated[0], "outside_validity": answer.outside_validity[0]}
+        flags = {
+            "is_bound": dict(zip(table.levels, answer.is_bound[0], strict=True)),
+            "extrapolated": answer.extrapolated[0],
+            "outside_validity": answer.outside_validity[0],
+        }
         print_json({"probability": probability} | flags | {"warnings": answer.warnings})
     else:
         print("Probability of reaching each damage level" + (", EXTRAPOLATED:" if answer.extrapolated[0] else ":"))
-        for level, value in probability.items():
-            print(f"  {level}: {'below 1e-06' if 0 < value < 1e-6 else number(value, 3)}")
+        for (level, value), is_bound in zip(probability.items(), answer.is_bound[0], strict=True):
+            print(f"  {level}: {'below ' if is_bound else ''}{number(value, 3)}")
     warn(answer.warnings)
 
 
@@ -57,7 +61,9 @@ def _lookup_table(lookup: Lookup, query: dict[str, Any], path: Path, as_json: bo
     table, known, unused = TableFile(path), [*lookup.axes, *lookup.names], []
     for column in table.columns:
         name = column.name.removeprefix("peak_") if column.name == "peak_pressure" else column.name
-        if name not in (*known, *lookup.fixed) and not suggest(name, known, cutoff=0.8).startswith("Did"):
+        if name not in (*known, *lookup.fixed, *OTHER_LOAD_KEYS) and not suggest(name, known, cutoff=0.8).startswith(
+            "Did"
+        ):
             unused.append(column.heading)
             continue
         try:

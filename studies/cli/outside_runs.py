@@ -24,17 +24,23 @@ def suggest(file: Path, runs: int, output: Path | None, overwrite: bool, as_json
     _deliver(TableSurrogate.load(file).suggest(runs), output, as_json)
 
 
-def fit(table: Path, target: str, output: Path, inputs: list[str], ignore: list[str], as_json: bool) -> None:
+def fit(
+    table: Path, target: str, output: Path, inputs: list[str], ignore: list[str], overwrite: bool, as_json: bool
+) -> None:
     from ..figures.outside_runs import draw_fit
 
     _check_output(output)
-    if output.suffix.lower() in (".png", ".svg") or (output.exists() and not _is_replaceable(output)):
-        raise InputError(f"{output}: the surrogate would replace another kind of file. Choose a name such as fit.nc.")
+    if output.suffix.lower() in (".png", ".svg"):
+        raise InputError(f"{output}: the figure takes that name. Choose one such as fit.nc.")
+    files = [output, output.with_suffix(".png"), output.with_suffix(".svg")]
+    taken = [path for path in files if path.exists() and (path.is_dir() or path.stat().st_size)]
+    if taken and not overwrite and not _is_a_fit(output):  # an earlier fit is replaced, with its figures
+        raise InputError(f"{taken[0]}: the fit would replace another kind of file. Rename it, or add --overwrite.")
     surrogate = TableSurrogate.fit(table, target, inputs=_names(inputs) or None, ignore=_names(ignore))
     output.parent.mkdir(parents=True, exist_ok=True)
     surrogate.save(output)
     draw_fit(surrogate.dataset, surrogate.summary, output)
-    files = [str(path) for path in (output, output.with_suffix(".png"), output.with_suffix(".svg"))]
+    files = list(map(str, files))
     if as_json:
         print_json(surrogate.summary | {"files": files})
     else:
@@ -98,10 +104,12 @@ def _names(lists: list[str]) -> list[str]:
     return [name.strip() for text in lists for name in re.split(r",(?![^\[(]*[\])])", text) if name.strip()]
 
 
-def _is_replaceable(path: Path) -> bool:
-    """Whether a file is netCDF by its name or its start, or empty."""
-    with path.open("rb") as file:
-        return path.suffix == ".nc" or file.read(4) in (b"\x89HDF", b"")
+def _is_a_fit(path: Path) -> bool:
+    try:
+        TableSurrogate.load(path)
+    except InputError:
+        return False
+    return True
 
 
 def _check_output(path: Path) -> None:

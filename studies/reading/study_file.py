@@ -15,6 +15,7 @@ from ...models.loads import load_class
 from ...models.member import Member
 from ...models.members import member_class, member_names
 from ...sampling.inputs import Inputs
+from ..display import percent
 from ..problem import LOAD, Problem
 from .own_model import OwnModel
 from .quantities import quantity
@@ -180,7 +181,8 @@ def _refuse_impossible(problem: Problem, variables: Mapping[str, Variable], inpu
     trials: list[tuple[str, Any]] = [("", stated)]
     for name, variable in variables.items():
         for end in variable.design or ():
-            moved = stated[name] * end / variable.nominal if name in stated else end
+            spread = variable.distribution
+            moved = spread.moved(end / variable.nominal).from_score(spread.to_score(stated[name])) if spread else end
             trials.append((f" at the end of the design range of {name}", stated | {name: moved}))
     for where, values in trials:
         for table, build in (("member", problem.member), ("load", problem.load)):
@@ -188,5 +190,6 @@ def _refuse_impossible(problem: Problem, variables: Mapping[str, Variable], inpu
                 build(values)
             except InputError as error:
                 share = np.mean(error.samples) if error.samples is not None else 1.0
-                message = f"{100 * share:.2g} % of the samples are impossible{where}. {error}"
-                raise InputError(f"{message} Or narrow the scatter.", key=f"{table}.{error.key}") from None
+                message = f"{percent(float(share))} of the samples are impossible{where}. {error}"
+                fix = "Or narrow the design range." if where else "Or narrow the scatter."
+                raise InputError(f"{message} {fix}", key=f"{table}.{error.key}") from None

@@ -33,6 +33,12 @@ class Variable:
     distribution: Distribution | None = None
     design: tuple[float, float] | None = None
 
+    @property
+    def truncated(self) -> bool:
+        """Whether it has bounds that stay put when a design value moves its mean."""
+        bounds = (getattr(self.distribution, end, None) for end in ("lower", "upper"))
+        return self.kind not in (*_KEYS, "beta") and any(bound is not None for bound in bounds)
+
 
 @contextmanager
 def under(key: str) -> Iterator[None]:
@@ -135,7 +141,7 @@ def _distributed(
         for end in design or ():
             if not end * nominal > 0:
                 raise InputError("A design value scales the distribution, so it must have the sign of the mean.")
-            _refuse_impossible(distribution.scaled(end / nominal), parameter)
+            _refuse_impossible(distribution.moved(end / nominal), parameter)
     return Variable(*_about(parameter), mean, nominal, kind, distribution, design)
 
 

@@ -15,7 +15,7 @@ import xarray as xr
 
 from ...models.declaration import Choice, Points
 from ..display import number, percent
-from ..lookup import Lookup
+from ..lookup import Lookup, shape_note
 from . import words
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def write_report(study: Study, datasets: Mapping[str, xr.Dataset], summary: Mapp
         else None,
         fits=_fits(study, datasets["fragility"]),
         description=" ".join((type(member).__doc__ or "").split("\n\n")[0].split()),
-        diagram=diagram,
+        shape=shape_note(load),
         check=_load_check(study, Lookup(folder / "surrogate.nc"), bands),
     )
     (folder / "report.html").write_text(html, encoding="utf-8")

@@ -64,14 +64,15 @@ def band_table(bands: xr.Dataset, diagram: Diagram, display: Display) -> Table:
 def reliability_table(summary: Mapping[str, Any]) -> Table:
     def row(level: str, found: Mapping[str, Any]) -> list[str]:
         limits, beta = [found[f"probability_{end}"] for end in ("lower", "upper")], found["beta"]
+        method = "exact" if found["calls"] == 1 else found["method"].replace("_", " ")
         certain = 0.9995 < found["probability"] < 1
-        known = not certain and all(limit is not None and np.isfinite(limit) for limit in limits)
+        known = not certain and found["calls"] > 1 and all(limit is not None and np.isfinite(limit) for limit in limits)
         return [
             level,
             "over 0.999" if certain else "below " * found["is_bound"] + number(found["probability"], 3),
             " to ".join(number(limit, 3) for limit in limits) if known else "",
             "" if beta is None or not np.isfinite(beta) else "above " * found["is_bound"] + f"{beta:.2f}",
-            found["method"].replace("_", " ") + ("" if found["converged"] or found["is_bound"] else ", NOT CONVERGED"),
+            method + ("" if found["converged"] or found["is_bound"] else ", NOT CONVERGED"),
             f"{found['calls']:,}",
         ]
 

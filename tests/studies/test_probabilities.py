@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm
+from scipy.stats import norm, truncnorm
 
 from isodamage.models import InputError, SurfaceBurst
 from isodamage.studies import Study
@@ -114,6 +114,28 @@ def test_a_target_outside_the_range_is_reported(run_text, beta, status):
     assert results.design.attrs["status"] == status
     assert results.summary["design"]["value"] is None
     assert any("outside the range" in note for note in results.summary["warnings"])
+
+
+def test_a_moved_mean_leaves_truncation_where_it_is(run_text):
+    cut = 'distribution = "normal", mean = "1 N/m", cov = 0.2, lower = "0.8 N/m"'
+    text = STUDY.replace('distribution = "lognormal", mean = "1 N/m", cov = 0.2', cut).replace("4.2", "1")
+    results = run_text(re.sub("peak_pressure = .*", 'peak_pressure = "1.2 Pa"', text))
+
+    def probability(mean):
+        return truncnorm.cdf(1.2, (0.8 - mean) / (0.2 * mean), np.inf, mean, 0.2 * mean)
+
+    assert probability(results.design["value"].item()) == pytest.approx(norm.sf(1), rel=0.06)
+    found = results.lookup(pressure=1.2, duration=100, stiffness=[0.9, 1.6])["probability"].sel(level="near")
+    np.testing.assert_allclose(found, probability(np.array([0.9, 1.6])), atol=0.005)
+
+
+def test_suction_is_stated_in_lookups_and_a_dip_is_flagged(run_text):
+    suction = 'shape = "friedlander"\nnegative_pressure = "0.25 Pa"\nnegative_duration = "3 s"\nduration = "1 s"'
+    text = STUDY.split("[sensitivity]")[0].replace('duration = "100 s"', "").replace('shape = "rectangular"', suction)
+    results = run_text(text)
+    assert "a suction of 41.7 % of its peak" in results.lookup(pressure=1, duration=1).attrs["warnings"]
+    for warnings in (results.bands.attrs["warnings"], Study.parse(text).curve().attrs["warnings"]):
+        assert "dips below its impulse asymptote" in warnings
 
 
 def test_a_design_input_that_changes_the_pulse_is_searched_on_the_model(run_text):
