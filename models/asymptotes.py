@@ -45,7 +45,8 @@ def pulse_asymptotes(member: Member, load: Load) -> tuple[Values, Values]:
         # A rise that scales with the duration ends as a static load.
         return _static_capacities(member), impulse
     # A pulse that must be followed to its end cannot be made as long as one that is decided in the first swing.
-    factor = 1e3 if gradual or rebounds else 1e7
+    followed = (profile.has_suction & np.isinf(profile.mild_from)).any() or np.any(member.weaker_in_rebound)
+    factor = 1e3 if gradual or followed or (rebounds and member.mechanics.degrees_of_freedom == 2) else 1e7
     long = [member.capacities(knee[:, [i]] * factor, load, [level]) for i, level in enumerate(member.limits())]
     return np.concatenate(long, axis=1)[..., 0], impulse
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,8 @@ class Profile:
     pieces: Values
     ripple: float = 0.0
     """A rise or a suction smaller than this is not a feature of the pulse."""
+    mild_from: Any = np.inf
+    """The duration, in natural periods, from which the suction cannot take a symmetric member as far as its peak."""
 
     @classmethod
     def none(cls) -> Self:

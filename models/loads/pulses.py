@@ -5,6 +5,7 @@ its shape: rise time and suction scale with it.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -27,6 +28,8 @@ PRESSURE_IMPULSE = Diagram(
 )
 
 STEEPEST_DECAY = 100.0
+_MILD = 0.6  # suction over peak pressure
+_SLOW = 5.0  # natural periods for the load to decay in, and for the suction to last
 
 
 class Pressure(Load):
@@ -182,7 +185,11 @@ class Friedlander(Pulse):
             s = t / length[..., None]
             return -depth * 6.75 * s * (1 - s) ** 2
 
-        return positive.then(Profile.of(suction, length * np.array([0.0, 1 / 3, 1.0])))
+        # A sudden load that then changes slowly leaves a vibration smaller than its own static effect. With a slow
+        # suction well short of the peak on top, that stays below the first swing.
+        slow = _SLOW * np.maximum(1 + _shared(self.decay), 1 / length[:, 0])
+        whole = positive.then(Profile.of(suction, length * np.array([0.0, 1 / 3, 1.0])))
+        return replace(whole, mild_from=np.where(depth[:, 0, 0] <= _MILD, slow, np.inf))
 
 
 def friedlander_profile(decay: Values) -> Profile:

@@ -47,9 +47,9 @@ class Batch(NamedTuple):
     constants: Any  # (constant, sample)
     period: Any  # (sample,)
     pieces: Any  # (sample, piece, 5): its length in durations, then its cubic for a unit peak
-    counting_from: Any  # (sample,) the piece from which turning points count
-    waiting: Any  # (sample,) the time until then, in durations
-    rebounds: Any  # (sample,) whether rebound must be followed
+    falling_from: Any  # (sample,) the piece from which turning points count, unless rebound is followed
+    waiting: Any  # (sample, 2): the time until then and until the end of the load, in durations
+    rebounds_below: Any  # (sample,) rebound is followed if the duration is less than so many periods
     turns: int
     one_swing: bool  # whether the first peak under a falling load decides, with one degree of freedom
 
@@ -57,6 +57,11 @@ class Batch(NamedTuple):
 @compiled
 def row(array: Any, sample: int) -> int:
     return sample if len(array) > 1 else 0
+
+
+@compiled
+def rebounds(batch: Batch, sample: int, sweep: float) -> bool:
+    return sweep < batch.rebounds_below[row(batch.rebounds_below, sample)] * batch.period[row(batch.period, sample)]
 
 
 @compiled
@@ -71,10 +76,10 @@ def seat(batch: Batch, block: Any, lane: int, sample: int) -> None:
 def begin(batch: Batch, block: Any, lane: int, sample: int, intensity: float, sweep: float, stop: Any) -> int:
     """Start a run from rest, and return the number of its first piece of load."""
     period = batch.period[row(batch.period, sample)]
+    minima = 1.0 if rebounds(batch, sample, sweep) else 0.0
     # Over many cycles the small loss of amplitude in each step adds up, so a long wait takes shorter steps.
-    cycles = batch.waiting[row(batch.waiting, sample)] * sweep / period
+    cycles = batch.waiting[row(batch.waiting, sample), int(minima)] * sweep / period
     tolerance = _TOLERANCE if cycles < 10.0 else _TOLERANCE * (10.0 / cycles) ** 0.6
-    minima = 1.0 if batch.rebounds[row(batch.rebounds, sample)] else 0.0
     turns = batch.turns * (1.0 + minima)
     hopeful = cycles <= MOST_CYCLES and 0.0 < period < math.inf and math.isfinite(intensity * sweep)
     steps = 0.0 if hopeful else math.inf
@@ -100,7 +105,7 @@ def _enter(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
         piece += 1
     if piece < p.shape[1]:
         length, a = p[shape, piece, 0] * run.sweep, run.intensity
-        counting = 1.0 if piece >= batch.counting_from[row(batch.counting_from, sample)] else 0.0
+        counting = 1.0 if not run.minima_count and piece >= batch.falling_from[shape] else 0.0
         c0, c1, c2, c3 = p[shape, piece, 1], p[shape, piece, 2], p[shape, piece, 3], p[shape, piece, 4]
         store(block, PIECE, lane, Piece(1.0 / length, a * c0, a * c1, a * c2, a * c3, counting, 0.0))
     else:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from .compiler import compiled, kernel
 from .lanes import LANES, MOTION, Motion, call, load, store
-from .runs import MOST_STEPS, STEPS_A_CALL, Batch, begin, carry_on, has_failed, row, seat, waiting_lanes
+from .runs import MOST_STEPS, STEPS_A_CALL, Batch, begin, carry_on, has_failed, rebounds, row, seat, waiting_lanes
 
 _MARGIN = 1.02  # a run is cut short only this far past the limit, so G is exact near the root
 _MOST_RUNS = 200
@@ -105,9 +105,8 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 pieces[lane] = carry_on(batch, block, lane, i, pieces[lane])
                 if pieces[lane] >= 0:
                     continue
-                m, shape = load(Motion, block, MOTION, lane), row(batch.rebounds, i)
-                creep = batch.rebounds[shape]
-                one_swing = batch.one_swing and batch.counting_from[shape] == 0 and not creep
+                m, creep = load(Motion, block, MOTION, lane), rebounds(batch, i, sweep[row(sweep, i), int(s.point)])
+                one_swing = batch.one_swing and batch.falling_from[row(batch.pieces, i)] == 0 and not creep
                 ratio = _reach(m, limit[row(limit, i), 0], limit[row(limit, i), 1], one_swing)
                 s, done = _narrow(_charged(s, m), ratio, creep)
                 failed = has_failed(m) or s.runs > _MOST_RUNS or s.budget <= 0.0
@@ -116,6 +115,7 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                     out[i, point] *= math.nan if failed else math.exp(s.x)
                     root = s.root if failed else s.x
                     trend = max(-0.1, min(root - s.root, 0.1)) if point > 0 else 0.0
+                    creep = rebounds(batch, i, sweep[row(sweep, i), min(point + 1, out.shape[1] - 1)])
                     s = _open(point + 1, root + trend, 0.5 if failed else min(s.slope, 20.0), root, s.budget, creep)
                     if point + 1 == out.shape[1] or s.budget <= 0.0:
                         for later in range(point + 1, out.shape[1]):
@@ -130,7 +130,7 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 running += 1
                 seat(batch, block, lane, i)
                 budget = max(_STEPS_A_POINT * out.shape[1], _LEAST_BUDGET)
-                s = _open(0, 0.0, 0.5, 0.0, budget, batch.rebounds[row(batch.rebounds, i)])
+                s = _open(0, 0.0, 0.5, 0.0, budget, rebounds(batch, i, sweep[row(sweep, i), 0]))
             store(searches, 0, lane, s)
             stop = (_MARGIN * limit[row(limit, i), 0], _MARGIN * limit[row(limit, i), 1])
             intensity = out[i, int(s.point)] * math.exp(s.x)

@@ -45,10 +45,7 @@ class System:
         """Every step of the first sample: `runs.TRACED` and the fields of the state."""
         batch = self._batch(profile)
         if self.mechanics.unloads:
-            whole = np.array([profile.pieces.shape[1]])
-            turns = max(_FREE_CYCLES, batch.turns)
-            batch = batch._replace(counting_from=whole, waiting=profile.time_to(whole), turns=turns)
-            batch = batch._replace(rebounds=np.array([True]))
+            batch = batch._replace(rebounds_below=np.array([np.inf]), turns=max(_FREE_CYCLES, batch.turns))
         block = new_block(len(self.constants))
         piece = runs.begin_trace(batch, block, intensity, sweep, (stop[0, 0], stop[0, 1]))
         names = (*runs.TRACED, *self.mechanics.state._fields)
@@ -90,19 +87,21 @@ class System:
 
     def _batch(self, profile: Profile) -> runs.Batch:
         mechanics = self.mechanics
-        rebounds = (profile.has_suction | self.weaker_in_rebound) & mechanics.unloads
-        counting_from = np.where(rebounds, profile.pieces.shape[1], profile.falling_from)
+        one_swing = mechanics.turns == mechanics.degrees_of_freedom == 1
+        by_suction = np.where(profile.has_suction, profile.mild_from if one_swing else np.inf, 0.0)
+        rebounds_below = np.where(self.weaker_in_rebound, np.inf, by_suction) if mechanics.unloads else np.zeros(1)
+        ends = (profile.falling_from, np.array([profile.pieces.shape[1]]))
         return runs.Batch(
             code=mechanics.callbacks(),
             states=len(mechanics.state._fields),
             constants=_plain(np.stack(np.broadcast_arrays(*map(_constant, self.constants)))),
             period=_plain(self.period),
             pieces=_plain(profile.pieces),
-            counting_from=counting_from,
-            waiting=profile.time_to(counting_from),
-            rebounds=rebounds,
+            falling_from=profile.falling_from,
+            waiting=np.stack([profile.time_to(end) for end in ends], axis=1),
+            rebounds_below=_plain(rebounds_below),
             turns=mechanics.turns,
-            one_swing=mechanics.turns == mechanics.degrees_of_freedom == 1,
+            one_swing=one_swing,
         )
 
 

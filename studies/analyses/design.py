@@ -188,7 +188,7 @@ def _statement(study: Study, target: Target, status: str, value: float, confirme
         number(confirmed[f"probability_{end}"].item(), 3) for end in ("lower", "upper")
     )
     if status == "found" and not len(study.inputs):
-        return f"Nothing is uncertain. With {target.variable} at {at}, the member just stays short of level {target.level}."
+        return f"With {target.variable} at {at}, the member just stays short of level {target.level}."
     variable = study.variables[target.variable]
     scaled = variable.kind in ("uniform", "triangular", "beta")
     kept = (

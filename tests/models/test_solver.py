@@ -14,6 +14,7 @@ import isodamage.models
 from isodamage.models import Friedlander, HalfSine, InputError, IsodamageWarning, Oscillator, Triangular
 from isodamage.models.members import member_class
 from isodamage.models.solver import compiler, lanes, step
+from isodamage.studies import Study
 
 ROOT = Path(__file__).parents[2]
 on_x86 = pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 instructions")
@@ -111,3 +112,25 @@ with event.install_recorder("numba:run_pass") as passes:
     materials = copy / "materials.py"  # inlined from another file, which numba does not watch
     materials.write_text(materials.read_text().replace("back + strength", "back + 2 * strength"))
     assert run() == (pytest.approx(1.5, rel=1e-3), True)
+
+
+@pytest.mark.parametrize("model", ["oscillator", "steel_beam", "rc_slab", "catenary_beam", "tabulated"])
+def test_a_suction_that_is_skipped_would_not_have_governed(model, example):
+    """At the edge of what counts as mild and slow, the whole history stays within the first swing."""
+    member = Study.parse(example(model)).problem.member().replace(model_error=None)
+    member = member.replace(damping=0) if "damping" in member.declarations else member
+    for decay, length in ((0.0, 1.0), (0.0, 3.0), (3.0, 0.25), (1.0, 2.0)):
+        duration = 5.01 * max(1 + decay, 1 / length) * member.period[0]
+
+        def pulse(peak, decay=decay, length=length, duration=duration):
+            suction = {"negative_pressure": 0.6 * peak, "negative_duration": length * duration}
+            return Friedlander(peak_pressure=peak, duration=duration, decay=decay, **suction)
+
+        for capacity in member.capacity([duration], pulse(1.0)).values.ravel():
+            assert not member.response(pulse(0.998 * capacity))["failed"]
+            for share in (0.3, 0.998):
+                history = member.response(pulse(share * capacity))
+                assert history["peak_displacement"] == pytest.approx(
+                    member.extremes(pulse(share * capacity))[0, 0], 0.01
+                )
+                assert -history["min_displacement"] < history["peak_displacement"]
