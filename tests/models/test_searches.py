@@ -67,8 +67,10 @@ def test_crossing_the_static_asymptote_is_not_quasi_static():
 
 def test_a_failed_solution_is_never_taken_as_safe():
     class Failing(Oscillator):
-        def capacities(self, sweep, load):
-            return np.where((sweep[:, None] > 1) & (sweep[:, None] < 9), np.nan, super().capacities(sweep, load))
+        def capacities(self, sweep, load, levels=None):
+            return np.where(
+                (sweep[:, None] > 1) & (sweep[:, None] < 9), np.nan, super().capacities(sweep, load, levels)
+            )
 
     member = Failing(mass=1, stiffness=1, damage={"a": LEVELS["a"]})
     assert impulse_at_pressure(member, [20.0056, 0.51]).values.ravel() == pytest.approx(
