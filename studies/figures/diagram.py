@@ -103,7 +103,7 @@ class Plane:
         for i, dose in enumerate(values[(values > at_edge[0]) & (values < at_edge[1])]):
             line = (dose / diagram.dose_of(1.0, x, 1.0)) ** (1 / diagram.power) / up.size
             label = None if i else f"Equal {diagram.dose.long_name}"
-            ax.plot(x / across.size, line, ":", color="#777777", linewidth=0.8, zorder=0.6, label=label)
+            ax.plot(x / across.size, line, ":", color="#666666", linewidth=0.8, zorder=1.5, label=label)
             text = self.display.text(dose, diagram.dose.unit, 2)
             ax.annotate(
                 text,
@@ -113,8 +113,8 @@ class Plane:
                 ha="right",
                 va="top",
                 size=7.5,
-                color="#555555",
-                path_effects=_HALO,
+                color="#222222",
+                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1},
             )
 
     def _nearest(self, dataset: xr.Dataset) -> list[Any]:
