@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint bench docs browser
+.PHONY: demo test test-quick test-slow lint bench docs browser
 
 demo: $(VENV)/.run
 	mkdir -p demo
@@ -11,7 +11,10 @@ demo: $(VENV)/.run
 	$(BIN)/isodamage run demo/wall.toml -o demo/results
 	$(BIN)/isodamage lookup demo/results --pressure "4.5 MPa" --impulse "4.5 kPa*s" --set core_thickness="80 mm"
 
-test: lint browser
+test: browser
+	$(MAKE) --no-print-directory -j 2 lint test-quick
+
+test-quick: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist loadfile -rs
 
 test-slow: $(VENV)/.test
@@ -42,8 +45,10 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+# Python byte-compiles the few modules that are imported, which is quicker than pip compiling them all.
+unexport PYTHONDONTWRITEBYTECODE
 $(VENV)/.test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[test]"
 	touch $@
 
 # The peers are optional: the benchmark reports one that did not install as missing.
