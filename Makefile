@@ -14,7 +14,10 @@ demo: $(VENV)/.run
 test: browser
 	$(MAKE) --no-print-directory -j 2 lint test-quick
 
+# Byte-compile the models, as installing a wheel does. A process that reads them from source can give a kernel another
+# cache key than one that reads bytecode, which costs one more compilation.
 test-quick: $(VENV)/.test
+	$(BIN)/python -m compileall -q models
 	$(BIN)/pytest -n 2 --dist loadfile -rs
 
 test-slow: $(VENV)/.test
