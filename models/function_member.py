@@ -14,6 +14,7 @@ from .loads.impact import Impact
 from .loads.load import Axis, Load
 from .loads.pulses import Triangular
 from .member import Member
+from .solver.first_crossing import FULL_DEPTH, Cases, first_crossing
 
 _BLAST = {"peak_pressure": "intensity", "pressure": "intensity", "duration": "sweep", "impulse": "dose"}
 _IMPACT = {"velocity": "intensity", "mass": "sweep"}
@@ -36,13 +37,18 @@ class FunctionMember(Member):
     def _gives_capacity(self) -> bool:
         return set(self.roles.values()) == {"sweep"}
 
-    def _call(self, load: Load, intensity: Any, sweep: Values) -> Values:
-        """The function at (sample, point), called once on flat arrays."""
-        dose = load.diagram.dose_of(intensity, sweep, load.fullness[:, None])
+    def _call(self, load: Load, intensity: Any, sweep: Values, samples: Cases | None = None) -> Values:
+        """The function at (sample, point), called once on flat arrays. By default it is for all samples."""
+
+        def column(values: Values) -> Values:
+            return values[:, None] if samples is None or len(values) == 1 else values[samples, None]
+
+        dose = load.diagram.dose_of(intensity, sweep, column(load.fullness))
         known = {"intensity": intensity, "sweep": sweep, "dose": dose}
         arguments = {name: known[role] for name, role in self.roles.items()}
-        arguments |= {name: self._values[name][:, None] for name in self._given if name != "model_error"}
-        shape = np.broadcast_shapes((self.size_under(load), 1), np.shape(intensity), sweep.shape)
+        arguments |= {name: column(self._values[name]) for name in self._given if name != "model_error"}
+        size = self.size_under(load) if samples is None else len(samples)
+        shape = np.broadcast_shapes((size, 1), np.shape(intensity), sweep.shape)
         found = np.asarray(
             type(self).function(**{name: np.broadcast_to(a, shape).flatten() for name, a in arguments.items()})
         )
@@ -91,7 +97,21 @@ class FunctionMember(Member):
             trial = np.where(moving & ~failed, following, trial)
             if not moving.any():
                 break
-        return np.where(failed | (above > 1.001 * below), np.nan, trial)
+        roots = np.where(failed | (above > 1.001 * below), np.nan, trial)
+        return self._lowest(roots, sweep, load, limit)
+
+    def _lowest(self, roots: Values, sweep: Values, load: Load, limit: Values) -> Values:
+        """Nothing says that the function's peak rises with the load, so look below each root for a lower one."""
+        samples, points = np.nonzero(~np.isnan(roots))
+        sweeps = np.broadcast_to(sweep, roots.shape)[samples, points]
+
+        def response(cases: Cases, intensity: Values) -> Values:
+            peaks = self._call(load, intensity[:, None], sweeps[cases, None], samples[cases])[:, 0]
+            return np.abs(peaks) / limit[samples[cases], 0]
+
+        depth, softens = np.full(len(samples), FULL_DEPTH), np.zeros(len(samples), dtype=bool)
+        roots[samples, points] = first_crossing(response, roots[samples, points], depth, softens)
+        return roots
 
     def sweep_range(self, load: Load) -> tuple[float, float]:
         if self.default_load is Impact:

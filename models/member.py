@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 
 # Absurd inputs overflow. What comes of that is reported as a failed solve, in place of NumPy's warnings.
 quietly = np.errstate(all="ignore")
+
+SIZE_OF_DEFLECTION = "size of the deflection"
+_LARGEST_ROTATION = np.radians(30.0)  # where the sine and the tangent, which the members take as one, differ by 15 %
 
 
 class Member(Declared):
@@ -49,6 +53,10 @@ class Member(Declared):
     default_load: ClassVar[type[Load]] = Triangular
     second_limit: ClassVar[dict[str, str]] = {}
     """The name and meaning of the criterion that limits the second degree of freedom, if there is one."""
+    level_meanings: ClassVar[dict[str, str]] = {}
+    """What it means to reach each of the member's own levels."""
+    damage_states: ClassVar[dict[str, str]] = {}
+    """The standard's name for the state beyond each of those levels, and for "undamaged", where it has another."""
 
     model_error = Parameter("", "True over calculated capacity", default=1.0)
 
@@ -87,6 +95,11 @@ class Member(Declared):
     def rotation_arm(self) -> Values | None:
         """The distance in m from the support to the peak displacement."""
         return None
+
+    @property
+    def extent(self) -> Any:
+        """For a member with no `rotation_arm`: a length in m that no real deflection of it exceeds."""
+        return 10.0
 
     @property
     def failure_displacements(self) -> tuple[Any, Any]:
@@ -131,8 +144,9 @@ class Member(Declared):
         model's validity, raise an `IsodamageWarning`.
         """
         with np.errstate(all="ignore"):
-            peaks = self.extremes(load)[0]
-            messages = unsolved(self, load, peaks, load.sweep) + [check.message for check in self.failed_checks(load)]
+            extremes = self.extremes(load)
+            peaks, failed = extremes[0], self.failed_checks(load, extremes=extremes)
+            messages = unsolved(self, load, peaks, load.sweep) + [check.message for check in failed]
         for message in messages:
             warnings.warn(message, IsodamageWarning, stacklevel=2)
         return peaks
@@ -147,6 +161,15 @@ class Member(Declared):
         if mark_failure and np.isfinite(stop).any():
             extremes[0, (np.maximum(extremes[0], -extremes[1]) >= stop[:, 0]) | (extremes[2] >= stop[:, 1])] = np.inf
         return extremes
+
+    @quietly
+    def lowest_displacement(self, load: Load) -> Values:
+        """The displacement in m furthest against the load, for each sample: zero, or negative."""
+        if not (self.mechanics and self.mechanics.unloads):
+            raise InputError(f"{self.name} is followed only up to its peak, so it gives no rebound.")
+        followed = replace(self.system(), weaker_in_rebound=True)
+        size, intensity = self.size_under(load, magnitude=True), load.intensity / self.model_error
+        return followed.peaks(load.profile(), intensity, load.sweep, self.failure_limit(), size)[1]
 
     @quietly
     def response(self, load: Load) -> xr.Dataset:
@@ -217,6 +240,19 @@ class Member(Declared):
             out *= self.model_error[:, None, None]
         return out
 
+    @quietly
+    def shortfall(self, load: Load, level: str) -> Values:
+        """The logarithm of a level's limit over the peak under this very load. At zero or less the level is reached."""
+        (high, low, second), limit = self.extremes(load), self.limits()[level]
+        peak = np.fmax(np.maximum(high, -low) / limit[:, 0], second / limit[:, 1])
+        return -np.log(np.where(np.isinf(high), np.inf, peak))
+
+    def peak_can_fall(self, load: Load) -> bool:
+        """Whether a greater load of this shape and sweep might leave a smaller peak."""
+        if not self.mechanics:
+            return self.has_response
+        return not self.system().has_one_root(load.profile(), load.sweep[:, None])
+
     @property
     def has_levels(self) -> bool:
         return bool(self.damage or self.levels())
@@ -239,13 +275,24 @@ class Member(Declared):
         return {level: np.minimum(self._limit(criteria), self.failure_limit()) for level, criteria in levels.items()}
 
     @quietly
-    def failed_checks(self, load: Load | None = None, sweep: Values | None = None) -> list[Check]:
-        """The validity checks that some sample does not pass: under a load, or for its shape along a `sweep`."""
+    def failed_checks(
+        self, load: Load | None = None, sweep: Values | None = None, *, extremes: Values | None = None
+    ) -> list[Check]:
+        """The validity checks that some sample does not pass: under a load, or for its shape along a `sweep`.
+
+        Given the `extremes` of a response, their size is checked in place of that of the damage limits.
+        """
         checks = [*self.checks(), *((*load.shape_checks(), *self.shape_checks(load)) if load else ())]
         if sweep is not None:
             checks += [check._replace(passed=np.all(check.passed)) for check in self.sweep_checks(sweep)]
         elif load and load.has_magnitude:
             checks += [*load.checks(np.nan_to_num(getattr(self, "span", 0.0))), *self.load_checks(load)]
+        if extremes is not None:
+            reach = np.maximum(extremes[0], -extremes[1])
+            checks.append(self._size_check(SIZE_OF_DEFLECTION, reach, "The deflection"))
+        elif self.has_levels:
+            for level, limit in self.limits().items():
+                checks.append(self._size_check(f"size of {level}", limit[:, 0], f"The limit of level {level!r}"))
         for level, criteria in (self.damage or {}).items():
             limit = self._limit(criteria)
             message = f"The member fails before it reaches the limit of level {level!r}, so failure is that level."
@@ -254,13 +301,24 @@ class Member(Declared):
             )
         return [check for check in checks if not np.all(check.passed)]
 
+    def _size_check(self, name: str, displacement: Values, subject: str) -> Check:
+        largest = self.extent if self.rotation_arm is None else np.tan(_LARGEST_ROTATION) * self.rotation_arm
+        absurd = (displacement > largest) & (displacement < np.inf)  # an infinite one is a failure
+        return Check(
+            name,
+            ~absurd,
+            f"{subject} is far too large for a member of this size, so the model's small-deflection equations do not "
+            "hold. A real member would have failed by then. Check the units.",
+        )
+
     def describe(self, failed: Iterable[Check], more: Iterable[str] = ()) -> str:
         """The warnings of a result, a line each."""
         return "\n".join(filter(None, [self.caution, *more, *(check.message for check in failed)]))
 
     def valid(self, load: Load | None = None) -> NDArray[np.bool_]:
         """Which samples pass every validity check."""
-        return passing(self.failed_checks(load), self.size_under(load) if load else self.size)
+        extremes = self.extremes(load) if load and load.has_magnitude and self.has_response else None
+        return passing(self.failed_checks(load, extremes=extremes), self.size_under(load) if load else self.size)
 
     # Between the member and the solver. A member with a closed form overrides the first two.
 

@@ -53,7 +53,8 @@ def response(member: Member, load: Load) -> xr.Dataset:
         result["limit"] = ("level", [limit[0, 0] for limit in limits.values()], labels("m", "limiting displacement"))
         reached = [failed or (reach >= limit[0]).any() for limit in limits.values()]
         result["reached"] = ("level", reached, labels("", "the level is reached"))
-    result.attrs["warnings"] = member.describe(member.failed_checks(load))
+    extremes = np.array([[np.inf if failed else reach[0]], [0.0], [reach[1]]])
+    result.attrs["warnings"] = member.describe(member.failed_checks(load, extremes=extremes))
     result.attrs["agreement"] = member.agreement
     return result
 

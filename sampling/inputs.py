@@ -1,6 +1,6 @@
 """The joint distribution of the uncertain inputs: named marginals, tied by a Gaussian copula."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from numbers import Real
 from types import MappingProxyType
 
@@ -82,6 +82,11 @@ class Inputs:
                 merged = linked[a] | linked[b]
                 linked.update(dict.fromkeys(merged, merged))
         return tuple(dict.fromkeys(tuple(name for name in self.names if name in group) for group in linked.values()))
+
+    def only(self, names: Collection[str]) -> "Inputs":
+        """The joint distribution of those inputs that are among `names`."""
+        kept = {name: distribution for name, distribution in self._distributions.items() if name in names}
+        return Inputs(kept, {pair: r for pair, r in self._correlation.items() if set(pair) <= kept.keys()})
 
     def from_normal(self, z: ArrayLike) -> dict[str, np.ndarray]:
         """Map independent standard normals `z`, of shape (n, d), to the n values of each input."""

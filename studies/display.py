@@ -85,5 +85,5 @@ def number(value: Any, digits: int = 4) -> str:
     return f"{rounded:.0f}" if 10**digits <= abs(rounded) < 1e9 else f"{rounded:.{digits}g}"
 
 
-def percent(share: float) -> str:
-    return f"{number(100 * share, 3)} %"
+def percent(share: float, digits: int = 3) -> str:
+    return f"{number(100 * share, digits)} %"

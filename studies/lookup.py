@@ -1,31 +1,32 @@
-"""The probability of each damage level under a given load, from a stored surrogate and without xarray."""
+"""The probability of each damage level under a given load, from a stored result and without xarray."""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
 
-from ..models.declaration import Parameter, Values, common_size, suggest
+from ..models.declaration import Parameter, Values, common_size, passing, suggest
 from ..models.errors import InputError
 from ..models.loads import load_class
 from ..models.loads.load import Load
 from ..models.loads.pulses import Friedlander, Triangular
 from ..models.members import member_class
-from ..surrogates.curves import CurveSurrogate
+from ..sampling.failure_directions import normal_points
+from .capacity import stored
+from .capacity.distribution import CapacityDistribution, Cases, Probabilities
 from .display import Display, percent
 
-if TYPE_CHECKING:
-    from .study import Study
-
 OTHER_LOAD_KEYS = ("drop_height", "charge", "standoff")
+ACCURACY = 0.1
+"""In the reliability index. A lookup that may be worse says so."""
+
 _RESOLUTION = 1e-7
-_MOMENTS = ("mean", "std", "lower", "upper")
-_LOADS_AT_ONCE = 256
+_BOUND_MARGIN = 0.2  # in the reliability index, beyond the error of the estimate
 _CHECKED = 256
 
 
@@ -34,33 +35,10 @@ class Answer(NamedTuple):
 
     probability: Values  # (load, level)
     is_bound: NDArray[np.bool_]
+    beta_error: Values  # (load, level): how far the reliability index may be off
     extrapolated: NDArray[np.bool_]
     outside_validity: Values  # the share of members
     warnings: list[str]
-
-
-def lookup_settings(study: Study, summary: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
-    """What a lookup needs beside the surrogate's arrays."""
-    problem, load = study.problem, study.problem.load()
-    on_shape = (*load.shape_checks(), *problem.member().shape_checks(load))
-    return {
-        "model": problem.member_class.name if isinstance(problem.model, type) else None,  # opening runs no user's code
-        "member": dict(problem.member_means),
-        "damage": problem.damage,
-        "shape": problem.load_class.name,
-        "fullness": float(load.fullness[0]),
-        "units": {name: variable.unit for name, variable in study.variables.items()},
-        "truncated": {
-            name: {"distribution": v.kind} | {key: getattr(v.distribution, key) for key in _MOMENTS}
-            for name, v in study.variables.items()
-            if v.truncated
-        },
-        "asymptotic": problem.member().tails(load) is not None,
-        "agreement": problem.member().agreement,
-        "display": study.settings.units,
-        "failed_share": summary["samples"]["failed"] / summary["samples"]["total"],
-        "warnings": [*notes, *shape_note(load)] + [check.message for check in on_shape if not np.all(check.passed)],
-    }
 
 
 def shape_note(load: Load) -> list[str]:
@@ -76,24 +54,20 @@ def shape_note(load: Load) -> list[str]:
 
 
 class Lookup:
-    """Answers from the file ``surrogate.nc`` of a result."""
+    """Answers for the distribution of a capacity. `settings` holds what the result stores about its study."""
 
-    def __init__(self, path: Path) -> None:
-        import h5py
-
-        self.surrogate = CurveSurrogate.load(path)
-        with h5py.File(path, "r") as file:
-            stored: Any = file
-            self._settings = json.loads(stored.attrs["lookup"])
-            self._values, self._weight = stored["lookup_values"][()].T, stored["lookup_weight"][()]
-            self._nominal, self._lower, self._upper = (
-                stored[n][()] for n in ("nominal", "design_lower", "design_upper")
-            )
-        self.levels, self.names, self.fixed = self.surrogate.levels, self.surrogate.names, self._settings["member"]
-        self.diagram = load_class(self._settings["shape"]).diagram
-        self.asymptotic, self.failed_share = self._settings["asymptotic"], self._settings["failed_share"]
-        self.display = Display(self._settings["display"])
+    def __init__(self, capacity: CapacityDistribution, settings: Mapping[str, Any]) -> None:
+        self.capacity, self._settings = capacity, settings
+        self.levels, self.names, self.fixed = capacity.surrogate.levels, capacity.scatter.names, settings["member"]
+        self.diagram = load_class(settings["shape"]).diagram
+        self.asymptotic, self.failed_share = settings["asymptotic"], settings["failed_share"]
+        self.display = Display(settings["display"])
         self.axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        """Read the file ``surrogate.nc`` of a result."""
+        return cls(*stored.read(path))
 
     def unit(self, name: str) -> str:
         """The SI unit of a quantity of the load or of a design input. Any other name is refused."""
@@ -113,59 +87,45 @@ class Lookup:
         query = {name: self._accept(name, value) for name, value in query.items()}
         size = common_size({name: len(values) for name, values in query.items()})
         intensity, sweep = (np.broadcast_to(values, size) for values in self._load(query))
-        design = np.tile(self._nominal, (size, 1))
+        design = np.tile(self.capacity.scatter.nominal, (size, 1))
         for i, name in enumerate(self.names):
-            design[:, i] = query.get(name, self._nominal[i])
+            design[:, i] = query.get(name, design[:, i])
+        rows, level = (index.ravel() for index in np.indices((size, len(self.levels))))
+        by_dose = [int(axis.name not in query) for axis in (self.diagram.sweep, self.diagram.intensity)]
 
-        probability, outside = np.empty((size, len(self.levels))), np.empty(size)
         notes = dict.fromkeys(self._settings["warnings"])
-        groups: dict[bytes, list[int]] = {}
-        for row, point in enumerate(design):
-            groups.setdefault(point.tobytes(), []).append(row)
-        for rows in groups.values():
-            values = self.members(design[rows[0]])
-            for start in range(0, len(rows), _LOADS_AT_ONCE):
-                some = rows[start : start + _LOADS_AT_ONCE]
-                reached = self.surrogate.predict(values, sweep[some]) <= intensity[some]
-                probability[some] = np.einsum("n,nlm->ml", self._weight, reached)
-            outside[rows] = self._validity(values, intensity[rows], sweep[rows], notes)
+        outside = self._outside_validity(design, intensity, sweep, notes)
+        extrapolated = self._off_ranges(design, notes) | self._off_grid(sweep, notes)
+        found = self.capacity.probabilities(Cases(level, sweep[rows], design[rows], *by_dose), intensity[rows])
+        notes |= dict.fromkeys(self._accuracy_notes(found, extrapolated[rows]))
+        probability, is_bound = self._bounded(found)
+        by_load = (values.reshape(size, -1) for values in (probability, is_bound, found.error))
+        return Answer(*by_load, extrapolated, outside, list(notes))
 
-        least = _RESOLUTION if len(self._weight) > 1 else 0.0  # a smaller one is given as this bound, never as zero
-        is_bound = (probability < least) & (not self.failed_share)
-        probability = self.failed_share + (1 - self.failed_share) * np.clip(probability, least, 1.0)
-        extrapolated = self._extrapolated(design, notes) | self._off_grid(sweep, notes)
-        return Answer(probability, is_bound, extrapolated, outside, list(notes))
+    def _bounded(self, found: Probabilities) -> tuple[Values, NDArray[np.bool_]]:
+        """A tiny probability is given as a bound, never as zero, and is called one only if it surely is."""
+        failed = np.where(found.on_model, 0.0, self.failed_share)  # the model counts its own failed runs
+        probability = failed + (1 - failed) * found.probability
+        if not self.capacity.dimensions:
+            return probability, np.zeros(len(probability), dtype=bool)
+        tiny = probability < ndtr(ndtri(_RESOLUTION) - _BOUND_MARGIN - ACCURACY)
+        return np.where(tiny, _RESOLUTION, probability), tiny & (found.error <= ACCURACY + _BOUND_MARGIN)
 
-    def log_quantiles(self, sweep: Values, scores: Values) -> tuple[Values, Values]:
-        """The mean logarithm of the stated members' capacity (level, point), and from it the distances of its
-        quantiles at these standard scores (level, point, score)."""
-        from scipy.special import ndtr
-
-        logs = np.log(self.surrogate.predict(self.members(self._nominal), sweep)).transpose(1, 2, 0)
-        centre = logs @ self._weight
-        spread = np.empty((*centre.shape, len(scores)))
-        for index in np.ndindex(centre.shape if len(scores) else 0):
-            order = logs[index].argsort()
-            shares = np.cumsum(self._weight[order]) - self._weight[order] / 2
-            spread[index] = np.interp(ndtr(scores), shares, logs[index][order]) - centre[index]
-        return centre, spread
-
-    def members(self, design: Values) -> dict[str, Values]:
-        """The stored samples, with each mean moved to its design value and its CoV kept."""
-        members = {}
-        for name, values, value, nominal in zip(self.names, self._values, design, self._nominal, strict=True):
-            if name in self._settings["truncated"] and value != nominal:  # its bounds stay where they are
-                from ..sampling.distributions import DISTRIBUTIONS
-
-                entry = dict(self._settings["truncated"][name])
-                stated = DISTRIBUTIONS[entry.pop("distribution")](**entry)
-                try:
-                    members[name] = stated.moved(value / nominal).from_score(np.clip(stated.to_score(values), -8, 8))
-                except InputError:
-                    raise InputError(f"This mean of {name} lies too far beyond its bounds.", key=name) from None
-            else:
-                members[name] = values * (value / nominal) if nominal else values + value
-        return members
+    def _accuracy_notes(self, found: Probabilities, extrapolated: NDArray[np.bool_]) -> list[str]:
+        notes, doubtful = [], (found.error > ACCURACY) & ~(extrapolated & ~found.on_model)
+        if (doubtful & np.isinf(found.error)).any():
+            notes.append(
+                "The surrogate's accuracy was not measured here, and the model cannot be run from what the result "
+                "holds. A small probability may be far off: run the study again, with this load in [load]."
+            )
+        if (worst := found.error[doubtful & np.isfinite(found.error)]).size:
+            notes.append(
+                f"This lookup is not accurate: its reliability index may be off by {worst.max():.2g}. Run the study "
+                "with this load in [load], which finds the probability on the model itself."
+            )
+        if found.unsolved.any():
+            notes.append("The model gave no result for some members near this limit. They count as damaged.")
+        return notes
 
     def _accept(self, name: str, value: Any) -> Values:
         parameter = Parameter(self.unit(name), "", above=0.0 if name in self.axes else -np.inf)
@@ -185,49 +145,53 @@ class Lookup:
             intensity = (dose / dose_of(1.0, sweep, fullness)) ** (1 / self.diagram.power)
         return intensity, sweep
 
-    def _extrapolated(self, design: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
-        low, high = np.minimum(self._lower, self._nominal), np.maximum(self._upper, self._nominal)
-        slack = 1e-4 * np.maximum(np.abs(low), np.abs(high))  # a value rounded in other units is not outside
-        beyond = (design < low - slack) | (design > high + slack)
+    def _off_ranges(self, design: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
+        scatter = self.capacity.scatter
+        beyond = scatter.beyond(design)
         for i in np.flatnonzero(beyond.any(axis=0)):
-            ends = " to ".join(dict.fromkeys(self.display.text(x[i], self.unit(self.names[i])) for x in (low, high)))
-            fix = "Widen its design range and run the study again."
-            notes[f"Extrapolated: the surrogate was fitted for a mean {self.names[i]} of {ends}. {fix}"] = None
+            ends = (self.display.text(x[i], self.unit(self.names[i])) for x in (scatter.lower, scatter.upper))
+            fitted = f"a mean {self.names[i]} of {' to '.join(dict.fromkeys(ends))}"
+            notes[self._extrapolated(fitted, "Widen its design range and run the study again.")] = None
         return np.asarray(beyond.any(axis=1))
 
     def _off_grid(self, sweep: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
         """Beyond its grid a curve is extrapolated, unless the grid reaches its asymptotes."""
-        ends, axis = self.surrogate.grid[[0, -1]], self.diagram.sweep
+        ends, axis = self.capacity.surrogate.grid[[0, -1]], self.diagram.sweep
         beyond = ((sweep < ends[0] * 0.9999) | (sweep > ends[1] * 1.0001)) & (not self.asymptotic)
         if beyond.any():
             fitted = " to ".join(self.display.text(end, axis.unit) for end in ends)
-            notes[
-                f"Extrapolated: the surrogate was fitted for a {axis.long_name} of {fitted}. Widen it in [bands]."
-            ] = None
+            notes[self._extrapolated(f"a {axis.long_name} of {fitted}", "Widen it in [bands].")] = None
         return beyond
 
-    def _validity(
-        self, values: Mapping[str, Values], intensity: Values, sweep: Values, notes: dict[str, None]
-    ) -> Values:
+    def _extrapolated(self, fitted: str, fix: str) -> str:
+        then = "This answer is from the model itself, which is slower." if self.capacity.model else fix
+        return f"Extrapolated: the surrogate was fitted for {fitted}. {then}"
+
+    def _outside_validity(self, design: Values, intensity: Values, sweep: Values, notes: dict[str, None]) -> Values:
         """The share of members outside the model's validity, for each load. Failed checks go into `notes`."""
-        settings = self._settings
-        if settings["model"] is None:
+        if self._settings["model"] is None:
             notes["The model is the user's own, so a lookup does not run its validity checks."] = None
             return np.full(len(intensity), np.nan)
-        rows = np.searchsorted(np.cumsum(self._weight), (np.arange(_CHECKED) + 0.5) / _CHECKED)  # of equal weight
+        groups: dict[bytes, list[int]] = {}
+        for row, point in enumerate(design):
+            groups.setdefault(point.tobytes(), []).append(row)
+        outside = np.empty(len(design))
+        for rows in groups.values():
+            outside[rows] = self._validity(design[rows[0]], intensity[rows], sweep[rows], notes)
+        return outside
+
+    def _validity(self, design: Values, intensity: Values, sweep: Values, notes: dict[str, None]) -> Values:
+        settings, z = self._settings, normal_points(_CHECKED, self.capacity.dimensions)
+        values = self.capacity.scatter.values(z, np.broadcast_to(design, (len(z), len(design))))
+        values = {name: column for name, column in values.items() if name in self.fixed}
         build = member_class(settings["model"])
-        member = build(damage=settings["damage"], **settings["member"] | {n: v[rows] for n, v in values.items()})
-        valid = np.ones(member.size, dtype=bool)
-        for check in member.failed_checks():
-            valid &= check.passed
-            notes[
-                f"{percent(1 - np.mean(check.passed))} of members are outside the model's validity. {check.message}"
-            ] = None
-        typical = build(**settings["member"] | {name: values[name] @ self._weight for name in values})
+        member = build(damage=settings["damage"], **self.fixed | values)
+        failed = member.failed_checks()
+        for check in failed:
+            share = percent(1 - np.mean(check.passed))
+            notes[f"{share} of members are outside the model's validity. {check.message}"] = None
+        typical = build(**self.fixed | {name: column.mean() for name, column in values.items()})
         load = build.default_load.of(intensity, sweep * settings["fullness"] / build.default_load().fullness)
-        suited = np.ones(len(intensity), dtype=bool)
-        for check in typical.load_checks(load):
-            suited &= check.passed
-            if not np.all(check.passed):
-                notes[check.message] = None
-        return np.where(suited, 1 - valid.mean(), 1.0)
+        unsuited = [check for check in typical.load_checks(load) if not np.all(check.passed)]
+        notes |= dict.fromkeys(check.message for check in unsuited)
+        return np.where(passing(unsuited, len(intensity)), 1 - passing(failed, member.size).mean(), 1.0)

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..models.damage import Levels
 from ..models.loads.load import Diagram, Load
 from ..models.member import Member
+from .capacity.shape import Shape
 
 if TYPE_CHECKING:
     from .reading.own_model import OwnModel
@@ -44,5 +46,13 @@ class Problem:
 
     def load(self, values: Mapping[str, Any] | None = None) -> Load:
         """The load at these inputs, and at the mean of the others."""
-        values = values or {}
-        return self.load_class(**{key: values.get(self.load_input(key), mean) for key, mean in self.load_means.items()})
+        if not values:
+            return self.load_class(**self.load_means)
+        given = {key: values.get(self.load_input(key), mean) for key, mean in self.load_means.items()}
+        return self.load_class.sampled(**given)
+
+    @cached_property
+    def shape(self) -> Shape:
+        """The load as a function of those inputs that change its shape."""
+        keys = {self.load_input(key): key for key in self.load().shape_keys if key in self.load_means}
+        return Shape(self.load_class, self.load_means, keys)

@@ -105,7 +105,9 @@ class Results:
         return self._dataset("surrogate.nc")
 
     def lookup(self, **query: Any) -> xr.Dataset:
-        """The probability that a load reaches each damage level, from the surrogate.
+        """The probability that a load reaches each damage level.
+
+        The surrogate answers where the run found it accurate. Elsewhere the model itself does, if it is a built-in one.
 
         Parameters
         ----------
@@ -117,9 +119,9 @@ class Results:
         Returns
         -------
         xarray.Dataset
-            `probability` (level), which `is_bound` at 1e-7 if it is smaller;
-            `extrapolated`, if a design value lies outside its range; and `outside_validity`, the
-            share of members beyond the model's checks. The attribute `warnings` explains both.
+            `probability` (level), which `is_bound` at 1e-7 if it is surely smaller; `beta_error`, by how much its
+            reliability index may be off; `extrapolated`, if a design value lies outside its range; and
+            `outside_validity`, the share of members beyond the model's checks. The attribute `warnings` explains them.
         """
         import numpy as np
         import xarray as xr
@@ -137,6 +139,7 @@ class Results:
                     (*case, "level"), answer.probability[rows], "probability of reaching the level"
                 ),
                 "is_bound": variable((*case, "level"), answer.is_bound[rows], "the probability is only an upper bound"),
+                "beta_error": variable((*case, "level"), answer.beta_error[rows], "error of the reliability index"),
                 "extrapolated": variable(case, answer.extrapolated[rows], "a design value is outside its range"),
                 "outside_validity": variable(case, answer.outside_validity[rows], "share outside the model's validity"),
             },
@@ -156,7 +159,7 @@ class Results:
     def _lookup(self) -> Lookup:
         from .lookup import Lookup
 
-        return Lookup(self._verified("surrogate.nc"))
+        return Lookup.open(self._verified("surrogate.nc"))
 
     def _dataset(self, name: str, needs: str = "") -> xr.Dataset:
         import xarray as xr

@@ -53,9 +53,13 @@ class Study:
 
     @property
     def member_inputs(self) -> Inputs:
-        """The uncertain inputs that the capacity depends on."""
-        own = {name: d for name, d in self.inputs.distributions.items() if name in self.problem.member_means}
-        return Inputs(own, {pair: r for pair, r in self.inputs.correlation.items() if set(pair) <= own.keys()})
+        """The uncertain inputs of the member."""
+        return self.inputs.only(self.problem.member_means)
+
+    @property
+    def capacity_inputs(self) -> Inputs:
+        """The uncertain inputs that the capacity depends on: those of the member, and of the shape of the load."""
+        return self.inputs.only([*self.problem.member_means, *self.problem.shape.keys])
 
     def check(self) -> dict:
         """The moments and quantiles of each input, the member's derived values, and its validity checks."""

@@ -77,10 +77,12 @@ def _write_formulae(formulae: Sequence[Mapping[str, Any]], path: Path, display: 
         [
             *(f["level"], f["probability"], f["pressure_asymptote"] / p.size, f["impulse_asymptote"] / i.size),
             *(f["form"], f["spreadsheet"].removeprefix("="), 100 * f["min_error"], 100 * f["max_error"]),
+            *(end / i.size for end in f["impulse_range"]),
         ]
         for f in formulae
     ]
-    save_rows(path, [h.translate(_ASCII) for h in headings] + ["least error [%]", "greatest error [%]"], rows)
+    headings += ["least error [%]", "greatest error [%]", i.titled("checked from I"), i.titled("checked up to I")]
+    save_rows(path, [heading.translate(_ASCII) for heading in headings], rows)
 
 
 def save_rows(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

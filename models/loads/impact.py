@@ -30,6 +30,7 @@ class Impact(Load):
 
     name = "impact"
     diagram = VELOCITY_MASS
+    size_keys = ("mass", "velocity", "drop_height")
 
     mass = Parameter("kg", "Mass of the striker", optional=True)
     velocity = Parameter("m/s", "Velocity at contact", optional=True)

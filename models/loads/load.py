@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
-from ..declaration import Check, Declared, Quantity, Values
+from ..declaration import Check, Declared, Parameter, Quantity, Values, common_size
 from .profile import Profile
 
 
@@ -36,6 +36,19 @@ class Load(Declared):
     """A load on a member. Left without its magnitude, it is a shape for an iso-damage curve to sweep."""
 
     diagram: ClassVar[Diagram]
+    size_keys: ClassVar[tuple[str, ...]] = ()
+    """The parameters that only place it on the diagram. Any other number is taken to change its shape."""
+
+    @classmethod
+    def sampled(cls, **values: Any) -> Self:
+        """The loads at samples of their inputs, of which a few may stray beyond what a stated load can be."""
+        return cls(**values)
+
+    @property
+    def shape_keys(self) -> tuple[str, ...]:
+        """The numeric parameters that change its shape at one point of the diagram."""
+        numeric = (name for name, declared in self.declarations.items() if isinstance(declared, Parameter))
+        return tuple(name for name in numeric if name not in self.size_keys)
 
     @classmethod
     def of(cls, intensity: Any, sweep: Any) -> Self:
@@ -65,6 +78,10 @@ class Load(Declared):
         """The pressure history for a unit peak and a unit duration."""
         return Profile.none()
 
+    def at(self, intensity: Any, sweep: Any) -> "Load":
+        """A load of this shape at another point of the diagram."""
+        return _Moved(self, intensity, sweep)
+
     def history(self) -> tuple[Profile, float]:
         """The profile in full detail, for one time history, and the time in s at which it starts."""
         return self.profile(), 0.0
@@ -80,3 +97,28 @@ class Load(Declared):
     def checks(self, span: Any) -> Iterator[Check]:
         """The conditions under which this description of the load holds, on a member of this span in m."""
         yield from ()
+
+
+class _Moved(Load):
+    """The shape of another load, scaled."""
+
+    def __init__(self, shape: Load, intensity: Any, sweep: Any) -> None:
+        super().__init__()
+        self._shape, self._intensity, self._sweep = shape, np.atleast_1d(intensity), np.atleast_1d(sweep)
+        sizes = {"the shape": shape.size, "the intensity": len(self._intensity), "the sweep": len(self._sweep)}
+        vars(self).update(name=shape.name, diagram=shape.diagram, size=common_size(sizes))
+
+    @property
+    def intensity(self) -> Values:
+        return self._intensity
+
+    @property
+    def sweep(self) -> Values:
+        return self._sweep
+
+    @property
+    def fullness(self) -> Values:
+        return self._shape.fullness
+
+    def profile(self) -> Profile:
+        return self._shape.profile()

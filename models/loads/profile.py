@@ -78,5 +78,27 @@ class Profile:
         piece = (last + 1) // 2
         return np.where(self.time_to(piece) > 0, piece, 0)
 
+    @cached_property
+    def rises_again(self) -> NDArray[np.bool_]:
+        """Whether the pressure rises once more after it has fallen, before or after its peak."""
+        ends, least = self._ends, max(self.ripple, _ROUNDING)
+        fallen = np.fmax.accumulate(ends, axis=1) - ends > least
+        lowest = np.fmin.accumulate(np.where(fallen, ends, np.nan), axis=1)
+        return np.asarray((ends - lowest > least).any(axis=1))
+
     def time_to(self, piece: NDArray[np.intp]) -> Values:
         return (self.pieces[..., 0] * (np.arange(self.pieces.shape[1]) < piece[:, None])).sum(axis=1)
+
+    def vibration(self, periods: Values) -> Values:
+        """A bound (sample, point) on the free vibration that the pulse leaves in an elastic member, over the static
+        effect of its peak, if it lasts so many natural `periods`. Duhamel's integral gives it, twice by parts."""
+        length, start, linear, square, cube = np.moveaxis(self.pieces, -1, 0)
+        rate = np.divide(1.0, length, out=np.zeros_like(length), where=length > 0)
+        pressures = np.stack([start, start + linear + square + cube], axis=-1)
+        slopes = np.stack([linear, linear + 2 * square + 3 * cube], axis=-1) * rate[..., None]
+        # Each series runs from rest, over the two ends of every piece, to rest. An empty piece has no slope.
+        jumps, bends = (
+            np.abs(np.diff(ends.reshape(len(ends), -1), prepend=0, append=0)) for ends in (pressures, slopes)
+        )
+        sudden = jumps[:, ::2].sum(axis=1) + (jumps[:, 1::2] * (length == 0)).sum(axis=1)
+        return sudden[:, None] + bends.sum(axis=1)[:, None] / (2 * np.pi * periods)

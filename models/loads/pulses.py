@@ -1,7 +1,7 @@
 """Analytic pressure pulses.
 
-Each takes `peak_pressure` with `duration` or `impulse`. When an iso-damage curve sweeps the duration, the pulse keeps
-its shape: rise time and suction scale with it.
+Each takes two of `peak_pressure`, `duration` and `impulse`. When an iso-damage curve sweeps the duration, the pulse
+keeps its shape: rise time and suction scale with it.
 """
 
 from collections.abc import Iterator
@@ -46,11 +46,13 @@ class Pressure(Load):
 
 
 class Pulse(Pressure):
-    """A pressure given by its peak, with its duration or impulse."""
+    """A pressure given by two of its peak, its duration and its impulse."""
+
+    size_keys = ("peak_pressure", "duration", "impulse")
 
     peak_pressure = Parameter("Pa", "Peak overpressure", optional=True)
     duration = Parameter("s", "Duration of the positive phase", optional=True)
-    impulse = Parameter("Pa*s", "Impulse of the positive phase, instead of the duration", optional=True)
+    impulse = Parameter("Pa*s", "Impulse of the positive phase, instead of the duration or the peak", optional=True)
 
     @property
     def intensity(self) -> Values:
@@ -65,13 +67,16 @@ class Pulse(Pressure):
         return cls(peak_pressure=intensity, duration=sweep)
 
     def _complete(self) -> None:
-        if self.given("impulse") and self.given("duration"):
-            raise InputError("Give duration or impulse, not both: each follows from the other.", key="impulse")
-        if self.given("impulse") and not self.given("peak_pressure"):
-            raise InputError("An impulse needs its peak_pressure.", key="peak_pressure")
+        if all(map(self.given, self.size_keys)):
+            message = "Give only two of peak_pressure, duration and impulse: the third follows from them."
+            raise InputError(message, key="impulse")
+        if self.given("impulse") and not (self.given("peak_pressure") or self.given("duration")):
+            raise InputError("An impulse needs its peak_pressure or its duration.", key="peak_pressure")
         if self.given("peak_pressure") and not (self.given("duration") or self.given("impulse")):
             raise InputError("A peak_pressure needs its duration or impulse.", key="duration")
-        if self.given("impulse"):
+        if self.given("impulse") and self.given("duration"):
+            self._values["peak_pressure"] = self.impulse / (self.duration * self.fullness)
+        elif self.given("impulse"):
             self._values["duration"] = self.impulse / (self.peak_pressure * self.fullness)
         else:
             self._values["impulse"] = self.peak_pressure * self.duration * self.fullness
@@ -154,8 +159,16 @@ class Friedlander(Pulse):
     def fullness(self) -> Values:
         return _friedlander_fullness(self.decay)
 
+    @property
+    def _decay_follows(self) -> bool:
+        return all(map(self.given, self.size_keys)) and not self.given("decay")
+
+    @property
+    def shape_keys(self) -> tuple[str, ...]:
+        return (*super().shape_keys, "impulse") if self._decay_follows else super().shape_keys
+
     def _complete(self) -> None:
-        if all(map(self.given, ("peak_pressure", "duration", "impulse"))) and not self.given("decay"):
+        if self._decay_follows:
             self._values["decay"] = friedlander_decay(self.impulse / (self.peak_pressure * self.duration))
         else:
             super()._complete()

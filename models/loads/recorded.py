@@ -28,6 +28,7 @@ class Recorded(Pressure):
     """
 
     name = "recorded"
+    size_keys = ("model_error",)
 
     file = Points({"time": "s", "pressure": "Pa"}, "The record")
     model_error = Parameter("", "True over recorded pressure", default=1.0)

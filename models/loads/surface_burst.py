@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -49,11 +49,22 @@ class SurfaceBurst(Pressure):
     """
 
     name = "surface_burst"
+    size_keys = ("charge", "standoff", "model_error")
 
     charge = Parameter("kg", "TNT equivalent of the charge")
     standoff = Parameter("m", "Distance from the charge to the member")
     incident = Choice((False, True), "Take the side-on load instead of the reflected one", default=False)
     model_error = Parameter("", "True over calculated pressure, and so impulse", default=1.0)
+
+    _moved_in: Any = False
+
+    @classmethod
+    def sampled(cls, **values: Any) -> Self:
+        """A burst beyond the far end of the fit is moved in to that end, which overstates its load."""
+        furthest = SCALED_DISTANCES[1] * np.cbrt(np.abs(values["charge"]))
+        bursts = cls(**values | {"standoff": np.minimum(values["standoff"], furthest)})
+        bursts._moved_in = values["standoff"] > furthest
+        return bursts
 
     @cached_property
     def scaled_distance(self) -> Values:
@@ -116,4 +127,10 @@ class SurfaceBurst(Pressure):
             (self.scaled_distance >= _CLOSE_IN) & (self.standoff >= span),
             f"The burst is too close for a uniform load: within {_CLOSE_IN} m/kg^(1/3), or nearer than the span. "
             "Local breach and shear can govern, and are not checked.",
+        )
+        yield Check(
+            "far burst",
+            np.logical_not(self._moved_in),
+            f"A burst beyond {SCALED_DISTANCES[1]:g} m/kg^(1/3), where the Kingery-Bulmash fit ends, is taken at that "
+            "scaled distance. That overstates its load, which is on the safe side.",
         )

@@ -17,6 +17,7 @@ from ..declaration import Check, Choice, Parameter, Quantity, Values
 from ..loads.load import Load
 from ..member import Member
 from ..solver.mechanics import Mechanics
+from ..structures import protection_categories
 from ..structures.catenary import Constants, State, displacement_at, energies, law, static_paths, stretch_at
 from ..structures.restrained_beam import Bending, bending, hinge_shape, static_shape
 
@@ -59,6 +60,8 @@ class CatenaryBeam(Member):
         "lies within 1.3 % of the exact static deflection of an elastic pinned beam."
     )
     mechanics = Mechanics(law, Constants, State)
+    level_meanings = protection_categories.MEANINGS | {"connector": "An end connector ruptures"}
+    damage_states = protection_categories.STATES
 
     span = Parameter("m", "Span between the supports")
     support = Choice(tuple(_FIXITY), "Restraint against rotation. A propped beam is fixed at its near end")
@@ -224,10 +227,7 @@ class CatenaryBeam(Member):
         return np.minimum(self.span / 2, rupture), np.inf
 
     def levels(self) -> Levels:
-        return {
-            "category_1": {"ductility": 10, "rotation": np.radians(2)},
-            "category_2": {"ductility": 20, "rotation": np.radians(12)},
-        }
+        return protection_categories.LEVELS
 
     def limits(self) -> dict[str, Values]:
         """Rupture is a level of its own, beside the member's levels or the user's."""

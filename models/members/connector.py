@@ -6,7 +6,7 @@ import functools
 from collections import namedtuple
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -79,6 +79,11 @@ class Connector(Connected, ImpactMember):
         "0.89 for II, 0.93 to 1.28 for III and 0.78 to 1.31 for IV. Four more tests set inputs."
     )
     caution = CAUTION
+    level_meanings: ClassVar = {
+        "moderate": "Half of the stroke is used",
+        "heavy": "Three quarters of the stroke are used",
+        "bottomed": "The whole stroke is used, and the connector bottoms out",
+    }
 
     hammer_weight = Choice((True, False), "Whether the hammer's weight acts: false if it strikes level", default=True)
 

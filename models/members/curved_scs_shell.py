@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -101,6 +101,10 @@ class CurvedSCSShell(Member):
         "model (Wang et al. 2023, Eq. 10.48)."
     )
     mechanics = Mechanics(law, Constants, State, unloads=False)
+    level_meanings: ClassVar = {
+        "I": "The concrete reaches its peak stress",
+        "II": "The concrete reaches its ultimate strain, and the shell fails",
+    }
 
     span = Parameter("m", "Chord of the core's mid-surface")
     rise = Parameter("m", "Rise of the core's mid-surface")

@@ -14,7 +14,6 @@ from ..declaration import Check, Choice, Parameter, Quantity, Values
 from ..impact_member import ImpactMember
 from ..loads.impact import Impact
 from ..loads.load import Axis, Load
-from ..solver.first_crossing import first_crossing
 from ..structures.foam_scs import (
     CONCRETE_INCREASE,
     MECHANICS,
@@ -226,13 +225,6 @@ class FoamSCSPanel(ImpactMember):
 
     def _foam_holds(self, load: Load) -> Any:
         return self.extremes(load)[2] <= 1.001 * _TRUSTED_STRAIN * self.foam_thickness  # a level may lie just there
-
-    def _capacities(self, sweep: Values, load: Load, limit: Values) -> Values:
-        found = super()._capacities(sweep, load, limit)
-        if not any("indentation" in criteria for criteria in (self.damage or {}).values()):
-            return found
-        # The panel vibrates under a heavy hammer, so a faster one can leave a shallower dent. Look for a lower root.
-        return first_crossing(self.system(), load.profile(), sweep, limit, found)
 
     def asymptotes(self, load: Load) -> dict[Axis, Values]:
         """None: the foam's strength keeps falling with the velocity, so the energy has no limit to speak of."""

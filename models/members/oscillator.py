@@ -71,6 +71,10 @@ class Oscillator(Member):
         return self.span / 2 if self.given("span") else None
 
     @property
+    def extent(self) -> Any:
+        return np.sqrt(self.area) if self.given("area") else super().extent
+
+    @property
     def failure_displacements(self) -> tuple[Any, Any]:
         """A softening spring fails where its resistance has fallen to zero."""
         if self.hardening.min() >= 0 or self.yield_displacement is None:

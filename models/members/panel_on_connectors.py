@@ -127,6 +127,10 @@ class PanelOnConnectors(Connected):
         return self.span / 2 if self.given("span") else None
 
     @property
+    def extent(self) -> Any:
+        return np.sqrt(self.area)
+
+    @property
     def failure_displacements(self) -> tuple[Any, Any]:
         return np.inf, self.available_stroke
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from ..damage import Levels
+from ..damage import UNDAMAGED, Levels
 from ..declaration import Check, Choice, Parameter, Quantity, Values
 from ..materials import Concrete
 from ..structures.concrete_section import PSI, Point, Section, Steel, root_psi
@@ -19,7 +19,8 @@ _POUND_PER_CUBIC_FOOT = 16.018463374  # kg/m³
 class RCSlab(OneWayMember):
     """A one-way reinforced concrete slab or rectangular beam in bending, worked out from its bars.
 
-    Its levels are a ductility of 1, then support rotations of 2, 5 and 10 degrees.
+    Its levels are a ductility of 1, then support rotations of 2, 5 and 10 degrees. Each is the top of the damage that
+    it is named after.
     """
 
     name = "rc_slab"
@@ -33,10 +34,25 @@ class RCSlab(OneWayMember):
         "The levels are those of PDC-TR 06-08 without shear steel, quoted second-hand. Confirm them before use.",
     )
     agreement = (
-        "It reproduces Example 4A-6 of UFC 3-340-02 within 1 %. On three slabs in the ERDC blast simulator, with some "
-        "inputs inferred and the clear span, the design resistance gives 0.54 to 1.91 of the measured peak, and the "
-        "best estimate 0.85 to 1.60."
+        "It reproduces Example 4A-6 of UFC 3-340-02 within 1 %, but for the values that the manual reads from charts. "
+        "On three slabs in the ERDC blast simulator, with some inputs inferred and the clear span, the design "
+        "resistance gives 0.54 to 1.91 of the measured peak, and the best estimate 0.85 to 1.60."
     )
+
+    # Each limit is the top of the damage that it is named after, so the state beyond it has the next name.
+    level_meanings: ClassVar = {
+        "superficial": "The damage is worse than superficial: moderate, or more",
+        "moderate": "The damage is worse than moderate: heavy, or more",
+        "heavy": "The damage is worse than heavy: hazardous failure, or more",
+        "hazardous": "The damage is worse than hazardous failure: blowout",
+    }
+    damage_states: ClassVar = {
+        UNDAMAGED: "superficial",
+        "superficial": "moderate",
+        "moderate": "heavy",
+        "heavy": "hazardous",
+        "hazardous": "blowout",
+    }
 
     width = Parameter("m", "Width of the beam, or of the strip of slab that the bar areas refer to")
     thickness = Parameter("m", "Overall depth")

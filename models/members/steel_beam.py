@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from ..damage import Levels
 from ..declaration import Check, Parameter, Quantity, Values
+from ..structures import protection_categories
 from ..structures.one_way import ASSUMPTIONS, OneWayMember
 from ..structures.supports import Bending
 
@@ -23,7 +22,12 @@ class SteelBeam(OneWayMember):
         "The section is compact and braced, and does not harden. Buckling and the connections are unchecked.",
         "Shear is unchecked unless web_area is given.",
     )
-    agreement = "It reproduces Example 5A-1 of UFC 3-340-02 within 1 %. It has not been compared with physical tests."
+    agreement = (
+        "It reproduces Example 5A-1 of UFC 3-340-02 within 1 %, but for the ductility, which the manual reads from a "
+        "chart. It has not been compared with physical tests."
+    )
+    level_meanings = protection_categories.MEANINGS
+    damage_states = protection_categories.STATES
 
     mass_per_length = Parameter("kg/m", "Mass of the beam itself")
     second_moment = Parameter("m**4", "Second moment of area, I")
@@ -78,10 +82,7 @@ class SteelBeam(OneWayMember):
         return 0.55 * self._strength * self.web_area  # Section 5-13.4
 
     def levels(self) -> Levels:
-        return {
-            "category_1": {"ductility": 10, "rotation": np.radians(2)},
-            "category_2": {"ductility": 20, "rotation": np.radians(12)},
-        }
+        return protection_categories.LEVELS
 
     def properties(self) -> dict[str, Quantity]:
         found = super().properties() | {"dynamic_strength": Quantity(self._strength, "Pa", "dynamic yield strength")}

@@ -73,7 +73,8 @@ class StiffenedSCSBeam(ImpactMember):
     )
     agreement = (
         "Calculated over measured deflection is 1.05 to 1.67 for six stiffened beams and 1.40 to 1.62 for six panels "
-        "(tri-linear), or 0.91 to 1.37 and 1.03 to 1.16 (elastic-plastic, an option chosen after seeing the beams)."
+        "(tri-linear), or 0.91 to 1.37 and 1.03 to 1.16 (elastic-plastic, an option chosen after seeing the beams). "
+        "That option gives as little as 0.39 without stiffeners, and 0.75 with end plates."
     )
     mechanics = Mechanics(law, Section, State, unloads=False, strike=strike)
 

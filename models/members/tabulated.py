@@ -123,6 +123,10 @@ class Tabulated(Member):
         return self.span / 2 if self.given("span") else None
 
     @property
+    def extent(self) -> Any:
+        return np.sqrt(self.area) if self.given("area") else super().extent
+
+    @property
     def failure_displacements(self) -> tuple[Any, Any]:
         return self._curve.end * self.displacement_factor, np.inf
 

@@ -146,37 +146,42 @@ def has_failed(m: Motion) -> bool:
 
 
 @kernel
-def peaks(batch: Batch, block: Any, seats: Any, intensity: Any, sweep: Any, stop: Any, out: Any) -> None:
-    """Fill `out` (3, sample) with the highest and lowest first displacement and the largest second one."""
-    samples, pieces, found = seats[0], seats[1], seats[2]
+def peaks(batch: Batch, block: Any, seats: Any, samples: Any, intensity: Any, sweep: Any, stop: Any, out: Any) -> None:
+    """Fill `out` (3, run) with the highest and lowest first displacement and the largest second one.
+
+    `samples`, `intensity` and `sweep` run over the runs, and `stop` over the samples.
+    """
+    runs, pieces, found = seats[0], seats[1], seats[2]
     total = out.shape[1]
     following = running = 0
     count = LANES
     for lane in range(LANES):
-        found[lane], samples[lane] = lane, -1
+        found[lane], runs[lane] = lane, -1
     while True:
         for lane in found[:count]:
-            sample = samples[lane]
-            if sample >= 0:
-                pieces[lane] = carry_on(batch, block, lane, sample, pieces[lane])
+            run = runs[lane]
+            if run >= 0:
+                pieces[lane] = carry_on(batch, block, lane, samples[run], pieces[lane])
                 if pieces[lane] >= 0:
                     continue
                 m = load(Motion, block, MOTION, lane)
                 failed = math.nan if has_failed(m) else 0.0
-                out[0, sample], out[1, sample], out[2, sample] = m.high1 + failed, m.low1 + failed, m.high2 + failed
-                samples[lane] = -1
+                out[0, run], out[1, run], out[2, run] = m.high1 + failed, m.low1 + failed, m.high2 + failed
+                runs[lane] = -1
                 running -= 1
             if following < total:
-                i = samples[lane] = following
+                run = runs[lane] = following
+                i = samples[run]
                 seat(batch, block, lane, i)
                 stops = (stop[row(stop, i), 0], stop[row(stop, i), 1])
-                pieces[lane] = begin(batch, block, lane, i, intensity[row(intensity, i)], sweep[row(sweep, i)], stops)
+                size, duration = intensity[row(intensity, run)], sweep[row(sweep, run)]
+                pieces[lane] = begin(batch, block, lane, i, size, duration, stops)
                 following += 1
                 running += 1
         if running == 0:
             return
         call(batch.code.advance, block, STEPS_A_CALL)
-        count = waiting_lanes(block, samples, found)
+        count = waiting_lanes(block, runs, found)
 
 
 @kernel

@@ -1,8 +1,9 @@
-"""The capacity search: the smallest intensity of load that takes a member to its limit.
+"""The root search: an intensity of load that just takes a member to its limit.
 
 Each lane walks one sample along the sweep. It starts from an estimate, corrected by what the previous two points of the
 sweep needed, and closes in by a safeguarded secant on the logarithm of the intensity. The function it zeroes is
 (G - 1) / (G + 1), where G is the peak over the limit: that is nearly straight at the root, and finite at collapse.
+Where there can be several roots, `first_crossing` then looks for the lowest.
 """
 
 import math
@@ -18,8 +19,7 @@ _MOST_RUNS = 200
 _STEPS_A_POINT, _LEAST_BUDGET = 2e6, 6e7
 _LONGEST_MOVE = math.log(8.0)
 _BRACKET = 1e-5
-_CREEP_START = math.log(0.4)
-_CREEP = 0.03
+_PATIENCE, _STRIDE = 5.0, 0.03  # after so many runs with no bracket, each move is at least this long
 
 
 class Search(NamedTuple):
@@ -55,7 +55,7 @@ def _reach(m: Motion, limit1: float, limit2: float, one_swing: bool) -> float:
 
 
 @compiled
-def _narrow(s: Search, ratio: float, creep: bool) -> tuple[Search, bool]:
+def _narrow(s: Search, ratio: float) -> tuple[Search, bool]:
     """Take in one run's result. Return the search with its next trial, and whether that is the root."""
     y = 1.0 - 2.0 / (ratio + 1.0)
     below, above = (s.x, s.above) if y < 0.0 else (s.below, s.x)
@@ -69,17 +69,14 @@ def _narrow(s: Search, ratio: float, creep: bool) -> tuple[Search, bool]:
         if not found and (stalled or not below < x < above):
             x = 0.5 * (below + above)
         found = found or above - below < _BRACKET
-    elif creep and not found:
-        # With suction a stronger load can leave a smaller peak, as yielding forwards eats into the rebound. So come
-        # from well below, in steps too short to pass a hump, to find the first crossing.
-        x = s.x + (min(max(-0.25 * math.log(ratio), _CREEP), _LONGEST_MOVE) if y < 0.0 else _CREEP_START)
+    elif s.runs > _PATIENCE and not found:  # stride over a hump that stops just short of the limit
+        x = s.x + math.copysign(max(abs(x - s.x), _STRIDE), move)
     return Search(x, s.x, y, slope, below, above, s.runs + 1.0, s.point, s.root, s.budget), found
 
 
 @compiled
-def _open(point: int, start: float, slope: float, root: float, budget: float, creep: bool) -> Search:
-    x = start + (_CREEP_START if creep else 0.0)
-    return Search(x, 0.0, 0.0, slope, -math.inf, math.inf, 0.0, float(point), root, budget)
+def _open(point: int, start: float, slope: float, root: float, budget: float) -> Search:
+    return Search(start, 0.0, 0.0, slope, -math.inf, math.inf, 0.0, float(point), root, budget)
 
 
 @compiled
@@ -105,18 +102,18 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 pieces[lane] = carry_on(batch, block, lane, i, pieces[lane])
                 if pieces[lane] >= 0:
                     continue
-                m, creep = load(Motion, block, MOTION, lane), rebounds(batch, i, sweep[row(sweep, i), int(s.point)])
-                one_swing = batch.one_swing and batch.falling_from[row(batch.pieces, i)] == 0 and not creep
+                m = load(Motion, block, MOTION, lane)
+                one_swing = batch.one_swing and batch.falling_from[row(batch.pieces, i)] == 0
+                one_swing = one_swing and not rebounds(batch, i, sweep[row(sweep, i), int(s.point)])
                 ratio = _reach(m, limit[row(limit, i), 0], limit[row(limit, i), 1], one_swing)
-                s, done = _narrow(_charged(s, m), ratio, creep)
+                s, done = _narrow(_charged(s, m), ratio)
                 failed = has_failed(m) or s.runs > _MOST_RUNS or s.budget <= 0.0
                 if done or failed:
                     point = int(s.point)
                     out[i, point] *= math.nan if failed else math.exp(s.x)
                     root = s.root if failed else s.x
                     trend = max(-0.1, min(root - s.root, 0.1)) if point > 0 else 0.0
-                    creep = rebounds(batch, i, sweep[row(sweep, i), min(point + 1, out.shape[1] - 1)])
-                    s = _open(point + 1, root + trend, 0.5 if failed else min(s.slope, 20.0), root, s.budget, creep)
+                    s = _open(point + 1, root + trend, 0.5 if failed else min(s.slope, 20.0), root, s.budget)
                     if point + 1 == out.shape[1] or s.budget <= 0.0:
                         for later in range(point + 1, out.shape[1]):
                             out[i, later] = math.nan
@@ -130,7 +127,7 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 running += 1
                 seat(batch, block, lane, i)
                 budget = max(_STEPS_A_POINT * out.shape[1], _LEAST_BUDGET)
-                s = _open(0, 0.0, 0.5, 0.0, budget, rebounds(batch, i, sweep[row(sweep, i), 0]))
+                s = _open(0, 0.0, 0.5, 0.0, budget)
             store(searches, 0, lane, s)
             stop = (_MARGIN * limit[row(limit, i), 0], _MARGIN * limit[row(limit, i), 1])
             intensity = out[i, int(s.point)] * math.exp(s.x)

@@ -4,17 +4,21 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..declaration import Values
 from ..errors import InputError
 from ..loads.profile import Profile
 from . import runs, search
+from .first_crossing import FULL_DEPTH, Cases, first_crossing
 from .lanes import LANES, new_block
 from .mechanics import Mechanics
 from .tabulated import Table
 
 _FREE_CYCLES = 4
+_SOFTENED = 0.9  # of the greatest resistance so far
+_ONE_PUSH_DEPTH = 0.12
+_RIPPLES = 4.0  # the depth of a scan, in amplitudes of vibration
 
 
 @dataclass(frozen=True)
@@ -28,18 +32,38 @@ class System:
 
     def peaks(self, profile: Profile, intensity: Values, sweep: Values, stop: Values, size: int) -> Values:
         """The highest and lowest first displacement and the largest second one, as (3, sample). NaN if failed."""
-        batch = self._batch(profile)
-        out = np.empty((3, size))
-        runs.peaks(batch, new_block(len(self.constants)), _seats(), _plain(intensity), _plain(sweep), _plain(stop), out)
-        return out
+        return _peaks(self._batch(profile), np.arange(size), intensity, sweep, stop)
 
     def capacities(self, profile: Profile, sweep: Values, limit: Values, estimate: Values) -> Values:
-        """The intensities (sample, point) that reach `limit` (sample, degree of freedom). NaN if failed."""
+        """The least intensities (sample, point) that reach `limit` (sample, degree of freedom). NaN if failed."""
         out = np.array(estimate, order="C")
         searches = np.zeros(len(search.Search._fields) * LANES)
-        block = new_block(len(self.constants))
-        search.capacities(self._batch(profile), block, _seats(), searches, _plain(sweep), _plain(limit), out)
+        batch, block = self._batch(profile), new_block(len(self.constants))
+        search.capacities(batch, block, _seats(), searches, _plain(sweep), _plain(limit), out)
+
+        depth = np.broadcast_to(_scan_depth(batch, profile, sweep), out.shape)
+        if not depth.any():
+            return out
+        samples, points = np.nonzero((depth > 0) & (out > 0) & (out < np.inf))
+        sweeps = np.broadcast_to(sweep, out.shape)[samples, points]
+
+        def response(cases: Cases, intensity: Values) -> Values:
+            high, low, second = _peaks(batch, samples[cases], intensity, sweeps[cases], limit)
+            limits = limit[samples[cases]]
+            return np.maximum(np.maximum(high, -low) / limits[:, 0], second / limits[:, 1])
+
+        softens = self._softens(limit)[samples]
+        out[samples, points] = first_crossing(response, out[samples, points], depth[samples, points], softens)
         return out
+
+    def has_one_root(self, profile: Profile, sweep: Values) -> bool:
+        """Whether every peak is sure to rise with the intensity, at this `sweep` (sample, point)."""
+        return not _scan_depth(self._batch(profile), profile, sweep).any()
+
+    def _softens(self, limit: Values) -> NDArray[np.bool_]:
+        """Whether each sample's static resistance falls markedly on the way to its limit."""
+        resistance = self.static_pressure(limit.min(axis=1, keepdims=True) * np.linspace(0.0, 1.0, 33)[1:])[0]
+        return np.asarray((resistance < _SOFTENED * np.maximum.accumulate(resistance, axis=1)).any(axis=1))
 
     def history(self, profile: Profile, intensity: float, sweep: float, stop: Values) -> dict[str, Values]:
         """Every step of the first sample: `runs.TRACED` and the fields of the state."""
@@ -103,6 +127,29 @@ class System:
             turns=mechanics.turns,
             one_swing=one_swing,
         )
+
+
+def _peaks(batch: runs.Batch, samples: Cases, intensity: Values, sweep: Values, stop: Values) -> Values:
+    out, block = np.empty((3, len(samples))), new_block(len(batch.constants))
+    runs.peaks(batch, block, _seats(), samples, _plain(intensity), _plain(sweep), _plain(stop), out)
+    return out
+
+
+def _scan_depth(batch: runs.Batch, profile: Profile, sweep: Values) -> Values:
+    """How far below a root a lower one can lie, as a logarithm (sample, point). Zero where there is only one.
+
+    In one swing under a falling load, a stronger load does more work up to every displacement, so the peak rises with
+    it. A load that is slow and smooth is nearly static, and leaves room for other roots only within its ripple. Roots
+    lie far apart only where a second push, or the rebound, meets a member that is already moving.
+    """
+    periods = sweep / batch.period[:, None]
+    rebounds = periods < batch.rebounds_below[:, None]
+    one_root = batch.one_swing & (batch.falling_from == 0)[:, None] & ~rebounds
+    if one_root.all():
+        return np.zeros((1, 1))
+    ripple = profile.vibration(periods) if profile.pieces.size else np.inf
+    deepest = np.where(rebounds | profile.rises_again[:, None], FULL_DEPTH, _ONE_PUSH_DEPTH)
+    return np.where(one_root, 0.0, np.minimum(_RIPPLES * ripple, deepest))
 
 
 def _constant(value: Any) -> Values:

@@ -2,42 +2,92 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
+from scipy.special import ndtri
 
 from ...models.curves import labels
+from ...models.declaration import Values
+from ...models.errors import IsodamageWarning
 from ...sampling.quantiles import quantiles
-from .population import Population
+from ..capacity.distribution import CapacityDistribution
+from ..display import number
+from .population import Column, Population
 
 if TYPE_CHECKING:
     from ..study import Study
 
+# The samples expected beyond a quantile for it to be read from them. With fewer than 3.7, they give it no 95 % limit.
+_FEWEST_BEYOND = {"model": 3.7, "surrogate": 100.0}
 
-def bands(study: Study, samples: xr.Dataset, population: Population) -> xr.Dataset:
+
+def bands(study: Study, population: Population, distribution: CapacityDistribution, sweep: Values) -> xr.Dataset:
     """The load at which each share of members reaches each level. A failed run counts as a member of no capacity."""
-    problem, using = study.problem, study.settings.bands.using
-    diagram, load, capacity = problem.diagram, problem.load(), samples["capacity"]
-    sweep = capacity[diagram.sweep.name].values
+    problem, diagram, load = study.problem, study.problem.diagram, study.problem.load()
     probabilities = np.unique(study.settings.bands.probabilities)
-    # As (estimate or limit, level, probability, point). The surrogate's error widens the limits that sampling leaves.
-    limits = np.stack([quantiles(column, probabilities) for column in population.columns()], axis=-1).swapaxes(1, 2)
-    limits = limits[..., np.isin(population.sweep, sweep)]
-    limits *= (population.widening ** np.array([[0], [-1], [1]]))[..., None, None]
+    intensity, using = _quantiles(population, distribution, sweep, probabilities, by_dose=False)
+    # Where the shape scatters, so does the impulse of a given peak and duration, and it has quantiles of its own.
+    of_mean_shape = (
+        _quantiles(population, distribution, sweep, probabilities, True)[0] if distribution.shape_scatters else None
+    )
+    if np.isnan(intensity[0]).any():
+        missing = ", ".join(number(p) for p in probabilities[np.isnan(intensity[0]).any(axis=(0, 2))])
+        message = (
+            f"The band at a probability of {missing} lies beyond the samples, and the search for it did not settle"
+        )
+        warnings.warn(f"{message} at some points. It is missing (NaN) there.", IsodamageWarning, stacklevel=2)
 
-    dims = ("level", "probability", diagram.sweep.name)
-    share = ("probability", probabilities, labels("", "share of members that reach the level"))
-    result = xr.Dataset(coords={**capacity.coords, "probability": share}, attrs={"using": using})
-    at_mean = problem.member().capacities(sweep[None], load)[0]
-    parts = {
-        "": (dims, limits[0], ""),
-        "_lower": (dims, limits[1], ", lower 95 % confidence limit"),
-        "_upper": (dims, limits[2], ", upper 95 % confidence limit"),
-        "_at_mean": (dims[::2], at_mean, " for the member with mean inputs"),
+    dims, levels = ("level", "probability", diagram.sweep.name), np.array(distribution.surrogate.levels, dtype=object)
+    coords = {
+        "level": ("level", levels, labels("", "damage level")),
+        diagram.sweep.name: (diagram.sweep.name, sweep, labels(diagram.sweep.unit, diagram.sweep.long_name)),
+        "probability": ("probability", probabilities, labels("", "share of members that reach the level")),
     }
-    for suffix, (on, intensity, note) in parts.items():
-        dose = diagram.dose_of(intensity, sweep, load.fullness)
-        for axis, values in ((diagram.intensity, intensity), (diagram.dose, dose)):
+    result = xr.Dataset(coords=coords, attrs={"using": " and the ".join(sorted(set(using), reverse=True))})
+    at_mean = problem.member().capacities(sweep[None], load)[0]
+    for_dose = intensity if of_mean_shape is None else of_mean_shape
+    parts = {
+        "": (dims, intensity[0], for_dose[0], ""),
+        "_lower": (dims, intensity[1], for_dose[1], ", lower 95 % confidence limit"),
+        "_upper": (dims, intensity[2], for_dose[2], ", upper 95 % confidence limit"),
+        "_at_mean": (dims[::2], at_mean, at_mean, " for the member with mean inputs"),
+    }
+    for suffix, (on, own, equivalent, note) in parts.items():
+        dose = diagram.dose_of(equivalent, sweep, load.fullness)
+        for axis, values in ((diagram.intensity, own), (diagram.dose, dose)):
             result[axis.name + suffix] = (on, values, labels(axis.unit, axis.long_name + note))
     return result
+
+
+def _quantiles(
+    population: Population, distribution: CapacityDistribution, sweep: Values, probabilities: Values, by_dose: bool
+) -> tuple[Values, list[str]]:
+    """The intensity as (estimate or limit, level, probability, point), and what each point was read from.
+
+    `by_dose`, each capacity is that of the pulse of the mean shape with the same dose.
+    """
+    mean_fullness = distribution.shape({}).fullness if distribution.shape else np.ones(1)
+    limits, beyond, using = [], [], []
+    for column in population.columns(sweep):
+        capacity = column.capacity * (column.fullness / mean_fullness)[:, None] if by_dose else column.capacity
+        widening = column.widening ** np.array([[[0]], [[-1]], [[1]]])
+        limits.append((np.array(quantiles(capacity, probabilities)) * widening).swapaxes(1, 2))
+        beyond.append(_beyond_samples(column, probabilities))
+        using.append(column.using)
+    found = np.stack(limits, axis=-1)
+
+    level, share, point = np.nonzero(np.broadcast_to(np.stack(beyond, axis=-1), found.shape[1:]))
+    if level.size:
+        cases = distribution.stated(level, sweep[point])._replace(intensity_power=int(by_dose))
+        found[:, level, share, point] = distribution.quantiles(cases, ndtri(probabilities[share]))
+    return found, using
+
+
+def _beyond_samples(column: Column, probabilities: Values) -> np.ndarray:
+    """Which bands (level, probability) the samples do not reach. Those that failed runs decide, they do reach."""
+    expected = np.minimum(probabilities, 1 - probabilities) * len(column.capacity)
+    decided = (column.capacity == 0).mean(axis=0)[:, None] > probabilities
+    return (expected < _FEWEST_BEYOND[column.using]) & ~decided

@@ -14,10 +14,12 @@ from ..problem import Problem
 from ..reading.quantities import factor
 from ..reading.table_file import Column, TableFile
 from ..study import Study
+from .matching_load import matching_load
 
 _LABELS = ("test", "case", "specimen", "name", "id", "note")
 _LOADS = ("Pa", "Pa*s", "N", "N*s", "m/s")
-_EITHER = (("duration", "impulse"), ("velocity", "drop_height"))
+# Keys in the order in which they give way, and how many of them size a load.
+_SIZED_BY = ((("duration", "impulse", "peak_pressure"), 2), (("velocity", "drop_height"), 1))
 _FEWEST, _FEW = 3, 10
 _DIFFERENT = 0.05  # between the table's predicted peak and ours
 _NO_SCATTER = 1e-4  # in the logarithm: within the error of the search
@@ -29,8 +31,9 @@ def calibrate(table: str | os.PathLike[str], study: Study | None = None) -> dict
     Parameters
     ----------
     table
-        A file with a row for each test. With a study, `measured` is the peak displacement, and columns named as
-        parameters of the member or the load replace the study's means. Without one, `measured` and `predicted` are
+        A file with a row for each test. With a study, `measured` is the peak displacement in the direction of the
+        load, or else `measured_rebound` that against it, and columns named as parameters of the member or the load
+        replace the study's means. Without one, `measured` and `predicted` are
         capacities.
     study
         The model. Any `model_error` in it is left out.
@@ -76,24 +79,34 @@ def _through_model(file: TableFile, problem: Problem) -> Found:
     for name in (*problem.member_class.declarations, *map(problem.load_input, problem.load_class.declarations)):
         if name not in of_member | of_load and file.find(name):
             raise InputError(f"{file.path}: {name} cannot change from test to test. Remove that column.")
-    columns = _columns(file, [*of_member, *of_load, "measured", "predicted"])
-    measured = _positive(file, file.column("measured"), "m")
+    rebound = file.find("measured_rebound") is not None
+    if rebound and file.find("measured"):
+        raise InputError(f"{file.path}: give measured or measured_rebound. Both come from one test, so keep one.")
+    columns = _columns(file, [*of_member, *of_load, "measured", "measured_rebound", "predicted"])
+    measured = _positive(file, file.column("measured_rebound" if rebound else "measured"), "m")
     predicted = _positive(file, columns["predicted"], "m") if "predicted" in columns else None
     inputs = {name: file.in_si(columns[name], p.unit) for name, p in (of_member | of_load).items() if name in columns}
 
-    tests, outside = [], {}
+    tests, outside, ambiguous = [], {}, []
     for i, row in enumerate(file.rows):
         member = {name: values[i] for name, values in inputs.items() if name in of_member}
         load = {of_load[name].name: values[i] for name, values in inputs.items() if name in of_load}
         try:
-            test, messages = _one_test(problem, member, load, measured[i])
+            test, messages, several = _one_test(problem, member, load, measured[i], rebound)
         except InputError as error:
             raise InputError(f"{file.path}: row {row}: {error}") from None
         tests.append(test if predicted is None else test | {"predicted": predicted[i]})
+        if several:
+            ambiguous.append(row)
         for message in messages:
             outside.setdefault(message, []).append(row)
 
     notes = [f"Outside the model's validity, but counted: {_rows(rows)}. {text}" for text, rows in outside.items()]
+    if ambiguous:
+        notes.append(
+            f"The peak does not rise steadily with the load, and several loads give the one measured in "
+            f"{_rows(ambiguous)}. The one nearest the applied load was taken, which may understate the model error."
+        )
     notes += filter(None, [problem.member_class.caution])
     if "model_error" in problem.load_means:
         notes.append("The load's model_error was left out, so this estimate includes the error of the tests' loads.")
@@ -108,23 +121,30 @@ def _through_model(file: TableFile, problem: Problem) -> Found:
 
 
 def _one_test(
-    problem: Problem, of_member: dict[str, Any], of_load: dict[str, Any], measured: float
-) -> tuple[dict[str, Any], list[str]]:
-    """The applied load is the true capacity for the displacement that it caused."""
-    stated = dict(problem.load_means)
-    for pair in _EITHER:  # the table may give the one where the study gives the other
-        if of_load.keys() & pair and not stated.keys() >= set(pair):
-            stated = {key: value for key, value in stated.items() if key not in pair}
-    load = problem.load_class(**_without_error(stated | of_load))
+    problem: Problem, of_member: dict[str, Any], of_load: dict[str, Any], measured: float, rebound: bool
+) -> tuple[dict[str, Any], list[str], bool]:
+    """The applied load is the true capacity for the displacement that it caused.
+
+    Also the failed checks of validity, and whether several loads give that displacement.
+    """
+    load = problem.load_class(**_without_error(_merged_load(problem.load_means, of_load)))
     values = _without_error({**problem.member_means, **of_member})
     member = problem.member_class(damage={"measured": {"displacement": measured}}, **values)
-    peak = member.extremes(load)[0, 0]
-    applied, capacity = load.intensity[0], member.capacities(load.sweep[:, None], load).item()
-    if not 0 < capacity < np.inf:
-        raise InputError("the model finds no load that gives the measured displacement. Check this test's inputs.")
-    messages = [check.message for check in member.failed_checks(load)]
+    peak, factor, several = matching_load(member, load, measured, rebound=rebound)
+    applied, messages = load.intensity[0], [check.message for check in member.failed_checks(load)]
     test = {"measured": measured, "calculated": peak, "displacement_ratio": peak / measured, "applied": applied}
-    return test | {"capacity": capacity, "model_error": applied / capacity, "valid": not messages}, messages
+    return test | {"capacity": applied * factor, "model_error": 1 / factor, "valid": not messages}, messages, several
+
+
+def _merged_load(stated: Mapping[str, Any], of_test: Mapping[str, Any]) -> dict[str, Any]:
+    """The table may size the load by other keys than the study does. Those of the study then give way."""
+    merged = {**stated, **of_test}
+    for keys, needed in _SIZED_BY:
+        spare = [key for key in keys if key in stated and key not in of_test]
+        excess = sum(key in merged for key in keys) - max(needed, sum(key in stated for key in keys))
+        for key in spare[: max(excess, 0)]:
+            del merged[key]
+    return merged
 
 
 def _from_capacities(file: TableFile) -> Found:

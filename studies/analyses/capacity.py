@@ -18,13 +18,13 @@ from .effort import Effort
 
 @dataclass(frozen=True)
 class Capacity:
-    """The capacity over a fixed sweep, for the shape of the mean load."""
+    """The capacity over a fixed sweep, for the shape that the inputs give the load."""
 
     problem: Problem
     sweep: Values
 
     def __call__(self, **values: Any) -> xr.DataArray:
-        return self.problem.member(values).capacity(self.sweep, self.problem.load())
+        return self.problem.member(values).capacity(self.sweep, self.problem.shape(values))
 
     def with_status(self, **values: Any) -> xr.Dataset:
         capacity = self(**values).drop_attrs(deep=False).assign_attrs(self._attrs)

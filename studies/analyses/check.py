@@ -11,6 +11,7 @@ from ...models.declaration import Parameter, passing
 from ...models.errors import InputError
 from ..display import percent
 from ..reading.study_file import pilot
+from .levels import level_meanings
 
 if TYPE_CHECKING:
     from ..problem import Problem
@@ -33,6 +34,7 @@ def check(study: Study) -> dict[str, Any]:
             for name, (value, unit, meaning) in properties.items()
         },
         "levels": {level: limit[0, 0] for level, limit in member.limits().items()} if member.has_levels else {},
+        "level_meanings": level_meanings(member, study.display),
         "outside_validity": outside,
         "failed_checks": failed_checks,
     }

@@ -37,10 +37,10 @@ _FURTHEST = 9.0  # a reliability index beyond which nothing is resolved
 class _SurrogateMargin(Margin):
     fitted: Any = None
 
-    def capacity(self, values: Any, load: Any) -> Values:
+    def margin(self, values: Any, load: Any) -> Values:
         surrogate, known = self.fitted.surrogate, self.fitted.fixed | values
-        at_loads = surrogate.predict_paired({name: known[name] for name in surrogate.names}, load.sweep)
-        return at_loads[:, surrogate.levels.index(self.level)]
+        at_loads = surrogate.predict_paired(surrogate.admitted({n: known[n] for n in surrogate.names}), load.sweep)
+        return np.log(at_loads[:, surrogate.levels.index(self.level)] / load.intensity)
 
 
 class _Outcome(NamedTuple):

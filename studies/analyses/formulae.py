@@ -6,19 +6,27 @@ import numpy as np
 import xarray as xr
 
 from ...models.formulae.fitting import FEWEST_POINTS, best_fit
+from ...models.loads.load import Load
+from ...models.member import Member
 
+_ASYMPTOTES = ("pressure_asymptote", "impulse_asymptote")
 _WORST = 0.1  # a rise time or suction can bend a curve beyond what any published form follows
 
 
 def formula_of(curve: xr.Dataset) -> dict[str, Any] | None:
-    """The published form that best fits one P-I curve, with its error. None if the curve does not suit one."""
+    """The published form that best fits one P-I curve, with its error. None if the curve does not suit one.
+
+    The curve must run from asymptote to asymptote, or carry their values, as the formula holds for every impulse.
+    """
     if "pressure" not in curve:
         return None
     pressure, impulse = curve["pressure"].values, curve["impulse"].values
     usable = len(pressure) >= FEWEST_POINTS and (np.isfinite(pressure) & (pressure > 0)).all()
-    if not usable or np.ptp(np.log(impulse)) < 1e-3:  # a vertical line is its own formula
+    if not usable or not np.ptp(np.log(impulse)) > 1e-3:  # a vertical line is its own formula
         return None
-    ends = {name: curve[name].item() for name in ("pressure_asymptote", "impulse_asymptote") if name in curve}
+    ends = {name: curve[name].item() for name in _ASYMPTOTES if name in curve}
+    if not ends.get("pressure_asymptote", 1.0) > 0:  # the curve may go on falling
+        return None
     fit = best_fit(pressure, impulse, **ends)
     if max(fit.max_error, -fit.min_error) > _WORST:
         return None
@@ -29,12 +37,19 @@ def formula_of(curve: xr.Dataset) -> dict[str, Any] | None:
         "constants": fit.constants,
         "min_error": fit.min_error,
         "max_error": fit.max_error,
+        "impulse_range": fit.impulse_range,
         "spreadsheet": fit.spreadsheet("I"),
     }
 
 
-def formulae_of(bands: xr.Dataset) -> list[dict[str, Any]]:
-    """A formula for each band of each level."""
+def formulae_of(bands: xr.Dataset, member: Member, load: Load) -> list[dict[str, Any]]:
+    """A formula for each band of each level. The `bands` span the default sweep."""
+    if "pressure" in bands and member.tails(load) is None:
+        # That sweep may stop short of the asymptotes. Each band then goes on as the curve of the mean member does.
+        for axis, asymptote in member.asymptotes(load).items():
+            end = bands.isel(duration=-1 if axis == load.diagram.intensity else 0, drop=True)
+            beyond = np.minimum(asymptote[0] / end[f"{axis.name}_at_mean"], 1.0)
+            bands = bands.assign({f"{axis.name}_asymptote": end[axis.name] * beyond})
     found = (
         (level, probability, formula_of(bands.sel(level=level, probability=probability)))
         for level in bands["level"].values

@@ -19,10 +19,13 @@ if TYPE_CHECKING:
 _POINTS = 201
 
 
-def fragility(study: Study, population: Population, levels: list[str]) -> xr.Dataset:
+def fragility(study: Study, population: Population, points: Values) -> xr.Dataset:
     diagram, fullness = study.problem.diagram, study.problem.load().fullness
     intensity, sweep, dose = diagram.intensity, diagram.sweep, diagram.dose
-    rays = [_along_ray(capacity, population.widening) for capacity in population.columns()]
+    member = study.problem.member()
+    levels = list(member.limits())
+    states = [({} if member.damage else member.damage_states).get(name, name) for name in (UNDAMAGED, *levels)]
+    rays = [_along_ray(c.capacity, c.widening) | {"using": c.using} for c in population.columns(points)]
 
     def stacked(name: str, axis: int = 1) -> Values:
         return np.stack([ray[name] for ray in rays], axis=axis)
@@ -36,12 +39,12 @@ def fragility(study: Study, population: Population, levels: list[str]) -> xr.Dat
         "state_probability": (
             ("state", *grid),
             stacked("states"),
-            labels("", "probability that it is the last level reached"),
+            labels("", "probability of the damage state"),
         ),
         "median": (fit, median, labels(intensity.unit, f"median {intensity.long_name} of the lognormal fit")),
         f"median_{dose.name}": (
             fit,
-            diagram.dose_of(median, population.sweep, fullness),
+            diagram.dose_of(median, points, fullness),
             labels(dose.unit, f"median {dose.long_name} of the lognormal fit"),
         ),
         "dispersion": (
@@ -57,16 +60,17 @@ def fragility(study: Study, population: Population, levels: list[str]) -> xr.Dat
     }
     coords = {
         "level": ("level", np.array(levels, dtype=object), labels("", "damage level")),
-        "state": ("state", np.array([UNDAMAGED, *levels], dtype=object), labels("", "damage state")),
-        sweep.name: (sweep.name, population.sweep, labels(sweep.unit, sweep.long_name)),
+        "state": ("state", np.array(states, dtype=object), labels("", "damage state")),
+        sweep.name: (sweep.name, points, labels(sweep.unit, sweep.long_name)),
         intensity.name: (grid, load, labels(intensity.unit, intensity.long_name)),
         dose.name: (
             grid,
-            diagram.dose_of(load, population.sweep[:, None], fullness),
+            diagram.dose_of(load, points[:, None], fullness),
             labels(dose.unit, dose.long_name),
         ),
     }
-    return xr.Dataset(variables, coords, {"using": study.settings.bands.using})
+    using = sorted({ray["using"] for ray in rays}, reverse=True)
+    return xr.Dataset(variables, coords, {"using": " and the ".join(using)})
 
 
 def _along_ray(capacity: Values, widening: Values) -> dict[str, Any]:
@@ -74,10 +78,15 @@ def _along_ray(capacity: Values, widening: Values) -> dict[str, Any]:
     count = len(capacity)
     ranked = np.sort(capacity.T)
     solved = [np.log(level[(level > 0) & (level < np.inf)]) for level in ranked]
-    mean, dispersion = np.array([(logs.mean(), logs.std()) for logs in solved]).T
+    mean, dispersion = np.array([(logs.mean(), logs.std()) if logs.size else (np.nan, 0.0) for logs in solved]).T
     dispersion[dispersion < 1e-12] = 0.0
+    # The loads span the lognormal fits and every capacity, however far from the fit it lies.
     reach = np.maximum(4.5 * dispersion, 0.05)
-    load = np.exp(np.linspace((mean - reach).min(), (mean + reach).max(), _POINTS))
+    ends = np.concatenate(
+        [mean - reach, mean + reach, *(logs[[0, -1]] + [-1e-9, 1e-9] for logs in solved if logs.size)]
+    )
+    ends = ends[np.isfinite(ends)] if np.isfinite(ends).any() else np.array([-1.0, 1.0])
+    load = np.exp(np.linspace(ends.min(), ends.max(), _POINTS))
 
     def below(columns: Values, factor: Any = 1.0) -> Values:
         factors = np.broadcast_to(factor, len(columns))
@@ -99,7 +108,7 @@ def _along_ray(capacity: Values, widening: Values) -> dict[str, Any]:
         ),  # Clopper-Pearson
         "upper": np.where(most < count, betaincinv(most + 1, np.maximum(count - most, 1), 0.975), 1.0),
         "states": np.vstack([count - states.sum(axis=0), states]) / count,
-        "median": np.exp(mean),
+        "median": np.where(np.isnan(mean), ranked[:, count // 2], np.exp(mean)),
         "dispersion": dispersion,
         "misfit": np.array([_misfit(*level) for level in zip(ranked, mean, dispersion, strict=True)]),
     }

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ...models.declaration import Values
+from ...models.errors import IsodamageWarning
 from ...sampling.designs import Design
+from ...sampling.estimate import Z95
+from .capacity import Capacity
+from .effort import Effort
 from .surrogate import Fitted
 
 if TYPE_CHECKING:
@@ -18,35 +23,103 @@ if TYPE_CHECKING:
 
 _SURROGATE_SAMPLES = 1 << 15
 _VALUES_IN_MEMORY = 1 << 23
+_COMPARED = 4096  # the most samples that check the surrogate, or that are run again at a further point
+_SHARE_OF_SCATTER, _LEAST_ERROR = 0.05, 0.002  # the surrogate serves where its rms error is within either
+
+
+class Column(NamedTuple):
+    """The members at one point of the sweep. A failed run is a member of no capacity."""
+
+    capacity: Values  # (sample, level)
+    fullness: Values  # (sample,), or one for all
+    widening: Values  # (level,): the factor by which the surrogate's error widens a 95 % limit
+    using: str
+
+
+@dataclass(frozen=True)
+class _Members:
+    """Capacities (sample, level, point) at the points of `sweep`, in memory or in the store."""
+
+    capacity: Any
+    fullness: Values
+    sweep: Values
+
+    def columns(self, points: Values) -> Iterator[Values]:
+        """(sample, level) at each of these points. Stored runs are read a few points at a time, to bound memory."""
+        count, levels, _ = self.capacity.shape
+        indices, width = np.searchsorted(self.sweep, points), max(1, _VALUES_IN_MEMORY // (count * levels))
+        for start in range(0, len(indices), width):
+            block = np.fmax(np.asarray(self.capacity[:, :, indices[start : start + width]]), 0.0)
+            yield from np.moveaxis(block, 2, 0)
 
 
 @dataclass(frozen=True)
 class Population:
-    """Capacities (sample, level, point), in which a failed run is a member of no capacity."""
+    """Members at each point of `sweep`. The surrogate gives them only where it matches the model's runs there."""
 
-    capacity: Any
     sweep: Values
-    widening: Values
-    """For each level, the factor by which the surrogate's error widens a 95 % limit."""
+    sources: tuple[_Members, ...]
+    source: np.ndarray
+    """The number of each point's source: the stored runs, further runs, or the surrogate."""
+    error: Values
+    """(level, point): the surrogate's rms error, where it is the source."""
 
     @classmethod
-    def of(cls, study: Study, samples: xr.Dataset, fitted: Fitted, failed_share: float, sweep: Values) -> Population:
-        """At `sweep` if the study uses the surrogate. The model runs keep their own."""
+    def of(cls, study: Study, samples: xr.Dataset, fitted: Fitted, sweep: Values, effort: Effort) -> Population:
+        """At `sweep`, which holds the points of the stored runs. At the others, some samples are run again."""
+        inputs, shape, stored = study.capacity_inputs, study.problem.shape, samples["capacity"]
+        of_shape = {name: samples[name].values for name in inputs.names if name in shape.keys}
+        sources = [_Members(stored, shape.fullness(of_shape), fitted.sweep)]
+        values = {name: samples[name][:_COMPARED].values for name in inputs.names}
+        is_further = ~np.isin(sweep, fitted.sweep)
+        runs = np.empty((min(len(stored), _COMPARED), stored.sizes["level"], len(sweep)))
+        runs[..., ~is_further] = stored[:_COMPARED].values
+        if is_further.any():
+            runs[..., is_further] = Capacity(study.problem, sweep[is_further]).on_dask(values, effort)
+        sources.append(_Members(runs, sources[0].fullness[:_COMPARED], sweep))
         if study.settings.bands.using == "model":
-            return cls(samples["capacity"], fitted.sweep, np.ones(samples.sizes["level"]))
-        inputs = study.member_inputs
-        design = Design("sobol", _SURROGATE_SAMPLES, len(inputs), (study.settings.seed, 12))
-        capacity = np.empty((_SURROGATE_SAMPLES, samples.sizes["level"], len(sweep)))
-        capacity[:] = fitted.surrogate.predict(fitted.fixed | inputs.from_unit(design.points()), sweep)
-        capacity[: int(np.ceil(failed_share * len(capacity)))] = (
-            0.0  # the first points of the sequence are a fair sample
-        )
-        return cls(capacity, sweep, np.exp(1.96 * fitted.surrogate.validation.rms_error))
+            return cls(sweep, tuple(sources), is_further.astype(int), np.zeros(runs.shape[1:]))
 
-    def columns(self) -> Iterator[Values]:
-        """(sample, level) at each point in turn. Stored runs are read a few points at a time, to bound memory."""
-        count, levels, points = self.capacity.shape
-        width = max(1, _VALUES_IN_MEMORY // (count * levels))
-        for start in range(0, points, width):
-            block = np.fmax(np.asarray(self.capacity[:, :, start : start + width]), 0.0)
-            yield from np.moveaxis(block, 2, 0)
+        def predicted(values: dict[str, Values]) -> Values:
+            return fitted.surrogate.predict(fitted.surrogate.admitted(fitted.fixed | values), sweep)
+
+        error, dispersion = _compared(predicted(values), runs)
+        serves = (error <= np.maximum(_SHARE_OF_SCATTER * dispersion, _LEAST_ERROR)).all(axis=0)
+        many = inputs.from_unit(Design("sobol", _SURROGATE_SAMPLES, len(inputs), (study.settings.seed, 12)).points())
+        capacity = np.empty((_SURROGATE_SAMPLES, *runs.shape[1:]))
+        capacity[:] = predicted(many)
+        failed = int(np.ceil(np.isnan(runs).any(axis=(1, 2)).mean() * len(capacity)))
+        capacity[:failed] = 0.0  # the first points of the sequence are a fair sample
+        sources.append(_Members(capacity, shape.fullness({name: many[name] for name in of_shape}), sweep))
+        if not serves[~is_further].all():
+            _warn_of_model_runs(study, np.count_nonzero(~serves & ~is_further), len(fitted.sweep))
+        return cls(sweep, tuple(sources), np.where(serves, 2, is_further), np.where(serves, error, 0.0))
+
+    def columns(self, points: Values) -> Iterator[Column]:
+        """The members at each of these rising points of the sweep."""
+        indices = np.searchsorted(self.sweep, points)
+        readers = [members.columns(points[self.source[indices] == k]) for k, members in enumerate(self.sources)]
+        for i in indices:
+            k = self.source[i]
+            using = "surrogate" if k == 2 else "model"
+            yield Column(next(readers[k]), self.sources[k].fullness, np.exp(Z95 * self.error[:, i]), using)
+
+
+def _compared(predicted: Values, runs: Values) -> tuple[Values, Values]:
+    """The rms error of the logarithm, and its scatter, each (level, point), over the runs that did not fail."""
+    solved = ~np.isnan(runs).any(axis=(1, 2))
+    if not solved.any():
+        return np.full(runs.shape[1:], np.inf), np.zeros(runs.shape[1:])
+    with np.errstate(divide="ignore"):
+        logs, predicted = np.log(runs[solved]), np.log(np.broadcast_to(predicted, runs.shape)[solved])
+    return np.sqrt(np.mean((predicted - logs) ** 2, axis=0)), predicted.std(axis=0)
+
+
+def _warn_of_model_runs(study: Study, count: int, total: int) -> None:
+    warnings.warn(
+        f"The surrogate does not match the model at {count} of the {total} points of the bands. There the bands and "
+        f"the fragility are read from the {study.settings.sampling.samples:,} model runs, and their limits are wider. "
+        "Raise samples in [sampling] to narrow them.",
+        IsodamageWarning,
+        stacklevel=2,
+    )

@@ -14,18 +14,25 @@ import xarray as xr
 from ...models.curves import labels
 from ...models.declaration import Values
 from ...models.errors import IsodamageWarning
+from ...models.loads.load import Load
 from ...sampling.inputs import Inputs
 from ...sampling.reliability import failure_probability
 from ..problem import Problem
 from .effort import Effort
+from .notes import gathered
 
 if TYPE_CHECKING:
     from ..study import Study
 
+_SEARCH_ERROR = 1e-3  # of a capacity
+
 
 @dataclass(frozen=True)
 class Margin:
-    """The limit state of one level: the logarithm of capacity over load, each sample at its own duration and shape."""
+    """The limit state of one level: the logarithm of capacity over load, each sample at its own duration and shape.
+
+    Where a load above the capacity can fall short of the level, the run under that very load decides.
+    """
 
     problem: Problem
     level: str
@@ -34,11 +41,16 @@ class Margin:
     def __call__(self, **values: Any) -> Values:
         values = {**self.fixed, **values}
         load = self.problem.load(values)
-        margin = np.log(self.capacity(values, load) / load.intensity)
-        return np.broadcast_to(margin, max(map(np.size, values.values()), default=1))
+        return np.broadcast_to(self.margin(values, load), max(map(np.size, values.values()), default=1))
 
-    def capacity(self, values: Mapping[str, Any], load: Any) -> Values:
-        return self.problem.member(values).capacities(load.sweep[:, None], load, [self.level])[:, 0, 0]
+    @np.errstate(divide="ignore")
+    def margin(self, values: Mapping[str, Any], load: Load) -> Values:
+        member = self.problem.member(values)
+        margin = np.log(member.capacities(load.sweep[:, None], load, [self.level])[:, 0, 0] / load.intensity)
+        if not member.peak_can_fall(load):
+            return margin
+        shortfall = member.shortfall(load, self.level)
+        return np.where((np.sign(margin) == -np.sign(shortfall)) & (np.abs(margin) > _SEARCH_ERROR), shortfall, margin)
 
 
 def estimate(g: Margin, inputs: Inputs, method: str, effort: Effort, **options: Any) -> tuple[xr.Dataset, bool]:
@@ -46,10 +58,9 @@ def estimate(g: Margin, inputs: Inputs, method: str, effort: Effort, **options: 
     estimator: Any = partial(failure_probability, method=method)  # pyright: ignore[reportArgumentType]
     if method == "active":
         from ...surrogates.active import active_failure_probability as estimator
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", IsodamageWarning)
+    with gathered() as notes:
         found = estimator(g, inputs, **options, **effort.on_dask)
-    return found, any(issubclass(warning.category, IsodamageWarning) for warning in caught)
+    return found, bool(notes)
 
 
 def reliability(study: Study, levels: list[str], effort: Effort) -> xr.Dataset:

@@ -28,7 +28,7 @@ _POINTS = {"surrogate": 1024, "model": 512}  # in each of eight scrambles
 
 def sensitivity(study: Study, samples: xr.Dataset, fitted: Fitted, effort: Effort) -> xr.Dataset:
     """`first_order` and `total` (level, input, sweep), with their limits. NaN if they are undefined."""
-    inputs, using = study.member_inputs, study.settings.sensitivity.using
+    inputs, using = study.capacity_inputs, study.settings.sensitivity.using
     _, level, sweep = samples["capacity"].dims
     if not len(inputs):
         return _undefined(study, samples)
@@ -83,7 +83,7 @@ def _indices(study: Study, f: Any, inputs: Inputs, points: int, effort: Effort, 
 
 def _undefined(study: Study, samples: xr.Dataset) -> xr.Dataset:
     capacity = samples["capacity"]
-    groups = np.array([" + ".join(group) for group in study.member_inputs.groups], dtype=str)
+    groups = np.array([" + ".join(group) for group in study.capacity_inputs.groups], dtype=str)
     dims, shape = ("level", "input", capacity.dims[2]), (capacity.shape[1], len(groups), capacity.shape[2])
     names = [index + suffix for index in ("first_order", "total") for suffix in ("", "_lower", "_upper")]
     variables = {name: (dims, np.full(shape, np.nan), labels("", "undefined Sobol index")) for name in names}

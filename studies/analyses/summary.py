@@ -8,12 +8,14 @@ import numpy as np
 import xarray as xr
 
 from ...models.curves import DIP, dip_warning
+from ...models.member import SIZE_OF_DEFLECTION
 from ...sampling.quantiles import quantiles
 from ...sampling.status import Status
 from ...surrogates.validation import Validation
+from ..capacity.accuracy import LOAD_ERROR, stated_accuracy
 from ..reading.study_file import pilot
 from .check import describe_inputs, outside_sentence, validity
-from .formulae import formulae_of
+from .levels import level_meanings
 
 if TYPE_CHECKING:
     from ..study import Study
@@ -32,7 +34,8 @@ def _convergence(samples: xr.Dataset, bands: xr.Dataset, name: str) -> dict[str,
     counts = sorted({max(len(runs) // part, 2) for part in (8, 4, 2, 1)})
 
     def worst(values: Any) -> float:
-        return float(np.abs(np.divide(values, reported, out=np.ones_like(reported), where=reported > 0) - 1).max())
+        known = (reported > 0) & (reported < np.inf)
+        return float(np.abs(np.divide(values, reported, out=np.ones_like(reported), where=known) - 1).max())
 
     return {
         "using": bands.attrs["using"],
@@ -55,7 +58,7 @@ def summarise(
 ) -> dict[str, Any]:
     samples, member = datasets["samples"], study.problem.member()
     counts = count_samples(samples)
-    values = {name: samples[name][:_CHECKED].values for name in study.member_inputs.names}
+    values = {name: samples[name][:_CHECKED].values for name in study.capacity_inputs.names}
     if len(study.inputs) > len(values):  # the load's scatter counts too
         values = pilot(study.inputs)
     failed_checks = validity(study.problem, values)[1]
@@ -74,6 +77,10 @@ def summarise(
             notes.append(dip_warning(axis))
     if counts["failed"]:
         notes.append(f"The {counts['failed']} failed runs count as members of no capacity in the bands and in lookups.")
+    if study.problem.load().has_magnitude and member.has_response:
+        mean = member.failed_checks(extremes=member.extremes(study.problem.load()))
+        notes += [f"Under the mean load: {c.message}" for c in mean if c.name == SIZE_OF_DEFLECTION]
+    accuracy = stated_accuracy(*(datasets["surrogate"][name].values for name in ("lookup_error", "lookup_gap")))
     drivers = datasets["sensitivity"]["total"].mean(study.problem.diagram.sweep.name, skipna=False)
     return {
         "title": study.title,
@@ -82,6 +89,7 @@ def summarise(
         "units": study.settings.units,
         "shape": study.problem.load_class.name,
         "levels": levels,
+        "level_meanings": level_meanings(member, study.display),
         "inputs": describe_inputs(study),
         "samples": counts,
         "outside_validity": counts["outside_validity"] / counts["total"],
@@ -100,10 +108,11 @@ def summarise(
             name: dict(zip(levels, getattr(validation, name), strict=True))
             for name in ("rms_error", "max_error", "coverage")
         },
+        "lookups": dict(zip(("beta_error", "surrogate_share"), accuracy, strict=True))
+        | {"load_error": LOAD_ERROR, "model_stands_in": isinstance(study.problem.model, type)},
         "convergence": _convergence(samples, datasets["bands"], study.problem.diagram.intensity.name),
         "reliability": _by_level(datasets.get("reliability")),
         "design": _scalars(datasets["design"]) | datasets["design"].attrs if "design" in datasets else None,
-        "formulae": formulae_of(datasets["bands"]),
         "assumptions": list(member.assumptions),
         "agreement": member.agreement,
         "warnings": notes,

@@ -1,30 +1,36 @@
-"""The surrogate of a study's capacity, and the weighted samples on which lookups are answered."""
+"""The surrogate of a study's capacity, and its accuracy in lookups."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 from scipy.interpolate import CubicSpline
-from scipy.special import ndtri
 
 from ...models.curves import default_sweep, labels
 from ...models.declaration import Values
-from ...sampling.designs import Design
-from ...sampling.inputs import Inputs
+from ...models.errors import IsodamageWarning
+from ...sampling.estimate import generator
 from ...surrogates.curves import CurveSurrogate
 from ...surrogates.training import fit_curves
+from ..capacity.accuracy import measured
+from ..capacity.distribution import CapacityDistribution
+from ..capacity.model import ModelCapacity
+from ..capacity.scatter import Scatter
+from ..capacity.stored import TABLE
+from ..display import percent
+from ..identity import digest
 from .capacity import Capacity
 from .effort import Effort
 
 if TYPE_CHECKING:
     from ..study import Study
 
-_LOOKUP_POINTS = 2048
-_STRETCH = 2.0
 _BETWEEN = 0.002  # the error allowed between grid points
+_JUMP = 0.02  # an error that refinement leaves as large as this is a jump
 _REFINEMENTS = 3
 
 
@@ -37,12 +43,12 @@ class Fitted:
     sweep: Values
 
     def __call__(self, **values: Any) -> Values:
-        return self.surrogate.predict(self.fixed | values, self.sweep)
+        return self.surrogate.predict(self.surrogate.admitted(self.fixed | values), self.sweep)
 
 
 def fit(study: Study, sweep: Values, effort: Effort) -> Fitted:
     problem = study.problem
-    grid = _grid(study, sweep)
+    grid, jumps = _grid(study, sweep)
     capacity = Capacity(problem, grid)
     designed = {
         name: variable for name, variable in study.variables.items() if variable.design and name in problem.member_means
@@ -53,77 +59,110 @@ def fit(study: Study, sweep: Values, effort: Effort) -> Fitted:
         ranges[name] = (min(low, v.mean), max(high, v.mean))
     surrogate = fit_curves(
         lambda values: capacity.on_dask(values, effort),
-        study.member_inputs,
+        study.capacity_inputs,
         grid=grid,
         levels=list(problem.member().limits()),
         ranges=ranges,
         tails=problem.member().tails(problem.load()),
         seed=study.settings.seed,
+        most_runs=256 if jumps else 1024,  # no number of runs makes a smooth fit to a jump
         progress=effort.report,
     )
     return Fitted(surrogate, {name: v.mean for name, v in designed.items() if not v.distribution}, sweep)
 
 
-def _grid(study: Study, sweep: Values) -> Values:
-    """The default sweep and the study's own, with more points where a spline misses the mean member's curve."""
+def _grid(study: Study, sweep: Values) -> tuple[Values, bool]:
+    """The default sweep and the study's own, with more points where a spline misses the mean member's curve.
+
+    Also whether that curve jumps. More points are of no use there, so those intervals are left as they were.
+    """
     member, load = study.problem.member(), study.problem.load()
-    grid = np.log(default_sweep(member, load))
+
+    def log_capacity(points: Values) -> Values:
+        with np.errstate(divide="ignore"):
+            return np.log(member.capacities(np.exp(points)[None], load)[0])
+
+    base = np.log(default_sweep(member, load))
     for point in np.log(sweep):  # points too close together would turn solver noise into slope
-        grid = grid if np.abs(grid - point).min() < 0.05 else np.sort(np.append(grid, point))
-    for _ in range(_REFINEMENTS):
+        base = base if np.abs(base - point).min() < 0.05 else np.sort(np.append(base, point))
+    grid, error = base, np.zeros(len(base) - 1)
+    for refinements_left in range(_REFINEMENTS, -1, -1):
         middle = (grid[1:] + grid[:-1]) / 2
-        curves, between = (np.log(member.capacities(np.exp(x)[None], load)[0]) for x in (grid, middle))
-        if not np.isfinite(curves).all():
-            break
-        missed = (np.abs(CubicSpline(grid, curves, axis=1)(middle) - between) > _BETWEEN).any(axis=0)
-        missed &= np.diff(grid) > 0.05
-        if not missed.any():
+        curves, between = log_capacity(grid), log_capacity(middle)
+        if not np.isfinite([*curves.flat, *between.flat]).all():
+            return np.exp(grid), False
+        error = np.abs(CubicSpline(grid, curves, axis=1)(middle) - between).max(axis=0)
+        missed = (error > _BETWEEN) & (np.diff(grid) > 0.05)
+        if not missed.any() or not refinements_left:
             break
         grid = np.sort(np.append(grid, middle[missed]))
-    return np.exp(grid)
+
+    at_jumps = ((grid[1:] + grid[:-1]) / 2)[error > _JUMP]
+    if at_jumps.size:
+        _warn_of_jumps(study, np.exp(at_jumps), float(np.expm1(error.max())))
+    useless = np.isin(np.searchsorted(base, grid), np.searchsorted(base, at_jumps)) & ~np.isin(grid, base)
+    return np.exp(grid[~useless]), bool(at_jumps.size)
 
 
-def lookup_samples(study: Study, fitted: Fitted) -> xr.Dataset:
-    """Sobol samples of the stated scatter, stretched along the direction that matters and weighted to undo that.
-
-    A few thousand then resolve probabilities far into both tails.
-    """
-    inputs, names = study.member_inputs, fitted.surrogate.names
-    z, weight = np.zeros((1, 0)), np.ones(1)
-    if len(inputs):
-        z = ndtri(Design("sobol", _LOOKUP_POINTS, len(inputs), (study.settings.seed, 11)).points())
-        z[:, 0] = _STRETCH * ndtri((z[:, 0].argsort().argsort() + 0.5) / len(z))
-        weight = np.exp(-0.5 * z[:, 0] ** 2 * (1 - _STRETCH**-2))
-        z = z @ _reflection_onto(_steepest(inputs, fitted))
-    values = fitted.fixed | inputs.from_normal(z)
-    table = np.empty((len(z), len(names)))
-    variables = [study.variables[name] for name in names]
-    for i, (name, variable) in enumerate(zip(names, variables, strict=True)):
-        # A far point of a normal distribution can pass zero. It weighs next to nothing, and stays a weak member.
-        table[:, i] = np.maximum(values[name], 0.01 * variable.mean) if variable.positive else values[name]
-    ranges = np.array([v.design or (v.nominal, v.nominal) for v in variables]).reshape(-1, 2)
-    own = "that of each input"
-    return xr.Dataset(
-        {
-            "lookup_values": (("lookup_sample", "input"), table, labels(own, "samples of the stated scatter")),
-            "lookup_weight": ("lookup_sample", weight / weight.sum(), labels("", "weight of each sample")),
-            "nominal": ("input", np.array([v.nominal for v in variables]), labels(own, "stated mean")),
-            "design_lower": ("input", ranges[:, 0], labels(own, "lower end of the design range")),
-            "design_upper": ("input", ranges[:, 1], labels(own, "upper end of the design range")),
-        }
+def _warn_of_jumps(study: Study, points: Values, size: float) -> None:
+    axis = study.problem.diagram.sweep
+    where = " to ".join(dict.fromkeys(study.display.text(point, axis.unit, 2) for point in points[[0, -1]]))
+    warnings.warn(
+        f"The capacity jumps along the curve, at a {axis.long_name} of {where}: a smooth line misses it by "
+        f"{percent(size, 2)} or more. The bands hold at their own points only, so do not interpolate there.",
+        IsodamageWarning,
+        stacklevel=2,
     )
 
 
-def _steepest(inputs: Inputs, fitted: Fitted) -> Values:
-    """The unit direction in normal scores along which the logarithm of the capacity changes most, on average."""
-    steps = np.eye(len(inputs))
-    up, down = (np.log(fitted.surrogate.predict(fitted.fixed | inputs.from_normal(z))) for z in (steps, -steps))
-    slope = (up - down).mean(axis=(1, 2))
-    return slope / np.linalg.norm(slope) if np.linalg.norm(slope) > 1e-12 else steps[0]
+def distribution(study: Study, fitted: Fitted, effort: Effort) -> CapacityDistribution:
+    """The distribution of the capacity, with the surrogate measured against the model."""
+    problem, surrogate = study.problem, fitted.surrogate
+    variables = {name: study.variables[name] for name in surrogate.names}
+    nominal = np.array([variable.nominal for variable in variables.values()])
+    ranges = [(v.design if name in problem.member_means else None) or (v.nominal,) for name, v in variables.items()]
+    lower = np.minimum([min(ends) for ends in ranges], nominal)
+    upper = np.maximum([max(ends) for ends in ranges], nominal)
+    truncated = [name for name, variable in variables.items() if variable.truncated]
+    scatter = Scatter(study.capacity_inputs, surrogate.names, nominal, lower, upper, truncated)
+    model = ModelCapacity.beside(surrogate.grid, problem.member, problem.shape, **effort.on_dask)
+    unmeasured = CapacityDistribution(surrogate, scatter, problem.shape, model, np.empty(0), np.empty(0, dtype=bool))
+
+    def measure() -> xr.Dataset:
+        asymptotic = problem.member().tails(problem.load()) is not None
+        found = measured(unmeasured, asymptotic, generator(study.settings.seed, 11))
+        return xr.Dataset(
+            {"errors": (("level", "interval"), found.errors), "gaps": (("level", "interval"), found.gaps)}
+        )
+
+    effort.report("Checking lookups against the model")
+    found = effort.checkpoint(digest(["lookups", surrogate.grid, lower, upper]), measure)
+    if found["gaps"].any():
+        warnings.warn(
+            f"A greater {problem.diagram.intensity.long_name} can leave a smaller peak here. The bands and the "
+            "fragility count a member from the least load that takes it to the level. A probability from the model "
+            "counts it only if that very load does, and can be lower: a weaker load may then do more damage.",
+            IsodamageWarning,
+            stacklevel=2,
+        )
+    return replace(unmeasured, errors=found["errors"].values, gaps=found["gaps"].values)
 
 
-def _reflection_onto(direction: Values) -> Values:
-    """The Householder reflection that takes the first axis to `direction` or its opposite."""
-    normal = direction.copy()
-    normal[0] += 1.0 if direction[0] > -0.5 else -1.0
-    return np.eye(len(normal)) - 2 * np.outer(normal, normal) / (normal @ normal)
+def to_dataset(study: Study, capacity: CapacityDistribution) -> xr.Dataset:
+    """The surrogate with its errors, and the tables that the model needs to stand in for it."""
+    diagram, scatter, own = study.problem.diagram, capacity.scatter, "that of each input"
+    stored = capacity.surrogate.to_dataset(diagram.sweep.name, diagram.sweep.unit, value_units=diagram.intensity.unit)
+    meaning = "error in the reliability index below the grid, between each two of its points, and above it"
+    tables = {
+        TABLE + key: ((f"row_of_{key}", "column"), table, labels("SI", f"the load's {key}"))
+        for key, table in study.problem.load_means.items()
+        if np.ndim(table) == 2
+    }
+    return stored.assign(
+        lookup_error=(("level", "interval"), capacity.errors, labels("", meaning)),
+        lookup_gap=(("level", "interval"), capacity.gaps, labels("", "a load above the capacity can fall short")),
+        nominal=("input", scatter.nominal, labels(own, "stated mean")),
+        design_lower=("input", scatter.lower, labels(own, "lower end of the design range")),
+        design_upper=("input", scatter.upper, labels(own, "upper end of the design range")),
+        **tables,
+    )

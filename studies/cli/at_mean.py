@@ -26,6 +26,7 @@ def check(path: Path, as_json: bool) -> None:
     rows = [(entry["meaning"], display.text(entry["value"], entry["unit"])) for entry in found["properties"].values()]
     rows += [(f"limit of level {level}", display.text(limit, "m")) for level, limit in found["levels"].items()]
     print_table(["At the mean inputs", ""], rows)
+    print_table(*words.level_table(found["level_meanings"]))
     print(f"Outside the model's validity: {percent(found['outside_validity'])} of the samples.")
 
 
@@ -67,7 +68,9 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
 
     study = Study.load(path)
     with compiling_notice():
-        curves = study.curve()
+        curves = whole = study.curve()
+        if study.sweep is not None:  # a formula holds for every impulse, so it is fitted to the whole curve
+            whole = study.problem.member().curve(None, study.problem.load()).isel(sample=0)
     diagram, display = study.problem.diagram, study.display
     axes = (diagram.sweep, diagram.intensity, diagram.dose)
     notes = curves.attrs["warnings"].splitlines()
@@ -78,7 +81,7 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
         _save(study, curves[[axis.name for axis in axes[1:]]], output, "curve")
         draw_curves(study, curves, output)
     levels = {level: curves.sel(level=level) for level in curves["level"].values}
-    formulae = {level: formula_of(one) for level, one in levels.items()}
+    formulae = {level: formula_of(whole.sel(level=level)) for level in levels}
     if as_json:
         names = [*curves, diagram.sweep.name]
         content = {level: {n: one[n] for n in names} | {"formula": formulae[level]} for level, one in levels.items()}

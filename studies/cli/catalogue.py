@@ -63,23 +63,31 @@ def list_models(as_json: bool) -> None:
 
 
 def describe(model: str, as_json: bool) -> None:
+    from ..analyses.levels import level_meanings
     from ..study import Study
 
     owner = member_class(model)
     problem = Study.parse(example(model)).problem
     member, load = problem.member().replace(damage=None), problem.load()
+    meanings = level_meanings(member, Display())
     levels = {level: list(limits) for level, limits in member.levels().items()}
     checks = {
         check.name: check.message for check in (*member.checks(), *member.shape_checks(load), *member.load_checks(load))
     }
     if as_json:
         about = {"source": owner.source, "assumptions": owner.assumptions, "agreement": owner.agreement}
+        about["level_meanings"] = meanings
         return print_json({"model": model, "parameters": parameters(owner), "levels": levels, "checks": checks} | about)
     print(f"{model}: {' '.join((owner.__doc__ or '').split())}\nSource: {owner.source}")
     print_table(["Parameter", "SI unit", "Default", "Range", "Meaning"], parameter_rows(owner))
     print(
         f"Damage levels: {', '.join(levels) or 'none of its own'}. [damage] can limit {', '.join(member.criteria())}."
     )
-    for title, lines in (("Assumptions", owner.assumptions), ("A result warns when", list(checks.values()))):
+    sections = {
+        "Its levels, in the example": [f"{level}: {meaning}" for level, meaning in meanings.items()],
+        "Assumptions": owner.assumptions,
+        "A result warns when": list(checks.values()),
+    }
+    for title, lines in sections.items():
         print(f"\n{title}:\n" + "\n".join(f"- {line}" for line in lines) if lines else "", end="\n" if lines else "")
     print(f"\nAgreement with tests: {owner.agreement}")

@@ -42,12 +42,14 @@ def lookup(
     if as_json:
         flags = {
             "is_bound": dict(zip(table.levels, answer.is_bound[0], strict=True)),
+            "beta_error": dict(zip(table.levels, answer.beta_error[0], strict=True)),
             "extrapolated": answer.extrapolated[0],
             "outside_validity": answer.outside_validity[0],
         }
         print_json({"probability": probability} | flags | {"warnings": answer.warnings})
     else:
-        print("Probability of reaching each damage level" + (", EXTRAPOLATED:" if answer.extrapolated[0] else ":"))
+        heading = "Probability of reaching each damage level under exactly this load"
+        print(heading + (", EXTRAPOLATED:" if answer.extrapolated[0] else ":"))
         for (level, value), is_bound in zip(probability.items(), answer.is_bound[0], strict=True):
             print(f"  {level}: {'below ' if is_bound else ''}{number(value, 3)}")
     warn(answer.warnings)

@@ -41,10 +41,12 @@ def _print_summary(study: Study, results: Results) -> None:
     print(f"{summary['title']} ({summary['model']})\n{words.answer(summary, *shown)}")
     if summary["design"]:
         print(summary["design"]["statement"])
+    print_table(*words.level_table(summary["level_meanings"]))
     if summary["reliability"]:
         print_table(*words.reliability_table(summary))
     print_table(*words.band_table(*shown))
     lines = [*words.driver_sentences(summary), words.runs_sentence(summary), words.surrogate_sentence(summary)]
+    lines.append(words.lookup_sentence(summary))
     lines += [words.NO_MODEL_ERROR] * (not summary["model_error_included"])
     print(*lines, f"Agreement with tests: {summary['agreement']}", sep="\n")
     print(f"The report is {results.directory / 'report.html'}")

@@ -13,6 +13,8 @@ from ..problem import Problem
 from .schema import Design
 from .variables import Variable
 
+_RAREST = 6.0  # standard scores
+
 
 class Target(NamedTuple):
     variable: str
@@ -39,11 +41,14 @@ def read_target(table: Design, problem: Problem, variables: Mapping[str, Variabl
 
 
 def _every_standoff(charge: Variable, standoff: Variable) -> tuple[float, float]:
-    """The mean stand-offs at which practically all of the scatter stays within the Kingery-Bulmash fit."""
+    """From the mean stand-off at which all but the rarest bursts lie within the Kingery-Bulmash fit, to that at which
+    they all lie beyond it. Farther still, nothing changes, as such a burst is taken at the end of the fit."""
+    angle = np.linspace(0.0, np.pi / 2, 16)  # the rarest bursts have a large charge, a short stand-off or some of each
 
-    def extremes(variable: Variable) -> np.ndarray:
-        far = variable.distribution.from_score(np.array([-6.0, 6.0])) if variable.distribution else variable.mean
-        return np.maximum(far, 0.2 * variable.mean) * np.ones(2)
+    def scattered(variable: Variable, scores: np.ndarray) -> np.ndarray:
+        values = variable.distribution.from_score(scores) if variable.distribution else variable.mean
+        return np.maximum(values, 0.2 * variable.mean)
 
-    low, high = np.array(SCALED_DISTANCES) * np.cbrt(extremes(charge))[::-1] * standoff.nominal / extremes(standoff)
+    nearest = scattered(standoff, -_RAREST * np.cos(angle)) / np.cbrt(scattered(charge, _RAREST * np.sin(angle)))
+    low, high = np.array(SCALED_DISTANCES) * standoff.nominal / np.min(nearest)
     return float(low) * 1.001, float(high) / 1.001

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from ..results import Results
     from ..study import Study
 
-_SCORES = np.arange(-4.75, 4.76, 0.125)
-
 
 @functools.cache
 def _templates() -> jinja2.Environment:
@@ -38,10 +36,16 @@ def _embedded(path: Path) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(path.read_bytes()).decode()}"
 
 
-def write_report(study: Study, datasets: Mapping[str, xr.Dataset], summary: Mapping[str, Any], folder: Path) -> None:
-    """Write ``report.html`` from the figures and the surrogate that are already in `folder`."""
+def write_report(
+    study: Study, datasets: Mapping[str, xr.Dataset], summary: Mapping[str, Any], lookup: Lookup, folder: Path
+) -> None:
+    """Write ``report.html`` from the figures that are already in `folder`."""
+    from .load_check import load_check
+
     display, diagram, bands = study.display, study.problem.diagram, datasets["bands"]
     member, load = study.problem.member(), study.problem.load()
+    load_scatters = bool(summary["reliability"]) and len(study.inputs) > len(study.capacity_inputs)
+    with_scatter = [words.chance(found) for found in summary["reliability"].values()] if load_scatters else None
     page = _templates().get_template("report.html")
     html = page.render(
         summary=summary,
@@ -61,7 +65,8 @@ def write_report(study: Study, datasets: Mapping[str, xr.Dataset], summary: Mapp
         fits=_fits(study, datasets["fragility"]),
         description=" ".join((type(member).__doc__ or "").split("\n\n")[0].split()),
         shape=shape_note(load),
-        check=_load_check(study, Lookup(folder / "surrogate.nc"), bands),
+        load_scatters=load_scatters,
+        check=load_check(lookup, bands, load) | {"withScatter": with_scatter},
     )
     (folder / "report.html").write_text(html, encoding="utf-8")
 
@@ -126,42 +131,3 @@ def _fits(study: Study, fragility: xr.Dataset) -> words.Table:
         "Dispersion",
         "Misfit",
     ], rows
-
-
-def _load_check(study: Study, lookup: Lookup, bands: xr.Dataset) -> dict[str, Any]:
-    """The data of the load check: the quantiles of the capacity that `lookup` implies, as logarithms in SI units.
-
-    Their centre is tabulated finely along the sweep, and their distances from it more coarsely.
-    """
-    from ..figures.diagram import Plane
-    from ..figures.style import COLOURS
-
-    diagram, load, knots = lookup.diagram, study.problem.load(), np.log(lookup.surrogate.grid)
-
-    def refined(parts: int) -> np.ndarray:
-        inside = np.interp(np.arange((len(knots) - 1) * parts + 1) / parts, np.arange(len(knots)), knots)
-        return np.concatenate([[knots[0] - 15], inside, [knots[-1] + 15]])  # the tails are straight
-
-    fine, coarse = refined(12), refined(2)
-    centre, spread = (
-        lookup.log_quantiles(np.exp(fine), _SCORES[:0])[0],
-        lookup.log_quantiles(np.exp(coarse), _SCORES)[1],
-    )
-    plane = Plane(bands, study.settings.units)
-    return {
-        "levels": [{"name": level, "colour": COLOURS[i % len(COLOURS)]} for i, level in enumerate(lookup.levels)],
-        "axes": [
-            {"name": axis.name, "title": unit.titled(axis.long_name.capitalize()), "size": unit.size, "start": start}
-            for axis, unit, start in zip(plane.axes, plane.units, plane.place(load) or (None, None), strict=True)
-        ],
-        "frame": plane.frame(bands, load),
-        "acrossDose": diagram.across == "dose",
-        "fullness": float(load.fullness[0]),
-        "fitted": None if lookup.asymptotic else lookup.surrogate.grid[[0, -1]].tolist(),
-        "failedShare": lookup.failed_share,
-        "scores": _SCORES.tolist(),
-        "fine": fine.round(6).tolist(),
-        "coarse": coarse.round(6).tolist(),
-        "centre": centre.round(5).tolist(),
-        "spread": spread.round(5).tolist(),
-    }

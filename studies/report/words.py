@@ -132,4 +132,24 @@ def surrogate_sentence(summary: Mapping[str, Any]) -> str:
     )
 
 
+def lookup_sentence(summary: Mapping[str, Any]) -> str:
+    check = summary["lookups"]
+    accurate = (
+        f"Measured against the model, lookups are within {number(check['beta_error'], 1)} in the reliability index, or "
+        f"{percent(check['load_error'], 1)} in the load, down to a probability of 1e-7."
+    )
+    if check["surrogate_share"] == 1:
+        return accurate
+    where = (
+        f"On {percent(1 - check['surrogate_share'], 2)} of the curves the surrogate is not accurate enough for lookups"
+    )
+    if check["model_stands_in"]:
+        return f"{where}, so there they run the model itself. {accurate}"
+    return f"{where}, and there they say so." + (f" Elsewhere: {accurate}" if check["surrogate_share"] else "")
+
+
+def level_table(meanings: Mapping[str, str]) -> Table:
+    return ["Level", "What it means"], [list(row) for row in meanings.items()]
+
+
 NO_MODEL_ERROR = "Model error was left out: these results show the scatter of the inputs only."

@@ -29,18 +29,30 @@
     return z > 0 ? 1 - tail : tail;
   }
 
-  function probability(level, intensity, sweep) {
+  // The probability, with its standard score moved by `shift`.
+  function probability(level, intensity, sweep, shift) {
     const logs = quantiles(level, Math.log(sweep));
     const load = Math.log(intensity);
     const [k, s] = locate(logs, load);
-    const score = data.scores[k] + s * (data.scores[k + 1] - data.scores[k]);
-    const solved = load < logs[0] ? 0 : load >= logs[logs.length - 1] ? 1 : normal(score);
-    return data.failedShare + (1 - data.failedShare) * solved;
+    const last = logs.length - 1;
+    const within = data.scores[k] + s * (data.scores[k + 1] - data.scores[k]);
+    const score = logs[k + 1] > logs[k] ? within : load >= logs[last] ? Infinity : -Infinity;
+    return data.failedShare + (1 - data.failedShare) * normal(score + shift);
   }
 
   function worded(p) {
     if (p < 1e-5) return "below 0.001 %";
     return p > 0.9995 ? "over 99.9 %" : Number((100 * p).toPrecision(p < 0.1 ? 2 : 3)) + " %";
+  }
+
+  // Where the surrogate was measured to be less accurate, a range is all that can be said, or nothing.
+  function stated(level, intensity, sweep) {
+    const logSweep = Math.log(sweep);
+    const interval = data.knots.filter((knot, i) => knot + (i ? 1e-4 : -1e-4) < logSweep).length;
+    const error = data.errors[level][interval];
+    if (error <= data.accuracy) return { text: worded(probability(level, intensity, sweep, 0)), accurate: true };
+    const ends = new Set([-error, error].map((shift) => worded(probability(level, intensity, sweep, shift))));
+    return { text: error > 1 ? "not known here" : [...ends].join(" to "), accurate: false };
   }
 
   function add(parent, name, attributes, text) {
@@ -105,27 +117,34 @@
     const intensity = point[1] * up.size;
     const sweep = (point[0] * across.size) / (data.acrossDose ? intensity * data.fullness : 1);
     const rows = document.getElementById("probabilities");
+    const atStart = data.withScatter && typed.every((text, i) => text === starts[i]);
+    let accurate = true;
     rows.replaceChildren();
+    document.getElementById("scattered").hidden = !atStart;
     data.levels.forEach(({ name, colour }, level) => {
       const row = add(rows, "tr", {});
       const cell = add(row, "td", {});
       add(cell, "span", { style: "color:" + colour }, "■ ");
       add(cell, "span", {}, name);
-      const p = sound ? probability(level, intensity, sweep) : "";
-      add(row, "td", { class: "number", "data-probability": p }, sound ? worded(p) : "–");
+      const answer = sound ? stated(level, intensity, sweep) : { text: "–", accurate: true };
+      accurate &&= answer.accurate;
+      add(row, "td", { class: "number", "data-probability": sound ? probability(level, intensity, sweep, 0) : "" }, answer.text);
+      if (atStart) add(row, "td", { class: "with-scatter" }, data.withScatter[level]);
     });
     const beyond = sound && data.fitted && (sweep < 0.9999 * data.fitted[0] || sweep > 1.0001 * data.fitted[1]);
     document.getElementById("remark").textContent = !sound
       ? "Type two positive numbers, with a point for decimals and no separator for thousands."
       : (beyond ? "EXTRAPOLATED: this load lies beyond the ends of the computed curves. " : "") +
+        (accurate ? "" : "The curves in this page are not accurate enough here: ask `isodamage lookup`. ") +
         "The model's checks on the size of a load are not run here.";
     draw(sound ? point : null);
   }
 
-  for (const axis of data.axes) {
+  const starts = data.axes.map((axis) => (axis.start === null ? "" : String(Number(axis.start.toPrecision(4)))));
+  data.axes.forEach((axis, i) => {
     const field = document.getElementById(axis.name);
-    field.value = axis.start === null ? "" : Number(axis.start.toPrecision(4));
+    field.value = starts[i];
     field.addEventListener("input", update);
-  }
+  });
   update();
 })();

@@ -1,0 +1,235 @@
+"""Line sampling (Koutsourelakis et al. 2004) of many limit states at once, for probabilities and quantiles in a tail.
+
+Parallel lines run along each direction of failure. The probability of the failing stretches of a line is exact, and the
+mean over a few dozen lines is the probability of failure. Each direction counts only the part of the space that lies
+furthest beyond its own plane, so nothing counts twice. The lines are always the same, so no seed is needed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from .failure_directions import (
+    FARTHEST,
+    LimitStates,
+    Planes,
+    at_points,
+    descend,
+    failure_planes,
+    normal_points,
+    tangent,
+    unit,
+)
+
+TARGET_ERROR = 0.0125
+"""Lines are added until the standard error in the reliability index is below this."""
+
+_LINES = (64, 256, 1024)
+_NODES = np.array([-6.0, -2.5, -1.1, -0.3, 0.3, 1.1, 2.5])  # along a line, from its plane
+_FINE_NODES = np.append(-6.0, np.linspace(-3.0, 3.0, 21))  # where the first lines were not enough
+_HALF_AXIS = np.linspace(0.0, 8.0, 65)
+_REFINEMENTS = 14
+_COUNTED, _COUNTED_ON_A_LINE = 2048, 16
+_GOLDEN = (5**0.5 - 1) / 2
+_CASES_AT_ONCE = 128
+_QUANTILE_TRIALS = 24
+
+
+class Estimates(NamedTuple):
+    """For each case: the probability, its standard error in the reliability index, and the slope of g at failure."""
+
+    probability: np.ndarray
+    error: np.ndarray
+    slope: np.ndarray
+
+    @property
+    def beta(self) -> np.ndarray:
+        return -ndtri(self.probability)
+
+
+def line_sampling(g: LimitStates, count: int, dimensions: int, within: LimitStates | None = None) -> Estimates:
+    """The probability that ``g <= 0``, for each of `count` cases.
+
+    Or that ``within <= 0``: an event that lies within that one, in stretches too narrow to be found from their ends.
+    """
+    if not dimensions:
+        values = (within or g)(np.arange(count), np.empty((count, 0)))
+        return Estimates((values <= 0).astype(float), np.zeros(count), np.zeros(count))
+
+    def from_case(f: LimitStates, first: int) -> LimitStates:
+        return lambda cases, z: f(first + cases, z)
+
+    parts = []
+    for first in range(0, count, _CASES_AT_ONCE):
+        inner = from_case(within, first) if within else None
+        parts.append(_estimate(from_case(g, first), inner, min(_CASES_AT_ONCE, count - first), dimensions))
+    return Estimates(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def tail_quantiles(f: LimitStates, scores: np.ndarray, dimensions: int, near: float = 0.05) -> tuple[np.ndarray, ...]:
+    """The quantile of each case's `f` at a standard score, the slope of `f` there, and the error as a score.
+
+    A trial that comes `near` the score is moved on to it by that slope. The quantile is NaN if no trial does.
+    """
+    count, sign = len(scores), np.where(scores > 0, -1.0, 1.0)  # an upper tail is the lower one of -f
+    cases, beta, origin = np.arange(count), np.abs(scores), np.zeros((count, dimensions))
+    if not dimensions:
+        return f(cases, origin), np.zeros(count), np.zeros(count)
+
+    def signed(cases: np.ndarray, z: np.ndarray) -> np.ndarray:
+        return sign[cases] * f(cases, z)
+
+    plane = descend(signed, cases, origin, beta)
+    trial, slope, error = signed(cases, beta[:, None] * plane.direction), plane.slope, np.zeros(count)
+    low, high = np.full(count, -np.inf), np.full(count, np.inf)
+    for attempt in range(_QUANTILE_TRIALS):
+        found = line_sampling(lambda i, z, c=cases: signed(c[i], z) - trial[c[i]], len(cases), dimensions)
+        excess, error[cases] = np.clip(found.beta - beta[cases], -2.0, 2.0), found.error
+        low[cases] = np.where(excess > 0, trial[cases], low[cases])
+        high[cases] = np.where(excess > 0, high[cases], trial[cases])
+        step = np.maximum(slope[cases], 1e-5) * excess
+        settled = (np.abs(excess) < np.maximum(near, found.error)) | (high[cases] - low[cases] < 1e-4)
+        bracketed = np.isfinite(high[cases] - low[cases])
+        following = np.clip(trial[cases] + step * np.where(settled, 1, 1.5**attempt), low[cases], high[cases])
+        with np.errstate(invalid="ignore"):
+            halved = (low[cases] + high[cases]) / 2
+        stalled = bracketed & ~settled & ((attempt > 1) | (following == low[cases]) | (following == high[cases]))
+        trial[cases] = np.where(stalled, halved, following)
+        if not (cases := cases[~settled]).size:
+            break
+    trial[cases] = np.nan
+    return sign * trial, slope, error
+
+
+def _estimate(g: LimitStates, within: LimitStates | None, count: int, dimensions: int) -> Estimates:
+    cases = np.arange(count)
+    if dimensions == 1:
+        return _on_the_axis(g, within, count)
+    planes = failure_planes(g, count, dimensions)
+    probability, error = np.zeros(count), np.zeros(count)
+    for lines in _LINES:
+        probability[cases], error[cases] = _sample(g, within, cases, planes, lines)
+        # Near certainty the probability itself needs no more digits, and far out only a bound is wanted.
+        unsure = (error[cases] > TARGET_ERROR) & (np.abs(ndtri(probability[cases]) + 1.5) < 4.5)
+        if not (cases := cases[unsure]).size:
+            break
+    return Estimates(probability, error, planes.slope[np.arange(count), planes.distance.argmin(axis=1)])
+
+
+def _on_the_axis(g: LimitStates, within: LimitStates | None, count: int) -> Estimates:
+    """With one input, the two halves of its axis are the only lines."""
+    cases, ways = np.repeat(np.arange(count), 2), np.tile([[1.0], [-1.0]], (count, 1))
+    nodes, origin = np.tile(_HALF_AXIS, (len(cases), 1)), np.zeros((len(cases), 1))
+    shares, first = _along_lines(g, within, cases, origin[..., None], ways, nodes, origin)
+    slope = tangent(g, cases, (first.clip(max=FARTHEST) - 0.1) * ways).slope.reshape(count, 2)
+    shares = shares.reshape(count, 2)
+    return Estimates(shares.sum(axis=1).clip(0, 1), np.zeros(count), slope[np.arange(count), shares.argmax(axis=1)])
+
+
+def _sample(
+    g: LimitStates, within: LimitStates | None, cases: np.ndarray, planes: Planes, lines: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The probability and its error. Each plane then turns towards the failures that its lines found."""
+    rows, which = np.nonzero(np.isfinite(planes.distance[cases]))
+    owners = cases[rows]
+    direction, distance = planes.direction[owners, which], planes.distance[owners, which]
+    feet = _across(direction, lines)
+
+    # A line enters its own part of the space where it lies further beyond its plane than beyond any other.
+    others = planes.direction[owners].swapaxes(1, 2)
+    lead = feet @ others + (distance[:, None] - planes.distance[owners])[:, None]
+    entry = lead / np.maximum(1 - direction[:, None] @ others, 1e-9)
+    entry[np.arange(len(rows)), :, which] = -np.inf
+    nodes = np.maximum(distance, -2.5)[:, None] + (_NODES if lines == _LINES[0] else _FINE_NODES)
+    shares, crossing = _along_lines(g, within, owners, feet, direction, nodes, entry.max(axis=2))
+
+    by_line = np.zeros((len(cases), lines))
+    np.add.at(by_line, rows, shares)
+    pairs = (by_line[:, : lines // 2] + by_line[:, lines // 2 :]) / 2
+    probability = pairs.mean(axis=1).clip(0, 1)
+    density = np.exp(-(ndtri(probability.clip(1e-300, 1 - 1e-16)) ** 2) / 2) / np.sqrt(2 * np.pi)
+
+    weights = shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
+    centre = np.einsum("cl,cld->cd", weights, feet) + (weights * crossing).sum(axis=1)[:, None] * direction
+    turns = (centre * direction).sum(axis=1) > 1  # nearer the origin, the failures show no direction
+    turns &= probability[rows] < 0.25
+    planes.direction[owners[turns], which[turns]] = unit(centre[turns])
+    planes.distance[owners[turns], which[turns]] = np.minimum(np.linalg.norm(centre[turns], axis=1), FARTHEST)
+    return probability, pairs.std(axis=1, ddof=1) / np.sqrt(lines // 2) / density
+
+
+def _across(direction: np.ndarray, lines: int) -> np.ndarray:
+    """Normal points (case, line, d) at right angles to each direction, by a Householder reflection."""
+    points = np.pad(normal_points(lines, direction.shape[1] - 1), ((0, 0), (1, 0)))
+    mirror = direction.copy()
+    mirror[:, 0] += np.where(direction[:, 0] < 0, -1.0, 1.0)
+    mirror = unit(mirror)
+    return points - 2 * (mirror @ points.T)[..., None] * mirror[:, None]
+
+
+def _along_lines(
+    g: LimitStates,
+    within: LimitStates | None,
+    cases: np.ndarray,
+    feet: np.ndarray,
+    direction: np.ndarray,
+    nodes: np.ndarray,
+    entry: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The probability of failure beyond the `entry` of each line (case, line), and where on it failure starts."""
+    values = at_points(g, cases, feet[:, :, None] + nodes[:, None, :, None] * direction[:, None, None])
+    fails = values <= 0
+    case, line, node = np.nonzero(fails[..., 1:] != fails[..., :-1])
+    crossings = _zeros(
+        lambda i, t: g(cases[case[i]], feet[case[i], line[i]] + t[:, None] * direction[case[i]]),
+        np.array([nodes[case, node], nodes[case, node + 1]]),
+        np.array([values[case, line, node], values[case, line, node + 1]]),
+    )
+    # Each crossing adds or takes away all that lies beyond it.
+    starts, counted = fails[case, line, node + 1], np.maximum(crossings, entry[case, line])
+    probability = np.where(fails[..., 0], ndtr(-entry), 0.0)
+    np.add.at(probability, (case, line), np.where(starts, 1.0, -1.0) * ndtr(-counted))
+    first = np.where(fails[..., 0], entry, np.inf)
+    np.minimum.at(first, (case[starts], line[starts]), counted[starts])
+    if within:
+        probability = _counted(within, cases, feet, direction, first)
+    return np.maximum(probability, 0.0), first.clip(0.0, nodes[:, -1:])
+
+
+def _counted(
+    within: LimitStates, cases: np.ndarray, feet: np.ndarray, direction: np.ndarray, first: np.ndarray
+) -> np.ndarray:
+    """The probability of ``within <= 0`` beyond `first` on each line, from points of equal probability."""
+    (case, line), count = np.nonzero(first < FARTHEST + 2), max(_COUNTED // first.shape[1], _COUNTED_ON_A_LINE)
+    beyond, probability = ndtr(-first[case, line]), np.zeros(first.shape)
+    if case.size:
+        offset = (
+            0.5 + _GOLDEN * line
+        ) % 1  # each line has other points, so a narrow stretch is met as often as it should
+        along = -ndtri(beyond[:, None] * (np.arange(count) + offset[:, None]) / count)
+        points = feet[case, line][:, None] + along[..., None] * direction[case][:, None]
+        probability[case, line] = beyond * (at_points(within, cases[case], points) <= 0).mean(axis=1)
+    return probability
+
+
+def _zeros(f: LimitStates, ends: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The zero or the jump within each bracket (2, n), by false position and halving in turn."""
+
+    def interpolated(i: np.ndarray) -> np.ndarray:
+        return ends[0, i] + (ends[1, i] - ends[0, i]) * values[0, i] / (values[0, i] - values[1, i])
+
+    every = unsettled = np.arange(ends.shape[1])
+    for step in range(_REFINEMENTS):
+        if not (i := unsettled).size:
+            break
+        trial = ends[:, i].mean(axis=0) if step % 2 else interpolated(i)
+        found, before = f(i, trial), np.abs(values[:, i])
+        # At a jump the value does not shrink, however small it is.
+        close = np.abs(found) <= np.minimum(
+            0.3 * before.min(axis=0), 0.02 * before.sum(axis=0) / np.ptp(ends[:, i], axis=0)
+        )
+        side = ((found <= 0) != (values[0, i] <= 0)).astype(int)
+        ends[side, i], values[side, i] = trial, found
+        unsettled = i[~close & (np.ptp(ends[:, i], axis=0) > 0.005)]
+    return interpolated(every)

@@ -1,0 +1,45 @@
+"""Checks of what the bands and lookups take for granted about the load. Each gives sentences where it does not hold."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...models.declaration import Values
+from ...models.errors import InputError
+from ...sampling.inputs import Inputs
+from ..display import Display
+from ..problem import Problem
+
+
+def shape_scatter(problem: Problem, inputs: Inputs) -> Iterator[str]:
+    """What becomes of any scatter in the shape of the load."""
+    if scattered := [name for name in inputs.names if name in problem.shape.keys]:
+        yield (
+            f"The scatter of {' and '.join(scattered)} changes the shape of the load, and is in the bands, the "
+            "fragility and lookups. At each duration, a band's pressure and its impulse are each a quantile of their "
+            "own. The impulses of the fragility are those of the mean shape."
+        )
+    mean = problem.load().profile().pieces
+    for name, distribution in inputs.distributions.items():
+        if name in problem.member_means or name in problem.shape.keys:
+            continue
+        try:
+            pieces = problem.load({name: distribution.from_score([-1.0, 1.0])}).profile().pieces
+        except InputError:
+            continue
+        if not np.allclose(pieces, mean, atol=1e-6):
+            yield (
+                f"The scatter of {name} changes the shape of the load too, as its other values stay as they are. The "
+                "probability under the stated load has that. Bands and lookups keep the proportions of the mean load."
+            )
+
+
+def load_beyond_bands(problem: Problem, sweep: Values, display: Display) -> Iterator[str]:
+    load, axis = problem.load(), problem.diagram.sweep
+    beyond = load.has_magnitude and not 0.9999 * sweep[0] <= load.sweep[0] <= 1.0001 * sweep[-1]
+    if beyond and problem.member().tails(load) is None:  # with asymptotes, it is plain how the bands go on
+        ends = " to ".join(display.text(end, axis.unit) for end in sweep[[0, -1]])
+        yield (
+            f"The load's {axis.long_name} lies beyond the bands, which run from {ends}. Do not extend them to it. The "
+            "fragility has a curve of its own there."
+        )

@@ -1,0 +1,26 @@
+"""What each damage level means, in words."""
+
+import numpy as np
+
+from ...models.member import Member
+from ..display import Display
+
+_WORDS = {"rotation": "support rotation"}
+
+
+def level_meanings(member: Member, display: Display) -> dict[str, str]:
+    """For each level of one member: its limits, and what the member or its standard says of reaching them."""
+    if not member.has_levels:
+        return {}
+    levels, criteria, meanings = member.damage or member.levels(), member.criteria(), {}
+    for level, limit in member.limits().items():
+        limits = [
+            f"{_WORDS.get(name, name)} {display.text(np.ravel(value)[0], criteria[name].unit, 3)}"
+            for name, value in levels.get(level, {"displacement": limit[0, 0]}).items()
+            if name in criteria
+        ]
+        reached = f"Reached at {' or '.join(limits)}" + (", whichever comes first" if len(limits) > 1 else "")
+        own = None if level in (member.damage or {}) else member.level_meanings.get(level)
+        sentences = [reached if limits else "Reached at the capacity that the model gives", own]
+        meanings[level] = " ".join(f"{sentence}." for sentence in sentences if sentence)
+    return meanings

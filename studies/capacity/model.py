@@ -1,0 +1,84 @@
+"""The model's own capacity, each sample at its own point of the sweep."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+
+from ...models.declaration import Values
+from ...models.member import Member
+from .shape import Shape, where_possible
+
+_CHUNK = 2048
+_PAST_THE_GRID = 10.0
+_SWEEP, _INTENSITY = "the sweep", "the intensity"  # these travel with the inputs, under names that none can have
+
+
+@dataclass(frozen=True)
+class ModelCapacity:
+    """Runs the model.
+
+    Attributes
+    ----------
+    member
+        Builds the members at given inputs.
+    longest
+        Beyond this point of the sweep a run would take too long, and the curve follows its asymptote.
+    on_dask
+        The arguments of `map_chunks` that say where to run.
+    """
+
+    member: Callable[[Mapping[str, Any]], Member]
+    shape: Shape
+    longest: float
+    on_dask: Mapping[str, Any]
+
+    @classmethod
+    def beside(cls, grid: Values, member: Callable[..., Member], shape: Shape, **on_dask: Any) -> Self:
+        """The model that stands in for a surrogate on this grid."""
+        return cls(member, shape, _PAST_THE_GRID * grid[-1], on_dask)
+
+    def __call__(self, values: Mapping[str, Values], sweep: Values, level: str) -> Values:
+        """The capacity of each sample. NaN where its inputs are impossible or its run fails."""
+        run, scale = self._within_reach(sweep)
+        return self._on_dask(partial(_capacity, self.member, self.shape, level), {**values, _SWEEP: run}) * scale
+
+    def shortfall(self, values: Mapping[str, Values], sweep: Values, intensity: Values, level: str) -> Values:
+        """`Member.shortfall` of each sample under its own load, or NaN."""
+        run, scale = self._within_reach(sweep)
+        columns = {**values, _SWEEP: run, _INTENSITY: intensity / scale}
+        return self._on_dask(partial(_shortfall, self.member, self.shape, level), columns)
+
+    def peak_can_fall(self, sweep: Values) -> bool:
+        return self.member({}).peak_can_fall(self.shape({}).at(1.0, sweep))
+
+    def _within_reach(self, sweep: Values) -> tuple[Values, Any]:
+        """The points to run in place of these, and the factor from their capacities to the ones wanted."""
+        if sweep.max() <= self.longest or not (tails := self.member({}).tails(self.shape({}))):
+            return sweep, 1.0
+        run = np.minimum(sweep, self.longest)
+        return run, (sweep / run) ** tails[1]
+
+    def _on_dask(self, f: Callable[..., Values], columns: Mapping[str, Values]) -> Values:
+        from ...sampling.scheduling import map_chunks  # only a lookup that runs the model waits for dask
+
+        starts = range(0, len(columns[_SWEEP]), _CHUNK)
+        chunks = [{name: column[i : i + _CHUNK] for name, column in columns.items()} for i in starts]
+        run = partial(_run, f)
+        return np.concatenate([run(chunks[0])] if len(chunks) == 1 else list(map_chunks(run, chunks, **self.on_dask)))
+
+
+def _capacity(member: Callable[..., Member], shape: Shape, level: str, values: Mapping[str, Values]) -> Values:
+    return member(values).capacities(values[_SWEEP][:, None], shape(values), [level])[:, 0, 0]
+
+
+def _shortfall(member: Callable[..., Member], shape: Shape, level: str, values: Mapping[str, Values]) -> Values:
+    return member(values).shortfall(shape(values).at(values[_INTENSITY], values[_SWEEP]), level)
+
+
+def _run(f: Callable[..., Values], columns: Mapping[str, Values]) -> Values:
+    from ...sampling.runs import run_scalar
+
+    return run_scalar(lambda **values: where_possible(f, values), columns, len(columns[_SWEEP]))[0]
