@@ -109,8 +109,8 @@ class FunctionMember(Member):
             peaks = self._call(load, intensity[:, None], sweeps[cases, None], samples[cases])[:, 0]
             return np.abs(peaks) / limit[samples[cases], 0]
 
-        depth, softens = np.full(len(samples), FULL_DEPTH), np.zeros(len(samples), dtype=bool)
-        roots[samples, points] = first_crossing(response, roots[samples, points], depth, softens)
+        depth, softens_at = np.full(len(samples), FULL_DEPTH), np.full(len(samples), np.inf)
+        roots[samples, points] = first_crossing(response, roots[samples, points], depth, softens_at)
         return roots
 
     def sweep_range(self, load: Load) -> tuple[float, float]:

@@ -22,12 +22,13 @@ from .failure_directions import (
     unit,
 )
 
-TARGET_ERROR = 0.0125
-"""Lines are added until the standard error in the reliability index is below this."""
+TARGET_ERROR = 0.02
+"""Lines are added until the standard error in the reliability index is below this. It takes them to be
+independent, and so overstates the error of a Latin hypercube."""
 
-_LINES = (64, 256, 1024)
+_LINES = (64, 256, 512)
 _NODES = np.array([-6.0, -2.5, -1.1, -0.3, 0.3, 1.1, 2.5])  # along a line, from its plane
-_FINE_NODES = np.append(-6.0, np.linspace(-3.0, 3.0, 21))  # where the first lines were not enough
+_FINE_NODES = np.append(-6.0, np.linspace(-3.0, 3.0, 21))  # for the last and most lines
 _HALF_AXIS = np.linspace(0.0, 8.0, 65)
 _REFINEMENTS = 14
 _COUNTED, _COUNTED_ON_A_LINE = 2048, 16
@@ -67,7 +68,7 @@ def line_sampling(g: LimitStates, count: int, dimensions: int, within: LimitStat
     return Estimates(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def tail_quantiles(f: LimitStates, scores: np.ndarray, dimensions: int, near: float = 0.05) -> tuple[np.ndarray, ...]:
+def tail_quantiles(f: LimitStates, scores: np.ndarray, dimensions: int, near: float) -> tuple[np.ndarray, ...]:
     """The quantile of each case's `f` at a standard score, the slope of `f` there, and the error as a score.
 
     A trial that comes `near` the score is moved on to it by that slope. The quantile is NaN if no trial does.
@@ -85,7 +86,8 @@ def tail_quantiles(f: LimitStates, scores: np.ndarray, dimensions: int, near: fl
     low, high = np.full(count, -np.inf), np.full(count, np.inf)
     for attempt in range(_QUANTILE_TRIALS):
         found = line_sampling(lambda i, z, c=cases: signed(c[i], z) - trial[c[i]], len(cases), dimensions)
-        excess, error[cases] = np.clip(found.beta - beta[cases], -2.0, 2.0), found.error
+        excess = np.clip(found.beta - beta[cases], -2.0, 2.0)
+        error[cases] = found.error + np.minimum(np.abs(excess), near) / 10  # the slope is not exact either
         low[cases] = np.where(excess > 0, trial[cases], low[cases])
         high[cases] = np.where(excess > 0, high[cases], trial[cases])
         step = np.maximum(slope[cases], 1e-5) * excess
@@ -141,7 +143,7 @@ def _sample(
     lead = feet @ others + (distance[:, None] - planes.distance[owners])[:, None]
     entry = lead / np.maximum(1 - direction[:, None] @ others, 1e-9)
     entry[np.arange(len(rows)), :, which] = -np.inf
-    nodes = np.maximum(distance, -2.5)[:, None] + (_NODES if lines == _LINES[0] else _FINE_NODES)
+    nodes = np.maximum(distance, -2.5)[:, None] + (_FINE_NODES if lines == _LINES[-1] else _NODES)
     shares, crossing = _along_lines(g, within, owners, feet, direction, nodes, entry.max(axis=2))
 
     by_line = np.zeros((len(cases), lines))

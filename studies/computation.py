@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -58,8 +58,15 @@ def trial_run(study: Study) -> Values:
     return sweep
 
 
-def compute(study: Study, sweep: Values, effort: Effort, store: Path | None, attrs: Mapping[str, Any]) -> Computed:
-    """Run every analysis. The samples are kept in the `store`, with these `attrs`, or else in memory."""
+def compute(
+    study: Study,
+    sweep: Values,
+    effort: Effort,
+    store: Path | None,
+    attrs: Mapping[str, Any],
+    skip: Collection[str] = (),
+) -> Computed:
+    """Run every analysis but those named in `skip`. The samples go to the `store`, if any, with these `attrs`."""
     problem, own_model = study.problem, not isinstance(study.problem.model, type)
     with gathered(own_model=own_model) as of_capacity:  # these bear on lookups too
         samples = _samples(study, sweep, effort, store, attrs)
@@ -76,6 +83,8 @@ def compute(study: Study, sweep: Values, effort: Effort, store: Path | None, att
         *assumptions.load_beyond_bands(study.problem, sweep, study.display),
     ]
     for name, (key, analysis) in _further_analyses(study, samples, fitted, effort).items():
+        if name in skip:
+            continue
         dataset = _kept(effort, [name, key], analysis, own_model)
         notes += dataset.attrs["warnings"].splitlines()
         if dataset:

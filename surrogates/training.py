@@ -14,7 +14,6 @@ from .domain import Domain
 from .gaussian_process import MOST_POINTS
 from .validation import LEAST_COVERAGE, Validation, compare
 
-_CHECK_RUNS = 256
 _LEAST_CHECK_RUNS = 32
 _TRUNCATION = 1 / 40  # The share of the tolerance that the dropped components may take.
 
@@ -30,10 +29,12 @@ def fit_curves(
     seed: int = 1,
     runs: int = 256,
     most_runs: int = 1024,
+    check_runs: int = 256,
+    give_up: bool = False,
     tolerance: float = 0.002,
     progress: Callable[[str], object] | None = None,
 ) -> CurveSurrogate:
-    """Fit a surrogate to a function that gives positive curves, and check it on 256 runs that it never saw.
+    """Fit a surrogate to a function that gives positive curves, and check it on runs that it never saw.
 
     Parameters
     ----------
@@ -55,6 +56,10 @@ def fit_curves(
         Of the training and check designs.
     runs, most_runs
         The training runs start at `runs` and double, up to `most_runs`, while the error exceeds the tolerance.
+    check_runs
+        The runs of the check.
+    give_up
+        Stop doubling once the tolerance is out of reach, even if each doubling that is left halved the error.
     tolerance
         The rms relative error to reach at each level.
     progress
@@ -88,9 +93,9 @@ def fit_curves(
     if not domain.names:
         return _constant(run(np.empty((1, 0)))[1], grid, levels, tails, tolerance)
 
-    report(f"Running {_CHECK_RUNS} check runs")
-    check_table, check_curves = run(domain.check(_CHECK_RUNS, seed))
-    _require(len(check_table), _CHECK_RUNS, _LEAST_CHECK_RUNS, "check")
+    report(f"Running {check_runs} check runs")
+    check_table, check_curves = run(domain.check(check_runs, seed))
+    _require(len(check_table), check_runs, _LEAST_CHECK_RUNS, "check")
     check_values = dict(zip(domain.names, check_table.T, strict=True))
 
     knots, made = np.log(grid), 0
@@ -111,11 +116,12 @@ def fit_curves(
             interpolation_error=interpolation_error(np.log(check_curves), knots),
             tolerance=tolerance,
             training_runs=made,
-            check_runs=_CHECK_RUNS,
-            failed_runs=made - len(table) + _CHECK_RUNS - len(check_table),
-            failed_check_runs=_CHECK_RUNS - len(check_table),
+            check_runs=check_runs,
+            failed_runs=made - len(table) + check_runs - len(check_table),
+            failed_check_runs=check_runs - len(check_table),
         )
-        if made >= most_runs or np.all(surrogate.validation.rms_error <= tolerance):
+        error = surrogate.validation.rms_error.max()
+        if made >= most_runs or error <= tolerance or (give_up and error * made / most_runs > tolerance):
             _warn(surrogate.validation)
             return surrogate
 

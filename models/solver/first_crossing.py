@@ -22,11 +22,19 @@ FULL_DEPTH = float(np.log(4.0))
 
 _COARSE_STEPS, _EVEN_STEPS, _FINE_STEPS = (0.015, 0.08), (0.015, 0.015), (0.004, 0.01)  # the shortest and the longest
 _FINE_DEPTH = 0.2
+_FAR_SHORT = 0.25  # of the limit: no load below one that gives so low a peak reaches it
 _NOISE = 1e-3  # of a peak
 _STEEPEST = 2.0  # a step leaves room for a hump with this slope on log axes
 _LOWEST_HUMP = 0.6  # of the limit: a lower hump is not searched
 _HUMP_STEPS, _HALVINGS = 10, 13
 _GOLDEN = (3 - 5**0.5) / 2
+
+
+class _Ends(NamedTuple):
+    """The scan of each case ends this far below its lowest crossing, or at a peak this low."""
+
+    depth: Values
+    height: Values
 
 
 class _Humps(NamedTuple):
@@ -39,10 +47,11 @@ class _Humps(NamedTuple):
     height: Values
 
 
-def first_crossing(response: Response, roots: Values, depth: Values, softens: NDArray[np.bool_]) -> Values:
+def first_crossing(response: Response, roots: Values, depth: Values, softens_at: Values) -> Values:
     """The lowest intensity that reaches the limit, down to `depth` below each of the `roots`. NaN if a run fails.
 
-    Where the member `softens` it can snap through, so a low peak says little of the next, and all steps are short.
+    A member that softens can snap through, so a low peak says little of the next, and all its steps are short.
+    `softens_at` is the share of the limit at which it starts to, or infinite.
     """
     failed = np.zeros(len(roots), dtype=bool)
 
@@ -53,13 +62,14 @@ def first_crossing(response: Response, roots: Values, depth: Values, softens: ND
 
     start = np.log(roots)
     below, above = start.copy(), start.copy()  # the bracket of the lowest crossing so far
-    cases = np.arange(len(roots))
+    cases, softens = np.arange(len(roots)), np.isfinite(softens_at)
+    ends, fine_ends = (_Ends(d, np.minimum(softens_at, _FAR_SHORT)) for d in (depth, np.minimum(depth, _FINE_DEPTH)))
     wavy = np.append(
-        _scan(peak, cases[~softens], below, above, depth, _COARSE_STEPS),
-        _scan(peak, cases[softens], below, above, depth, _EVEN_STEPS),
+        _scan(peak, cases[~softens], below, above, ends, _COARSE_STEPS),
+        _scan(peak, cases[softens], below, above, ends, _EVEN_STEPS),
     )
     # A response that has fallen under a greater load once can have narrower humps too.
-    _scan(peak, wavy, below, above, np.minimum(depth, _FINE_DEPTH), _FINE_STEPS)
+    _scan(peak, wavy, below, above, fine_ends, _FINE_STEPS)
 
     lower = np.flatnonzero(above < start)
     for _ in range(_HALVINGS if lower.size else 0):
@@ -69,9 +79,7 @@ def first_crossing(response: Response, roots: Values, depth: Values, softens: ND
     return np.where(failed, np.nan, np.where(above < start, np.exp(above), roots))
 
 
-def _scan(
-    peak: Response, cases: Cases, below: Values, above: Values, depth: Values, steps: tuple[float, float]
-) -> Cases:
+def _scan(peak: Response, cases: Cases, below: Values, above: Values, ends: _Ends, steps: tuple[float, float]) -> Cases:
     """Step down from each case's bracket, and move it to any lower crossing. Return the cases that are wavy."""
     if not cases.size:
         return cases
@@ -94,7 +102,7 @@ def _scan(
         # Where less load gives a higher peak, the scan is on the flank of a hump, and goes on over its top.
         climbing = next_height > height * (1 + _NOISE)
         wavy[cases[climbing | reached]] = True
-        unfinished = (next_load > above[cases] - depth[cases]) | climbing
+        unfinished = ((next_load > above[cases] - ends.depth[cases]) & (next_height > ends.height[cases])) | climbing
         going = np.flatnonzero(unfinished & (next_load > floor[cases]) & ~np.isnan(next_height))
         cases, last_load, last_height = cases[going], load[going], height[going]
         load, height = next_load[going], next_height[going]

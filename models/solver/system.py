@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..declaration import Values
 from ..errors import InputError
@@ -52,18 +52,20 @@ class System:
             limits = limit[samples[cases]]
             return np.maximum(np.maximum(high, -low) / limits[:, 0], second / limits[:, 1])
 
-        softens = self._softens(limit)[samples]
-        out[samples, points] = first_crossing(response, out[samples, points], depth[samples, points], softens)
+        softens_at = self._softens_at(limit)[samples]
+        out[samples, points] = first_crossing(response, out[samples, points], depth[samples, points], softens_at)
         return out
 
     def has_one_root(self, profile: Profile, sweep: Values) -> bool:
         """Whether every peak is sure to rise with the intensity, at this `sweep` (sample, point)."""
         return not _scan_depth(self._batch(profile), profile, sweep).any()
 
-    def _softens(self, limit: Values) -> NDArray[np.bool_]:
-        """Whether each sample's static resistance falls markedly on the way to its limit."""
-        resistance = self.static_pressure(limit.min(axis=1, keepdims=True) * np.linspace(0.0, 1.0, 33)[1:])[0]
-        return np.asarray((resistance < _SOFTENED * np.maximum.accumulate(resistance, axis=1)).any(axis=1))
+    def _softens_at(self, limit: Values) -> Values:
+        """The share of its limit at which each sample's static resistance starts a marked fall. Infinite if none."""
+        shares = np.linspace(0.0, 1.0, 33)[1:]
+        resistance = self.static_pressure(limit.min(axis=1, keepdims=True) * shares)[0]
+        marked = (resistance < _SOFTENED * np.maximum.accumulate(resistance, axis=1)).any(axis=1)
+        return np.where(marked, shares[(np.diff(resistance) < 0).argmax(axis=1)], np.inf)
 
     def history(self, profile: Profile, intensity: float, sweep: float, stop: Values) -> dict[str, Values]:
         """Every step of the first sample: `runs.TRACED` and the fields of the state."""

@@ -23,6 +23,7 @@ from ..capacity.scatter import Scatter
 from ..capacity.stored import TABLE
 from ..display import percent
 from ..identity import digest
+from ..problem import Problem
 from .capacity import Capacity
 from .effort import Effort
 
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
 _BETWEEN = 0.002  # the error allowed between grid points
 _JUMP = 0.02  # an error that refinement leaves as large as this is a jump
 _REFINEMENTS = 3
+_RUNS_AN_INPUT = 20
+_RIPPLING = 20.0  # natural periods: the ripples of a longer pulse are too close for any grid
 
 
 @dataclass(frozen=True)
@@ -65,10 +68,26 @@ def fit(study: Study, sweep: Values, effort: Effort) -> Fitted:
         ranges=ranges,
         tails=problem.member().tails(problem.load()),
         seed=study.settings.seed,
-        most_runs=256 if jumps else 1024,  # no number of runs makes a smooth fit to a jump
         progress=effort.report,
+        give_up=isinstance(problem.model, type),  # a built-in model stands in for a poor surrogate
+        **_runs(len({*study.capacity_inputs.names, *ranges}), jumps, _has_ripples(problem)),
     )
     return Fitted(surrogate, {name: v.mean for name, v in designed.items() if not v.distribution}, sweep)
+
+
+def _has_ripples(problem: Problem) -> bool:
+    """Whether a built-in member is followed through its vibration. Long runs are then costly, and ripple."""
+    profile, member = problem.load().profile(), problem.member()
+    followed = profile.falling_from.any() or profile.has_suction.any() or np.any(member.weaker_in_rebound)
+    return bool(isinstance(problem.model, type) and member.mechanics and followed)
+
+
+def _runs(inputs: int, jumps: bool, ripples: bool) -> dict[str, Any]:
+    """No number of runs makes a smooth fit to a jump or to ripples. The model itself answers there instead."""
+    if not ripples:
+        return {"most_runs": 256} if jumps else {}
+    runs = min(max(1 << (_RUNS_AN_INPUT * inputs).bit_length(), 64), 256)
+    return {"runs": runs, "most_runs": runs, "check_runs": 64}
 
 
 def _grid(study: Study, sweep: Values) -> tuple[Values, bool]:
@@ -86,13 +105,14 @@ def _grid(study: Study, sweep: Values) -> tuple[Values, bool]:
     for point in np.log(sweep):  # points too close together would turn solver noise into slope
         base = base if np.abs(base - point).min() < 0.05 else np.sort(np.append(base, point))
     grid, error = base, np.zeros(len(base) - 1)
+    longest = np.log(_RIPPLING * np.max(member.period)) if _has_ripples(study.problem) else np.inf
     for refinements_left in range(_REFINEMENTS, -1, -1):
         middle = (grid[1:] + grid[:-1]) / 2
         curves, between = log_capacity(grid), log_capacity(middle)
         if not np.isfinite([*curves.flat, *between.flat]).all():
             return np.exp(grid), False
         error = np.abs(CubicSpline(grid, curves, axis=1)(middle) - between).max(axis=0)
-        missed = (error > _BETWEEN) & (np.diff(grid) > 0.05)
+        missed = (error > _BETWEEN) & (np.diff(grid) > 0.05) & (middle < longest)
         if not missed.any() or not refinements_left:
             break
         grid = np.sort(np.append(grid, middle[missed]))

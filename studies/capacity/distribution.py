@@ -127,7 +127,7 @@ class CapacityDistribution:
         found = line_sampling(margin, len(intensity), self.dimensions, shortfall if direct else None)
         return found.probability, found.error, nearest_failed < np.clip(found.beta, 0, DEEPEST) + 1
 
-    def quantiles(self, cases: Cases, scores: Values, *, on_model: bool = True, near: float = 0.05) -> Values:
+    def quantiles(self, cases: Cases, scores: Values, *, on_model: bool = True, near: float = 0.15) -> Values:
         """The quantiles at standard `scores`, with their lower and upper 95 % limits, as (3, case). NaN if not found.
 
         With `on_model` false the surrogate gives all of them, whatever its error.

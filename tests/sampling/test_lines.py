@@ -61,12 +61,12 @@ def test_a_jump_on_the_side_where_the_gradient_promises_safety(dimensions):
 
 def test_quantiles_in_both_tails():
     scores = np.array([-4.75, -3.0, 3.0, 4.0])
-    found, _, _ = tail_quantiles(lambda _, z: norm.cdf(z).sum(axis=1), scores, 4)
+    found, _, _ = tail_quantiles(lambda _, z: norm.cdf(z).sum(axis=1), scores, 4, near=0.15)
     np.testing.assert_allclose(norm.ppf(irwinhall(4).cdf(found)), scores, atol=0.05)
 
 
 def test_a_quantity_that_does_not_vary_is_its_own_quantile():
-    found, _, _ = tail_quantiles(lambda _, z: np.full(len(z), 3.0), np.array([-4.0, 4.0]), 2)
+    found, _, _ = tail_quantiles(lambda _, z: np.full(len(z), 3.0), np.array([-4.0, 4.0]), 2, near=0.15)
     np.testing.assert_allclose(found, 3.0, atol=1e-4)
 
 

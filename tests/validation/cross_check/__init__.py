@@ -19,4 +19,6 @@ def cross_check(number):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", IsodamageWarning)
         study = made_up(number)
-        return study, list(compare(study, compute(study, trial_run(study), Effort(workers=1), None, {}), number))
+        skip = ["response_sensitivity"] if number % 5 else []  # it is costly, and nothing here is compared with it
+        computed = compute(study, trial_run(study), Effort(workers=1), None, {}, skip)
+        return study, list(compare(study, computed, number))

@@ -108,9 +108,9 @@ def _load(rng, load_class, member):
     """Values by their units, at the scale of the member's own curve."""
     plain = member.default_load()
     low, high = np.log(member.sweep_range(plain))
-    sweep = np.exp(rng.uniform(low + 0.25 * (high - low), high - 0.25 * (high - low)))
-    if rng.random() < 0.15:
-        sweep = np.exp(rng.choice([low, high]) + rng.uniform(-1, 1))
+    sweep = np.exp(rng.uniform(low + 0.25 * (high - low), high - 0.35 * (high - low)))
+    if rng.random() < 0.2:  # beyond the curve. Long pulses that must be followed are left to the bands and lookups
+        sweep = np.exp(rng.choice([low - 0.7, high + 0.7 if member.tails(plain) is None and high > 3 else low]))
     intensity = member.capacities(np.array([[sweep]]), plain).min()
     diagram = load_class.diagram
     scales = {"kg": 100.0, "m": 20.0, "": 1.0, "rad": 0.5}
