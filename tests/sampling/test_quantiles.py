@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from coverage_rule import SEEDS, assert_coverage
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -26,10 +27,11 @@ def test_limits_match_scipy(n, p):
     assert (lower[0], upper[0]) == (np.nan_to_num(low, nan=0), np.nan_to_num(high, nan=np.inf))
 
 
-def test_limits_cover_the_true_quantile():
-    p = np.array([0.05, 0.5, 0.95])
-    _, lower, upper = quantiles(np.random.default_rng(1).random((200, 2000)), p)
-    assert (((lower <= p[:, None]) & (p[:, None] <= upper)).mean(axis=1) >= 0.95).all()
+@pytest.mark.slow
+def test_coverage_of_quantiles():
+    p = [0.05, 0.5, 0.95]
+    _, lower, upper = zip(*(quantiles(np.random.default_rng(seed).random(200), p) for seed in SEEDS), strict=True)
+    assert_coverage("quantiles", lower, upper, p)
 
 
 def test_a_failed_run_has_no_capacity_and_infinity_is_allowed():

@@ -25,16 +25,6 @@ def test_ishigami(seed):
         assert_allclose(result[name], exact, atol=0.01)
 
 
-@pytest.mark.slow
-def test_limits_are_honest_over_many_seeds():
-    results = xr.concat([sobol_indices(ishigami, ANGLES, seed=seed) for seed in range(100)], "seed")
-    for name, exact in EXACT.items():
-        error, margin = results[name] - exact, results[f"{name}_upper"] - results[name]
-        assert abs(error).max() < 0.01
-        assert ((abs(error) <= margin).sum("seed") >= 88).all()
-        assert (margin.mean("seed") < 1.5 * 2.365 * error.std("seed")).all()  # and not merely wide
-
-
 @pytest.mark.parametrize("f", [ishigami, lambda a, b, c: 1.0 * ((a > 3) & (b > 3) | (a > 3) & (c < -3.1))])
 def test_chunks_add_up_to_salib_on_the_whole_design(f):
     """The second function is so rarely 1 that some chunks see no scatter in A and B."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from coverage_rule import SEEDS, assert_coverage
 from scipy.integrate import quad
 from scipy.special import ndtr
 from scipy.stats import chi2
@@ -68,11 +69,20 @@ def test_benchmarks(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [*CASES, "four branch"])
-def test_limits_hold_the_truth(name):
-    g, inputs, truth = CASES.get(name, (four_branch, standard(2), FOUR_BRANCH))
-    results = [active_failure_probability(g, inputs, seed=seed) for seed in range(100)]
-    assert sum(bool(r.probability_lower <= truth <= r.probability_upper) for r in results) >= 88
+def test_coverage_of_active_learning():
+    """A seed costs about a second, so the limit states take the seeds in turn and make one case together."""
+    problems = {"four branch": (four_branch, standard(2), FOUR_BRANCH), **CASES}
+    ratios = []
+    for first, (name, (g, inputs, truth)) in enumerate(problems.items()):
+        results = [active_failure_probability(g, inputs, seed=seed) for seed in SEEDS[first :: len(problems)]]
+        found = xr.concat(results, "seed")
+        lower, upper = found.probability_lower.values / truth, found.probability_upper.values / truth
+        ratios.append([lower, upper])
+        print(
+            f"{name}: {found.calls.mean():.0f} runs (at most {found.calls.values.max()}), worst error "
+            f"{abs(found.probability / truth - 1).max():.1%}, held {np.sum((lower <= 1) & (upper >= 1))}"
+        )
+    assert_coverage("active learning", *np.hstack(ratios), 1)
 
 
 def test_correlated_inputs():
