@@ -21,8 +21,8 @@ sys.path.insert(0, str(DOCS.parent / "tests" / "validation"))
 KINDS = {"equations": "its equations", "solutions": "published or finer solutions", "tests": "physical tests"}
 VALIDATION = """# Validation
 
-`make docs` writes this page from the comparisons in `tests/validation/comparisons`, which the tests also hold within
-their bands. Three questions are kept apart:
+`make docs` writes this page from the comparisons in `tests/validation/comparisons`, and a test checks that it is
+current. Three questions are kept apart:
 
 - **Its equations:** does the code solve the stated equations? The reference is a closed form or an independent solver.
 - **Published or finer solutions:** does it match the source's own numbers, a design manual or finite elements?
@@ -31,6 +31,14 @@ their bands. Three questions are kept apart:
 Each figure is calculated over reference. The bias is the mean of that ratio, and the scatter its coefficient of
 variation. A specimen that set an input is marked with * and left out of the statistics. A displacement ratio
 below 1 is unsafe, as is a ratio above 1 in capacity or absorbed energy.
+
+The tests hold every row to its **band**, which is of one of two kinds:
+
+- **A tolerance** on every ratio. Each comparison with equations has one.
+- **Regression values:** the ratios that the code gave when they were recorded, however poor. A test fails if one moves
+  by more than {drift:g} %: that of any specimen, or the minimum, mean or maximum along a curve. They catch a change in
+  the code. **They are not accuracy targets, and not evidence of agreement.** Each comparison with physical tests has
+  them, so judge a model by its bias, scatter and range.
 """
 
 
@@ -53,6 +61,13 @@ def members_page() -> str:
     return text
 
 
+def _band(c: Any) -> str:
+    if isinstance(c.band, str):
+        return c.band
+    low, high = c.band
+    return f"± {100 * (high - 1):g} %" if np.isclose(low + high, 2) else f"{low:.3g} to {high:.3g}"
+
+
 def _statistics(c: Any) -> list[str]:
     ratios = c.counted
     if not ratios.size:
@@ -73,9 +88,9 @@ def _specimens(c: Any) -> str:
 
 
 def validation_page() -> str:
-    from comparisons import MODELS, comparisons_of
+    from comparisons import DRIFT, MODELS, comparisons_of
 
-    text = VALIDATION
+    text = VALIDATION.format(drift=100 * DRIFT)
     for model in MODELS:
         found = sorted(comparisons_of(model), key=lambda c: list(KINDS).index(c.against))
         text += f"\n## {model}\n\n"
@@ -84,9 +99,10 @@ def validation_page() -> str:
         notes = list(dict.fromkeys(c.note for c in found if c.note))
         marks = [f" (note {notes.index(c.note) + 1})" if c.note else "" for c in found]
         rows = [
-            (KINDS[c.against], c.quantity, c.source + m, *_statistics(c)) for c, m in zip(found, marks, strict=True)
+            (KINDS[c.against], c.quantity, c.source + m, _band(c), *_statistics(c))
+            for c, m in zip(found, marks, strict=True)
         ]
-        text += table(["Against", "Quantity", "Reference", "Count", "Bias", "Scatter", "Range"], rows)
+        text += table(["Against", "Quantity", "Reference", "Band", "Count", "Bias", "Scatter", "Range"], rows)
         if notes:
             text += "\n" + "".join(f"{i}. {note}\n" for i, note in enumerate(notes, 1))
         if specimens := [_specimens(c) for c in found if c.against == "tests" and len(c.cases)]:

@@ -3,7 +3,7 @@ import numpy as np
 from isodamage.models import Triangular
 from isodamage.models.members.catenary_beam import CatenaryBeam
 
-from . import Comparison, data, within
+from . import REGRESSION, Comparison, data, within
 
 
 def slender(strength=1.0, **changes):
@@ -74,7 +74,7 @@ def comparisons():
         found = beam.replace(deflected_shape="static", interaction="none").extremes(load)[0]
         yield Comparison("equations", quantity, "a separate solution", found, rows["w_reduced_m"], within(0.005))
         # The band of 6 % is for the static shape while elastic and the hinge shape after yield. The default is between.
-        bands = {"auto": within(0.06)} if material == "elastic" else {"hinge": within(0.06), "auto": None}
+        bands = {"auto": within(0.06)} if material == "elastic" else {"hinge": within(0.06), "auto": REGRESSION}
         for shape, band in bands.items():
             found, source = beam.replace(deflected_shape=shape).extremes(load)[0], "a von Karman fibre beam"
             yield Comparison("solutions", f"{quantity}, {shape} shape", source, found, rows["w_beam_m"], band)

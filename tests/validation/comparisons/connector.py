@@ -3,10 +3,9 @@ import numpy as np
 from isodamage.models.loads.impact import Impact
 from isodamage.models.members.connector import Connector
 
-from . import Comparison, data, within
+from . import REGRESSION, Comparison, data, within
 
 FOAM = {"I": "aluminium", "II": "aluminium", "III": "polyurethane", "IV": "polyurethane"}
-BANDS = {"I": within(0.15), "II": (0.65, 1.05), "III": within(0.15), "IV": within(0.35)}
 SET_AN_INPUT = ("T5.70R75", "T5.70A45N", "A45T5N", "B3T5N")
 
 _ALUMINIUM = {
@@ -90,7 +89,7 @@ def comparisons():
             "Wang et al. (2023), Table " + {"I": "1.3", "II": "1.4"}.get(kind, "2.3"),
             [dropped(row) for row in group.itertuples()],
             group["energy_kJ"].to_numpy(),
-            within(0.3) if is_thin else BANDS[kind],
+            REGRESSION,
             cases=list(group["specimen"]),
             unit="kJ",
             set_an_input=[name for name in group["specimen"] if name in SET_AN_INPUT],
@@ -116,7 +115,7 @@ def comparisons():
         "Wang et al. (2023), Secs. 1.2.4 and 1.2.5",
         found,
         measured,
-        None,
+        REGRESSION,
         cases=list(gains),
         unit="kJ",
         set_an_input=["T5.70R75", "T5.70A45N"],

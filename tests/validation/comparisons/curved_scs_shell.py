@@ -2,7 +2,7 @@ import numpy as np
 
 from isodamage.models import CurvedSCSShell, Triangular
 
-from . import Comparison, data, within
+from . import REGRESSION, Comparison, data, within
 
 
 def comparisons():
@@ -30,7 +30,7 @@ def comparisons():
 
     for fit, least, source, bands in (
         ("sdof", 1, "Wang & Zhai (2019), Eq. 45", [(1 / 1.03, 1 / 0.97), (1 / 1.06, 1 / 0.94)]),
-        ("fe", 1.38, "finite-element fit; Wang et al. (2023), Eq. 10.48", [None, None]),
+        ("fe", 1.38, "finite-element fit; Wang et al. (2023), Eq. 10.48", [REGRESSION, REGRESSION]),
     ):
         impulse = least + np.geomspace(0.01, 99, 40)
         for i, level in enumerate(("I", "II")):

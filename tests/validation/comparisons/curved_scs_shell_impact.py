@@ -1,7 +1,7 @@
 from isodamage.models.loads.impact import Impact
 from isodamage.models.members.curved_scs_shell_impact import CurvedSCSShellImpact
 
-from . import Comparison, data, within
+from . import REGRESSION, Comparison, data, within
 
 FITTED = "CSCS5-70-5-200"
 
@@ -23,11 +23,11 @@ def comparisons():
 
     source, intact, torn = "Wang et al. (2023), Tables 7.2 and 7.3", t[t.failure_type == "I"], t[t.failure_type != "I"]
     note = f"The yield force of 182 kN is inferred from {FITTED}. The book tabulates no analytical values."
-    for quantity, rows, calculated, measured, band, unit, remark in (
-        ("travel, top plate intact", intact, "travel", "test_Dhammer_mm", within(0.15), "mm", note),
-        ("travel, top plate torn", torn, "travel", "test_Dhammer_mm", None, "mm", "Outside the model, and unsafe."),
-        ("peak force", t, "force", "test_Fmax_kN", None, "kN", "The calculated force is not usable."),
+    for quantity, rows, calculated, measured, unit, remark in (
+        ("travel, top plate intact", intact, "travel", "test_Dhammer_mm", "mm", note),
+        ("travel, top plate torn", torn, "travel", "test_Dhammer_mm", "mm", "Outside the model, and unsafe."),
+        ("peak force", t, "force", "test_Fmax_kN", "kN", "The calculated force is not usable."),
     ):
-        cases = list(rows.specimen)
+        found, expected, cases = rows[calculated], rows[measured], list(rows.specimen)
         fitted = [FITTED] if FITTED in cases else []
-        yield Comparison("tests", quantity, source, rows[calculated], rows[measured], band, cases, unit, fitted, remark)
+        yield Comparison("tests", quantity, source, found, expected, REGRESSION, cases, unit, fitted, remark)

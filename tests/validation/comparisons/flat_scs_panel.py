@@ -1,7 +1,7 @@
 from isodamage.models import Triangular
 from isodamage.models.members.flat_scs_panel import FlatSCSPanel
 
-from . import Comparison, data, within
+from . import REGRESSION, Comparison, data, within
 
 TABLE = "Wang et al. (2023), Table 9.3"
 INFERRED = "The steel's modulus and density are inferred, as is the use of the materials of Table 9.2."
@@ -25,6 +25,6 @@ def comparisons():
         for against, source, column, band, note in (
             ("equations", "an independent integrator", f"computed_{theory}_mm", within(1e-3), ""),
             ("solutions", f"the same model; {TABLE}", f"{theory}_mm", within(tolerance), INFERRED),
-            ("solutions", f"finite elements; {TABLE}", "fe_mm", None, INFERRED),
+            ("solutions", f"finite elements; {TABLE}", "fe_mm", REGRESSION, INFERRED),
         ):
             yield Comparison(against, quantity, source, peaks, table[column], band, note=note, **shared)

@@ -3,7 +3,7 @@ import numpy as np
 from isodamage.models.loads.impact import Impact
 from isodamage.models.members.foam_scs_panel import FoamSCSPanel
 
-from . import Comparison, data, within
+from . import REGRESSION, Comparison, data, within
 
 QUANTITIES = ("mid-span deflection", "hammer travel", "indentation")
 # In mm, for each quantity and flat-hammer specimen, without and with the flow stress.
@@ -11,8 +11,6 @@ SOLVED = {
     False: [[55.52, 39.06, 28.33, 77.82], [83.38, 74.16, 67.18, 99.14], [32.58, 38.42, 41.26, 27.94]],
     True: [[41.00, 29.04, 23.06, 58.36], [74.18, 67.35, 62.96, 85.64], [36.66, 40.78, 41.87, 32.24]],
 }
-# Regression limits round the results, not confidence intervals.
-BANDS = {False: [(1.0, 1.8), (0.95, 1.25), (0.75, 1.05)], True: [(0.8, 1.35), within(0.1), within(0.15)]}
 JUDGED = (
     "The irreversible indentation, the printed membrane term and the flow stress were judged against these four "
     "tests, which are therefore no independent validation."
@@ -63,13 +61,13 @@ def comparisons():
             source = "a separate fixed-step solution"
             yield Comparison("equations", names[i], source, found[i], SOLVED[flow][i], within(0.02), **labels)
             source = "flat hammer; Wang et al. (2023), Table 11.9"
-            yield Comparison("tests", names[i], source, found[i], flat[column], BANDS[flow][i], note=JUDGED, **labels)
+            yield Comparison("tests", names[i], source, found[i], flat[column], REGRESSION, note=JUDGED, **labels)
         for i, column in enumerate(("book_model_Dmid_mm", "book_model_Dhammer_mm")):
             source, note = "analytical values; Wang et al. (2023), Table 11.10", "They are not reproduced."
-            yield Comparison("solutions", names[i], source, found[i], flat[column], None, note=note, **labels)
+            yield Comparison("solutions", names[i], source, found[i], flat[column], REGRESSION, note=note, **labels)
 
         found = peaks(round_nosed, flow_stress=flow, striker_diameter=0.1)
         labels = {"cases": list(round_nosed["specimen"]), "unit": "mm", "note": ROUND}
         for i, column in enumerate(("test_Dmid_mm", "test_Dhammer_mm")):
             source = "hemispherical hammer; Wang et al. (2023), Table 11.3"
-            yield Comparison("tests", names[i], source, found[i], round_nosed[column], None, **labels)
+            yield Comparison("tests", names[i], source, found[i], round_nosed[column], REGRESSION, **labels)

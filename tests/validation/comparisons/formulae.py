@@ -3,7 +3,7 @@ from scipy.integrate import solve_ivp
 
 from isodamage.models import Exponential, Oscillator, Rectangular, Triangular, formulae
 
-from . import Comparison, data, within
+from . import REGRESSION, Comparison, data, within
 
 PULSES = {"rect": Rectangular(), "tri": Triangular(), "exp": Exponential()}
 
@@ -72,7 +72,7 @@ def comparisons():
             yield against_curve(formulae.krauthammer(1, 1, load.name), elastic, within(0.07), case)
         if pulse == "tri":
             for crude in (formulae.abrahamson_lindberg, formulae.baker, formulae.oswald_skerkut):
-                yield against_curve(crude(1, 1), elastic, None, case)
+                yield against_curve(crude(1, 1), elastic, REGRESSION, case)
 
     yield against_curve(formulae.zhu(1, 1), exact_curve("rigid-plastic", "rect"), within(0.07), "rigid-plastic")
     cubic = cubic_spring_curve()

@@ -5,7 +5,7 @@ from isodamage.models.loads.profile import Profile
 from isodamage.models.loads.pulses import Pulse
 from isodamage.models.members.rc_slab import RCSlab
 
-from . import Comparison, data, within
+from . import REGRESSION, Comparison, data, within
 from ._worked_examples import FOOT, INCH, KSI, LBF, MS, POUND, PSI, beside
 
 FAR_RANGE = {"dynamic_increase": 1.17, "concrete_dynamic_increase": 1.19, "ultimate_dynamic_increase": 1.05}
@@ -94,7 +94,7 @@ def comparisons():
         "solutions",
         "cracked second moment",
         source,
-        band=None,
+        band=REGRESSION,
         note="The manual reads it off a chart. Ours is that of the transformed section.",
         **beside(values, {"cracked_second_moment": (8585, INCH**4)}),
     )
@@ -124,7 +124,7 @@ def comparisons():
                 "ERDC blast simulator; Reynolds (2015), quoted second-hand",
                 [erdc_peak(slab, theory, span) for slab in ERDC["slabs"]],
                 [slab["measured_mm"] for slab in ERDC["slabs"]],
-                None,
+                REGRESSION,
                 cases=[slab["name"] for slab in ERDC["slabs"]],
                 unit="mm",
                 note="Not tuned. Inferred: HSCV1's pulse shape for all, scaled to each peak and impulse; its peak for "

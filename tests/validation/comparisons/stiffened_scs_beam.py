@@ -1,7 +1,7 @@
 from isodamage.models.loads.impact import Impact
 from isodamage.models.members.stiffened_scs_beam import StiffenedSCSBeam
 
-from . import Comparison, data, within
+from . import REGRESSION, Comparison, data, within
 
 BOOK = "Wang et al. (2023)"
 
@@ -39,29 +39,31 @@ def comparisons():
     t = data("stiffened_scs_beam.csv")
     beams, panels = t[t.specimen.str.startswith("Bs")], t[t.specimen.str.startswith("Ps")]
     inferred = "The numbers of bolts and stiffeners are inferred, and the speed is that of free fall."
-    for option, beam_band, panel_band, note in (
-        ("trilinear", (1.0, 1.7), (1.35, 1.65), "The number of bolts is inferred."),
-        ("elastic_plastic", (0.85, 1.4), (1.0, 1.2), "No constant is fitted, but these tests suggested the option."),
+    for option, note in (
+        ("trilinear", "The number of bolts is inferred."),
+        ("elastic_plastic", "No constant is fitted, but these tests suggested the option."),
     ):
         rows, source = t.dropna(subset=f"{option}_D_mm"), "an independent energy balance"
         yield compared("equations", "beams and panels", source, rows, option, rows[f"{option}_D_mm"], within(0.01))
-        yield compared("tests", "beams", f"{BOOK}, Table 6.3", beams, option, beams.test_Dmid_mm, beam_band, note)
+        yield compared("tests", "beams", f"{BOOK}, Table 6.3", beams, option, beams.test_Dmid_mm, REGRESSION, note)
         source = f"{BOOK}, Table 6.6"
-        yield compared("tests", "panels", source, panels, option, panels.test_Dmid_mm, panel_band, inferred)
+        yield compared("tests", "panels", source, panels, option, panels.test_Dmid_mm, REGRESSION, inferred)
 
     source, note = f"the analytical results of {BOOK}, Table 6.4", "The printed equations do not reproduce them."
-    yield compared("solutions", "beams", source, beams, "trilinear", beams.book_model_Dmid_mm, None, note)
+    yield compared("solutions", "beams", source, beams, "trilinear", beams.book_model_Dmid_mm, REGRESSION, note)
 
     plain = t[t.n_stiffeners == 0]
     note = "Bb4-100 sheared its bolts and hit a safety stop, so its 135.73 mm is a lower bound."
     source, measured = f"{BOOK}, Tables 6.3 and 6.6", plain.test_Dmid_mm.fillna(135.73)
-    yield compared("tests", "unstiffened specimens", source, plain, "elastic_plastic", measured, None, note)
+    yield compared("tests", "unstiffened specimens", source, plain, "elastic_plastic", measured, REGRESSION, note)
 
     # Plain panels with end plates, taken as fully composite: the bolts stand in for those plates.
     ends = data("stiffened_scs_beam_end_plates.csv")
     source, note = f"{BOOK}, Tables 5.3 and 11.3", "Unstiffened, and taken as fully composite. The result is unsafe."
-    yield compared("tests", "panels with end plates", source, ends, "elastic_plastic", ends.test_Dmid_mm, None, note)
+    measured = ends.test_Dmid_mm
+    yield compared("tests", "panels with end plates", source, ends, "elastic_plastic", measured, REGRESSION, note)
 
     members, load = specimens(beams, "trilinear")
     force, source = members.properties(load)["ultimate_force"].values / 1e3, f"mean contact force; {BOOK}, Table 6.3"
-    yield Comparison("tests", "ultimate force", source, force, beams.test_Fmean_kN, None, list(beams.specimen), "kN")
+    measured = beams.test_Fmean_kN
+    yield Comparison("tests", "ultimate force", source, force, measured, REGRESSION, list(beams.specimen), "kN")
