@@ -8,6 +8,11 @@ import warnings
 from pathlib import Path
 
 import pytest
+from coverage_rule import LEAST_HELD, SEEDS
+from scipy.special import ndtri
+
+from isodamage.sampling import Inputs, Normal, failure_probability
+from isodamage.sampling.reliability import _CHEAP
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -65,6 +70,19 @@ def test_the_page_of_members_is_current(monkeypatch):
     monkeypatch.setattr("sys.path", list(sys.path))
     build = runpy.run_path(str(ROOT / "docs/build.py"))
     assert build["members_page"]() == (ROOT / "docs/members.md").read_text("utf-8"), "run `make docs`"
+
+
+@pytest.mark.parametrize(("share", "method"), [(0.7, "monte_carlo"), (1.4, "importance")])
+def test_auto_leaves_monte_carlo_where_the_page_says(share, method):
+    assert f"Monte Carlo if that needs under about {_CHEAP:,} runs" in (ROOT / "docs/estimators.md").read_text("utf-8")
+    probability = 400 / (share * _CHEAP)
+    result = failure_probability(lambda x: x - ndtri(probability), Inputs({"x": Normal(mean=0, std=1)}))
+    assert result.method == method
+
+
+def test_the_page_states_the_coverage_rule():
+    rule = f"run on {len(SEEDS)} seeds, and its limits must hold the true value for at least {LEAST_HELD}."
+    assert rule in (ROOT / "docs/estimators.md").read_text("utf-8")
 
 
 def run(cli, words):
