@@ -7,6 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from isodamage.models import Friedlander, InputError, IsodamageWarning, Oscillator, Triangular
+from isodamage.models.members import member_names
+from isodamage.studies import Study
 
 UNIT = Oscillator(mass=1, stiffness=1, yield_resistance=1)
 LOAD = Triangular(peak_pressure=2, duration=3)
@@ -137,3 +139,22 @@ def test_energy_balances(pressure, duration, hardening, damping):
     supplied = np.trapezoid(h["pressure"].values, u)
     spent = np.trapezoid(h["resistance"].values + 2 * damping * v, u) + v[-1] ** 2 / 2
     assert spent == pytest.approx(supplied, abs=5e-3 * np.abs(h["pressure"].values[1:] * np.diff(u)).sum())
+
+
+@pytest.mark.parametrize("model", member_names())
+def test_an_absurd_deflection_is_flagged_on_every_member(example, model):
+    problem = Study.parse(example(model)).problem
+    member, load = problem.member(), problem.load()
+    huge = load.at(100 * load.intensity, load.sweep)
+    assert "far too large" not in member.response(load).attrs["warnings"]
+    if np.isfinite(member.extremes(huge)[0, 0]):  # the others fail first, and say so
+        assert "far too large" in member.response(huge).attrs["warnings"]
+        assert not member.valid(huge).any()
+        with pytest.warns(IsodamageWarning) as caught:
+            member.peak_displacement(huge)
+        assert any("far too large" in str(warning.message) for warning in caught)
+
+
+def test_a_limit_in_the_wrong_unit_is_flagged(example):
+    beam = Study.parse(example("steel_beam")).problem.member().replace(damage={"limit": {"displacement": 50}})
+    assert "'limit' is far too large" in beam.capacity([0.01]).attrs["warnings"]

@@ -51,3 +51,8 @@ def test_impossible_pulses_are_refused(kind, arguments, key):
     with pytest.raises(InputError) as error:
         kind(**arguments)
     assert error.value.key == key
+
+
+@pytest.mark.parametrize(("kind", "peak"), [(Triangular, 3000), (Rectangular, 1500)])
+def test_the_peak_follows_from_impulse_and_duration(kind, peak):
+    assert kind(impulse=30, duration=0.02).peak_pressure[0] == pytest.approx(peak)

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from isodamage.models import InputError
+from isodamage.models.members import member_names
 from isodamage.studies import Study
 from isodamage.studies.analyses.calibration import calibrate
 
@@ -103,3 +104,81 @@ def test_the_command(cli, table, tmp_path):
     assert "STUDY TABLE" in cli("calibrate", study).err
     assert "from 3 tests" in cli("calibrate", table("measured [psi],predicted [psi]", [4, 5, 7], [5, 5, 6])).out
     assert "at least 3" in cli("calibrate", table("measured [psi],predicted [psi]", [4, 5], [5, 5])).err
+
+
+def made_up_tests(study, table, true_error, heading="measured"):
+    """Tests of a member whose model error is known, at three sizes of the study's load."""
+    problem = study.problem
+    key = next(key for key in problem.load_class.size_keys if key in problem.load_means)
+    sizes = problem.load_means[key] * np.array([0.85, 0.92, 1.0])
+    member, load = (
+        problem.member().replace(model_error=true_error),
+        problem.load_class(**problem.load_means | {key: sizes}),
+    )
+    if heading == "measured":
+        peaks = member.extremes(load)[0]
+    else:
+        peaks = [-member.response(load.replace(**{key: size}))["min_displacement"].item() for size in sizes]
+    unit = problem.load_class.declarations[key].unit
+    return table(f"{problem.load_input(key)} [{unit or '-'}],{heading} [m]", sizes, peaks)
+
+
+@pytest.mark.parametrize("model", member_names())
+def test_a_known_model_error_is_recovered_for_every_member(example, table, model):
+    study = Study.parse(example(model))
+    np.testing.assert_allclose(errors(calibrate(made_up_tests(study, table, 1.2), study)), 1.2, rtol=1e-3)
+
+
+SLAB = """
+[member]
+model = "oscillator"
+mass = "350 kg"
+stiffness = "6 kN/mm"
+damping = 0.02
+yield_resistance = "120 kN"
+area = "2 m^2"
+[load]
+"""
+SUCTION = """shape = "friedlander"
+peak_pressure = "100 kPa"
+duration = "10 ms"
+decay = 1.5
+negative_pressure = "20 kPa"
+negative_duration = "40 ms"
+"""
+
+
+@pytest.mark.parametrize(
+    "load",
+    [
+        'shape = "surface_burst"\ncharge = "100 kg"\nstandoff = "20 m"',
+        'shape = "half_sine"\npeak_pressure = "80 kPa"\nimpulse = "1 kPa*s"',
+        'shape = "exponential"\npeak_pressure = "80 kPa"\nduration = "10 ms"',
+        'shape = "rectangular"\nimpulse = "1 kPa*s"\nduration = "10 ms"',
+    ],
+)
+def test_a_known_model_error_is_recovered_under_other_loads(table, load):
+    study = Study.parse(SLAB + load)
+    np.testing.assert_allclose(errors(calibrate(made_up_tests(study, table, 0.9), study)), 0.9, rtol=1e-3)
+
+
+def test_an_inward_peak_is_compared_with_the_inward_peak_where_rebound_governs(table):
+    """A separate integrator gave these peaks, so the model is perfect."""
+    pressures, peaks = np.array([90, 100, 110, 150, 200]), [17.010, 14.355, 14.192, 19.352, 26.456]
+    path = table("peak_pressure [kPa],negative_pressure [kPa],measured [mm]", pressures, pressures / 5, peaks)
+    found = calibrate(path, Study.parse(SLAB + SUCTION))
+    np.testing.assert_allclose(errors(found), 1, atol=0.002)
+    assert "several loads give the one measured" in found["warnings"][0]
+
+
+def test_a_member_that_is_weak_in_rebound(example, table):
+    study = Study.parse(example("steel_beam").replace("[load]", "rebound_ratio = 0.2\n[load]"))
+    np.testing.assert_allclose(errors(calibrate(made_up_tests(study, table, 1.3), study)), 1.3, rtol=1e-3)
+
+
+def test_a_measured_rebound(example, table):
+    study = Study.parse(SLAB + SUCTION)
+    path = made_up_tests(study, table, 1.1, "measured_rebound")
+    np.testing.assert_allclose(errors(calibrate(path, study)), 1.1, rtol=3e-3)
+    with pytest.raises(InputError, match="gives no rebound"):
+        calibrate(path, Study.parse(example("curved_scs_shell")))

@@ -185,7 +185,7 @@ def test_a_burst_outside_the_fit_is_refused_and_a_close_one_flagged():
     for standoff in (0.19, 41):
         with pytest.raises(InputError, match="outside the Kingery-Bulmash fit"):
             SurfaceBurst(charge=1, standoff=standoff)
-    text = BURST.split("[design]")[0]
+    text = BURST.split("[design]")[0].replace('"10 N/m"', '"10 kN/m"')  # or it deflects by more than its span
     assert not Study.parse(text).response().attrs["warnings"]
     for close in (text.replace('"20 m"', '"5 m"'), text.replace('"3 m"', '"30 m"')):
         assert "too close for a uniform load" in Study.parse(close).response().attrs["warnings"]

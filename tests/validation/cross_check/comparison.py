@@ -68,10 +68,18 @@ class Direct:
 
     def _between(self, load, inputs, rare):
         """The range of the probability, for loads within the solver's error."""
-        ranges = [self._range(lambda values, f=f: load(values, f), inputs, rare) for f in (1 - SOLVER, 1 + SOLVER)]
+        ranges = [
+            self._estimate(lambda values, f=f: load(values, f), inputs, rare)[1:] for f in (1 - SOLVER, 1 + SOLVER)
+        ]
         return min(low for low, _ in ranges), max(high for _, high in ranges)
 
-    def _range(self, load, inputs, rare):
+    def probability(self, intensity, sweep, rare):
+        """The estimate itself, under a load at this point."""
+        return self._estimate(lambda values: self.problem.shape(values).at(intensity, sweep), self.of_capacity, rare)[0]
+
+    def _estimate(self, load, inputs, rare):
+        """The probability, and the two ends of its range."""
+
         def peak(values):
             values = self.fixed | dict(values)
             member = self.problem.member(values)
@@ -88,11 +96,11 @@ class Direct:
                 max_calls=40_000,
                 workers=1,
             )
-            p, cov = found["probability"].item(), found["cov"].item()
-            return (0.0, p) if found["is_bound"] else (p * np.exp(-SIGMAS * cov), p * np.exp(SIGMAS * cov))
+            p, spread = found["probability"].item(), np.exp(SIGMAS * found["cov"].item())
+            return (p, 0.0, p) if found["is_bound"] else (p, p / spread, p * spread)
         peaks = where_possible(peak, inputs.from_unit(Design("sobol", SAMPLES, len(inputs), self.seed).points()))
         root = np.arcsin(np.sqrt(np.mean(~(peaks < 1))))  # its deviation is the same for any probability
-        return tuple(np.sin(np.clip(root + np.array([-1, 1]) * SIGMAS / 2 / np.sqrt(SAMPLES), 0, np.pi / 2)) ** 2)
+        return np.sin(np.clip(root + np.array([0, -1, 1]) * SIGMAS / 2 / np.sqrt(SAMPLES), 0, np.pi / 2)) ** 2
 
 
 def compare(study, computed, seed):
@@ -154,7 +162,7 @@ def _lookups(study, computed, rng, seed, has_gaps):
 
     for beta in (rng.uniform(2.5, 4.5), 4.75, 5.6):
         i, grid = rng.integers(len(lookup.levels)), np.log(lookup.capacity.surrogate.grid)
-        level, sweep = lookup.levels[i], np.exp(rng.uniform(grid[0] - 0.5, grid[-1] - 0.1 * np.ptp(grid)))
+        level, sweep = lookup.levels[i], np.exp(rng.uniform(grid[0] - 0.5, grid[-1] - 0.15 * np.ptp(grid)))
         means = {n: rng.choice(v.design) for n, v in study.variables.items() if v.design and n in lookup.names}
         cases = lookup.capacity.stated(np.array(i), np.array(sweep))
         for name, mean in means.items():
