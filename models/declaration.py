@@ -171,6 +171,14 @@ class Choice(Declaration[Any]):
         raise InputError(f"{self.name} must be one of {self.range}, not {value!r}.", key=self.name)
 
 
+class PointError(InputError):
+    """A fault at one point of a curve, which whoever read the curve from a file can word by its row."""
+
+    def __init__(self, message: str, *, key: str | None = None, index: int = 0, problem: str = "") -> None:
+        super().__init__(message, key=key)
+        self.index, self.problem = index, problem
+
+
 @dataclass
 class Points(Declaration[Values]):
     """A curve as (point, 2) values, the same for all samples. `columns` gives the name and SI unit of each.
@@ -183,6 +191,8 @@ class Points(Declaration[Values]):
     _: KW_ONLY
     optional: bool = False
     default: ClassVar[None] = None
+    from_origin: ClassVar[bool] = False
+    """Whether the curve begins where its first column is zero."""
 
     @property
     def required(self) -> bool:
@@ -202,11 +212,24 @@ class Points(Declaration[Values]):
         if points.shape[1:] != (2,) or len(points) < 2 or not np.isfinite(points).all():
             columns = " and ".join(f"{name} in {unit}" for name, unit in self.columns.items())
             raise InputError(f"{self.name} must be two or more rows of finite numbers: {columns}.", key=self.name)
-        steps = np.diff(points[:, 0])
+        return self.checked(points)
+
+    def checked(self, points: Values) -> Values:
+        """Finite points as they are used, unless they make no curve of this kind."""
+        steps, first = np.diff(points[:, 0]), next(iter(self.columns))
         if (steps < 0).any() or not steps.any():
-            first, row = next(iter(self.columns)), int(np.argmin(steps)) + 2
-            raise InputError(f"{self.name}: the {first} must rise, but does not at point {row}.", key=self.name)
+            index = int(np.argmax(steps < 0)) + 1
+            message = f"{self.name}: the {first} must rise, but does not at point {index + 1}."
+            problem = "runs backwards." if steps.any() else f"has the same {first} as all others, but it must rise."
+            raise PointError(message, key=self.name, index=index, problem=problem)
         return points
+
+    def refusal(self, index: int, problem: str) -> PointError:
+        return PointError(f"{self.name}: point {index + 1} {problem}", key=self.name, index=index, problem=problem)
+
+    def written_with(self, *settings: str) -> str:
+        """How a study names the file together with these settings, for a message."""
+        return f"{self.name} = {{ path = …, {', '.join(settings)} }}"
 
 
 class Declared:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..declaration import Check, Parameter, Quantity, Values
 from ..errors import InputError
+from .atmosphere import vacuum_check
 from .load import Axis, Diagram, Load
 from .profile import Profile
 
@@ -173,6 +174,9 @@ class Friedlander(Pulse):
             yield Check("peak_pressure", np.array([self.has_magnitude]), message)
         elif self.negative_duration.any() and not self.given("negative_pressure"):
             yield Check("negative_pressure", np.array([False]), "A negative_duration needs its negative_pressure.")
+
+    def shape_checks(self) -> Iterator[Check]:
+        yield vacuum_check(self.negative_pressure, "Lower negative_pressure.")
 
     def profile(self) -> Profile:
         positive = friedlander_profile(self.decay)

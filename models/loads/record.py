@@ -28,8 +28,17 @@ class Record(NamedTuple):
     condensed: Profile
 
 
+def positive_impulse(time: Values, pressure: Values) -> float:
+    (_, before), (_, after) = _positive_phase(time, pressure, _running_impulse(time, pressure))
+    return after - before
+
+
+def _running_impulse(time: Values, pressure: Values) -> Values:
+    return np.append(0.0, np.cumsum(np.diff(time) * (pressure[1:] + pressure[:-1]) / 2))
+
+
 def analyse(time: Values, pressure: Values) -> Record:
-    running = np.append(0.0, np.cumsum(np.diff(time) * (pressure[1:] + pressure[:-1]) / 2))
+    running = _running_impulse(time, pressure)
     peak = pressure.max()
     (start, before), (end, after) = _positive_phase(time, pressure, running)
     duration, impulse = end - start, after - before

@@ -10,12 +10,16 @@ from numpy.typing import ArrayLike
 
 from ..declaration import Check, Parameter, Points, Quantity, Values
 from ..errors import InputError
+from .atmosphere import ATMOSPHERE, vacuum_check
+from .baseline import Baseline, find_baseline
 from .profile import Profile
 from .pulses import Pressure, Triangular
 from .record import Record, analyse
 
 MOST_ROWS = 5_000_000
-_latest: dict[bytes, Record] = {}  # a study builds the same load for every chunk of samples
+_ABSOLUTE = (0.55 * ATMOSPHERE, 1.1 * ATMOSPHERE)  # a baseline that could be the air's own pressure
+_TO_TURN = "To turn a file over: file = { path = …, pressure.scale = -1 }."
+_latest: dict[bytes, tuple[Record, Baseline | None]] = {}  # a study builds the same load for every chunk of samples
 
 
 class Recorded(Pressure):
@@ -40,18 +44,23 @@ class Recorded(Pressure):
         super().__init__(**values)
 
     @cached_property
-    def _record(self) -> Record:
+    def _analysed(self) -> tuple[Record, Baseline | None]:
         key = hashlib.sha1(self.file.tobytes(), usedforsecurity=False).digest()
-        if (record := _latest.get(key)) is None:
-            record = analyse(*np.ascontiguousarray(self.file.T))
+        if (found := _latest.get(key)) is None:
+            time, pressure = np.ascontiguousarray(self.file.T)
+            found = analyse(time, pressure), find_baseline(time, pressure)
             _latest.clear()
-            _latest[key] = record
-        return record
+            _latest[key] = found
+        return found
+
+    @property
+    def _record(self) -> Record:
+        return self._analysed[0]
 
     def requirements(self) -> Iterator[Check]:
         message = f"The record has more than the limit of {MOST_ROWS:,} rows. Keep the part around the pulse."
         yield Check("file", len(self.file) <= MOST_ROWS, message)
-        message = "The record has no positive phase. Give overpressure, positive towards the member."
+        message = f"The record has no positive phase. Give overpressure, positive towards the member. {_TO_TURN}"
         yield Check("file", self.file[:, 1].max() > 0 and self._record.impulse > 0, message)
 
     def shape_checks(self) -> Iterator[Check]:
@@ -62,7 +71,27 @@ class Recorded(Pressure):
             "The record ends while the pressure is above 5 % of its peak, and is taken as zero after that. Check that "
             "it is complete, and that it is overpressure with no offset.",
         )
-        yield Check("sign", pressure.min() >= -1, "The record's suction exceeds its peak pressure. Check its sign.")
+        message = f"The record's suction exceeds its peak pressure. Check its sign. {_TO_TURN}"
+        yield Check("sign", pressure.min() >= -1, message)
+        if baseline := self._analysed[1]:
+            yield Check("baseline", np.array([False]), self._describe(baseline))
+        yield vacuum_check(-self.file[:, 1].min() * self.model_error, "Check the record's unit, sign and zero.")
+
+    def _describe(self, baseline: Baseline) -> str:
+        before, after, impulse = baseline
+        settings, found = [], []
+        if before:
+            absolute = ", as an absolute pressure does" if _ABSOLUTE[0] < before < _ABSOLUTE[1] else ""
+            found.append(f"rests on a baseline of {before / 1e3:.4g} kPa{absolute}")
+            settings.append(f'pressure.zero = "{before / 1e3:.6g} kPa"')
+        if after != before:
+            found.append(f"settles at {after / 1e3:.4g} kPa after the peak, as if its baseline shifted")
+            settings.append(f'pressure.zero_after_peak = "{after / 1e3:.6g} kPa"')
+        return (
+            f"The record {', and '.join(found)}. That offset is taken as load: the positive impulse is "
+            f"{self._record.impulse:.4g} kPa·ms with it, and {impulse:.4g} kPa·ms without. If it is no load, subtract "
+            f"that much more from the pressures: {Recorded.file.written_with(*settings)}."
+        )
 
     @property
     def peak_pressure(self) -> Values:

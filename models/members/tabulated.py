@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..damage import Levels
-from ..declaration import Check, Choice, Parameter, Points, Quantity, Values
+from ..declaration import Check, Choice, Parameter, Quantity, Values
 from ..member import Member
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
 from ..solver.tabulated import Table, interpolate
+from ..structures.measured_curve import FORCE_CURVE, ResistancePoints
 from ..structures.resistance_curve import ResistanceCurve
 
 _ROUGH = 2.0  # the steepest slope over the steepest sustained one
@@ -83,7 +84,7 @@ class Tabulated(Member):
     agreement = "A general equation: how well it matches a test depends on the curve given."
 
     mass = Parameter("kg", "Equivalent mass")
-    resistance = Points({"displacement": "m", "force": "N"}, "The resistance curve, from the origin to failure")
+    resistance = ResistancePoints(FORCE_CURVE, "The resistance curve, from the origin to failure")
     unloading = Choice(
         tuple(_MECHANICS), "With the steepest slope passed so far, or back along the curve", default="elastic"
     )
@@ -96,7 +97,7 @@ class Tabulated(Member):
 
     @cached_property
     def _curve(self) -> ResistanceCurve:
-        return ResistanceCurve(self.resistance, key="resistance")
+        return ResistanceCurve(self.resistance)
 
     def requirements(self) -> Iterator[Check]:
         within = self.either("displacement_at_yield", 0.0) <= self._curve.end
@@ -149,6 +150,16 @@ class Tabulated(Member):
             f"A short piece of the resistance curve is {roughness:.3g} times as steep as any sustained rise, as with "
             "noise. It sets the unloading stiffness, so the rebound may be too small. Smooth the curve or thin it out.",
         )
+        message = "The resistance curve starts far softer than it goes on, as if it was not zeroed."
+        if false_zero := self._curve.false_zero:
+            (zero, slope), curve = false_zero, self._curve
+            setting = Tabulated.resistance.written_with(f'displacement.zero = "{1e3 * zero:.6g} mm"')
+            message += (
+                f" Measured from {1e3 * zero:.4g} mm, its initial stiffness is {slope / 1e6:.3g} kN/mm and not "
+                f"{curve.initial_stiffness / 1e6:.3g}, and it ends at {1e3 * (curve.end - zero):.4g} mm and not "
+                f"{1e3 * curve.end:.4g}. If so, subtract that much more from its displacements: {setting}."
+            )
+        yield Check("zero of the curve", np.array([false_zero is None]), message)
 
     def properties(self) -> dict[str, Quantity]:
         curve, force, length = self._curve, self.force_factor, self.displacement_factor

@@ -6,32 +6,21 @@ from typing import Any
 import numpy as np
 
 from ..declaration import Values
-from ..errors import InputError
 
 _START = 0.02  # of the greatest force: the shape of the curve below this is not trusted
 _RISE = 0.1  # of the greatest force: a rise that noise does not make
+_SOFT = 2.5  # a start that is so many times softer than the straight rise after it is not the member's own
+_STIFFENING = 1.25  # the gain in slope from one stretch to the next that shows a curve to be stiffening by nature
+_SLACK = 0.03  # of the greatest force: what a specimen may carry while it beds in
+_SHIFT = 0.05  # of the displacement at half the greatest force: a false zero that matters
 _YIELDED = 0.6  # work over force times displacement, which is 0.5 on a straight line
 
 
 class ResistanceCurve:
     """Straight lines from the origin through (displacement in m, force in N) points, whose displacement never falls."""
 
-    def __init__(self, points: Values, key: str) -> None:
-        steps = np.diff(points, axis=0, prepend=0.0)
-        begun = points[:, 0] > 0
-        for wrong, problem in (
-            ((points < 0).any(axis=1), "is negative. Give the loading branch only, measured from the unloaded state"),
-            (
-                (steps[:, 0] == 0) & (steps[:, 1] > 0),
-                "is a vertical rise, which has no finite stiffness. Give it a greater displacement, or remove it",
-            ),
-            (
-                begun & (np.maximum.accumulate(points[:, 1]) == 0),
-                "has a displacement but no force yet. Remove the slack, or give it a small force",
-            ),
-        ):
-            if wrong.any():
-                raise InputError(f"{key}: point {np.argmax(wrong) + 1} {problem}.", key=key)
+    def __init__(self, points: Values) -> None:
+        self._origin_is_implied = points[0, 0] > 0
         self.end = float(points[-1, 0])
         # A drop at the very end adds nothing: the member has failed there.
         kept = points[: np.argmax(points[:, 0] == self.end) + 1]
@@ -73,6 +62,36 @@ class ResistanceCurve:
         reached = np.append(0.0, self._first_reaching(np.linspace(0, 1, 101)[1:]))
         lag = round(100 * _RISE)
         return self.steepest_so_far[1][-1] * (reached[lag:] - reached[:-lag]).min() / (_RISE * self.force.max())
+
+    @cached_property
+    def false_zero(self) -> tuple[float, float] | None:
+        """Where the first straight rise meets zero force, in m, and its slope in N/m, if the start is far softer.
+
+        This is the toe compensation of a materials test. The soft start is either the piece from an implied origin to
+        the first point, or a toe that carries next to no force.
+        """
+        greatest = self.force.max()
+        if self._origin_is_implied and (line := self._straight_rise(self.force[1] / greatest, 0.04)):
+            return line
+        line = self._straight_rise(0.1, 0.2)
+        return line if line and self.at(line[0]) <= _SLACK * greatest else None
+
+    def _straight_rise(self, start: float, rise: float) -> tuple[float, float] | None:
+        """The zero and the slope of a secant, given in shares of the greatest force, if it shows a false zero."""
+        greatest = self.force.max()
+
+        def slope_from(share: float) -> float:
+            return rise * greatest / (self._first_reaching(share + rise) - self._first_reaching(share))
+
+        if start + rise >= 1:
+            return None
+        slope = slope_from(start)
+        zero = self._first_reaching(start) - start * greatest / slope
+        next_point = self.force[self.force >= (start + rise) * greatest][0] / greatest
+        stiffens = next_point + rise < 1 and slope_from(next_point) > _STIFFENING * slope
+        soft = _SOFT * min(self.initial_stiffness, start * greatest / self._first_reaching(start)) < slope
+        matters = zero > _SHIFT * (self._first_reaching(0.5) - zero)
+        return (float(zero), float(slope)) if soft and matters and not stiffens else None
 
     @cached_property
     def knee(self) -> float:

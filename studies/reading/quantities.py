@@ -28,17 +28,29 @@ _ANY_CASE = {
         *("N", "kN", "MN", "kgf", "lbf", "kip", "kips", "J", "kJ", "MJ", "g", "kg", "t", "tonne", "lb", "lbs", "lbm"),
         *("m", "cm", "mm", "km", "in", "inch", "inches", "ft", "feet", "h", "mph", "deg", "degree", "degrees", "rad"),
         *("s", "ms", "us", "sec", "msec", "usec", "seconds", "milliseconds", "microseconds", "percent"),
+        *("second", "pascal", "pascals", "newton", "newtons", "meters", "metres", "millimeters", "millimetres"),
     )
 }
 # A slip of the shift key here is a factor of a billion, so these are refused.
-_TWO_READINGS = {"mPa": "MPa", "mN": "MN", "mJ": "MJ", "Mm": "mm", "Ms": "ms", "Mbar": "mbar"}
+_TWO_READINGS = {"mPa": "MPa", "mN": "MN", "mJ": "MJ", "Mm": "mm", "Ms": "ms", "Mbar": "mbar", "mpsi": "Mpsi"}
+_WEIGHTS = ("ton", "tons", "mt", "mts", "mlb", "mlbs")  # whose size depends on the trade and the country
 _SPELLINGS = {"Nm": "N*m", "kNm": "kN*m", "knm": "kN*m", "KNM": "kN*m", "KNm": "kN*m", "Ns": "N*s", "kNs": "kN*s"}
 _SYMBOLS = {"°": " deg", "º": " deg", "%": " percent", "µ": "u", "μ": "u", "−": "-", "–": "-"}
+# A pressure marked as gauge or absolute: psig, kPa(g), bar abs.
+_MARKED = re.compile(
+    r"(?<![a-z])([hkm]?pa|m?bar|psi|psf)[\s_]*(\()?(?:(?P<gauge>g|gauge|gage)|(?P<absolute>a|abs|absolute))(?(2)\))"
+    r"(?![a-z])",
+    re.IGNORECASE,
+)
 
 _LONGEST_UNIT = 100  # characters
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf\b)\s*(.*)", re.ASCII | re.DOTALL)
 _TERM = re.compile(r"([A-Za-z][A-Za-z_]*)(?:(?:\^|\*\*)?(-?\d)(?!\d))?")
 _EXAMPLES = {"m": "mm", "Pa": "MPa", "s": "ms", "Pa*s": "kPa*ms", "N": "kN", "rad": "deg", "N/m": "kN/m"}
+
+
+class UnclearUnitError(InputError):
+    """A unit that is known, but cannot be taken as it stands."""
 
 
 def quantity(value: Any, unit: str) -> float:
@@ -80,6 +92,21 @@ def si_unit(written: str) -> str:
     )
 
 
+def is_unit(text: str) -> bool:
+    """Whether this is meant as a unit, even one that is refused as unclear."""
+    try:
+        to_si(text)
+    except InputError as error:
+        return isinstance(error, UnclearUnitError)
+    return True
+
+
+def split_reference(written: str) -> tuple[str, str | None]:
+    """A unit without the mark of psig or psia, and what it marks: "gauge", "absolute" or None."""
+    match = _MARKED.search(written)
+    return _MARKED.sub(r"\1", written), match.lastgroup if match else None
+
+
 @functools.cache
 def factor(written: str, unit: str) -> float:
     """What one `written` unit is in the SI `unit`."""
@@ -116,6 +143,12 @@ def _expression(written: str, pound: str) -> str:
         return "dimensionless"
     if len(text) > _LONGEST_UNIT:
         raise SyntaxError(text)
+    text, reference = split_reference(text)
+    if reference == "absolute":
+        raise UnclearUnitError(
+            f'"{written}" is an absolute pressure. Subtract the ambient pressure, and give the overpressure in {text}.'
+        )
+    text = re.sub(r"(?<=[A-Za-z])\.(?![A-Za-z])", "", text)  # the full stop of "in."
     groups = text.split("/")
     terms = []
     for index, group in enumerate(groups):
@@ -125,7 +158,7 @@ def _expression(written: str, pound: str) -> str:
         if index == 0 and words in ([""], ["1"]):
             continue
         if index and len(words) > 1 and not group.strip().startswith("("):
-            raise InputError(f'"{written}" is ambiguous. Put brackets round all that divides, as in kg/(m*s).')
+            raise UnclearUnitError(f'"{written}" is ambiguous. Put brackets round all that divides, as in kg/(m*s).')
         for word in words:
             match = _TERM.fullmatch(word)
             if not match:
@@ -138,11 +171,13 @@ def _expression(written: str, pound: str) -> str:
 def _symbol(word: str, pound: str) -> str:
     if word in _TWO_READINGS:
         meant = _TWO_READINGS[word]
-        raise InputError(f'"{word}" and "{meant}" differ by a factor of a billion. If you mean {meant}, write it so.')
+        raise UnclearUnitError(
+            f'"{word}" and "{meant}" differ by a factor of a billion. If you mean {meant}, write it so.'
+        )
     if word in ("Pas", "kPas", "MPas"):  # or they would pass as plurals
         return f"{word[:-1]}*s"
-    if word.lower() in ("ton", "tons"):
-        raise InputError(f'"{word}" is ambiguous. Write tonne, kg, lb or kip.')
+    if word.lower() in _WEIGHTS:
+        raise UnclearUnitError(f'"{word}" is ambiguous. Write tonne, kg, lb or kip.')
     word = _SPELLINGS.get(word) or _ANY_CASE.get(word.lower(), word)
     return pound if word in ("lb", "lbs") else word
 

@@ -17,6 +17,7 @@ from ...models.members import member_class, member_names
 from ...sampling.inputs import Inputs
 from ..display import percent
 from ..problem import LOAD, Problem
+from .curve_keys import CurveKeys
 from .own_model import OwnModel
 from .quantities import quantity
 from .schema import MOST_INPUTS, MOST_LEVELS, StudyFile, validated
@@ -119,10 +120,12 @@ def _refuse_result_names(member: type[Member], variables: Mapping[str, Variable]
 
 
 def _read_points(entry: Any, declared: Points, folder: Path) -> Any:
-    if isinstance(entry, str):
-        from .table_file import TableFile  # pandas is slow to import
+    if isinstance(entry, str | dict):
+        from .curve_file import read_curve  # pandas is slow to import
+        from .table_file import TableFile
 
-        return TableFile(folder / entry).curve(declared.columns)
+        keys = CurveKeys.of(entry, declared)
+        return read_curve(TableFile(folder / keys.path, keys), keys)
     if not isinstance(entry, list) or not all(isinstance(pair, list) and len(pair) == 2 for pair in entry):
         raise InputError(f"Give the name of a file, or a list of pairs: [[{', '.join(declared.columns)}], …].")
     return [

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,125 +9,98 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...models.declaration import Values, suggest
+from ...models.declaration import Points, Values, suggest
 from ...models.errors import InputError
-from .cells import NUMBER, read_cells
-from .quantities import factor, to_si
+from .cells import read_cells
+from .column import Column, key_of
+from .curve_file import read_curve
+from .curve_keys import CurveKeys
+from .layout import Layout, find_layout
+from .numerals import EXPONENT, NUMBER
+from .quantities import factor
+from .workbook import UNCALCULATED
 
-_LOOKED_AT = 300
 _THOUSANDS = r"[-+−]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
-_BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\((.*)\))")
-
-
-def _key(text: str) -> str:
-    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
-
-
-def _is_unit(text: str) -> bool:
-    try:
-        to_si(text)
-    except InputError as error:
-        return "billion" in str(error) or "ambiguous" in str(error)
-    return True
-
-
-@dataclass(frozen=True)
-class Column:
-    heading: str
-    name: str
-    unit: str | None
-    """As written. None if there is none."""
-    cells: Any
-    """Text, by row number."""
-
-    @classmethod
-    def of(cls, heading: str, unit: str, cells: Any) -> "Column":
-        name = heading
-        if match := _BRACKETED.fullmatch(heading):
-            name, unit = match[1], unit or match[2] or match[3] or "-"
-        elif not unit:
-            name, unit = _suffixed(heading)
-        unit = unit[1:-1] if unit.startswith(("[", "(")) and unit.endswith(("]", ")")) else unit
-        return cls(heading, _key(name), unit.strip() or None, cells)
-
-
-def _disagree(heading: str, unit: str) -> bool:
-    """Whether a heading has a unit in brackets, and the row of units gives another."""
-    if not unit or not (match := _BRACKETED.fullmatch(heading)):
-        return False
-    try:
-        return bool(own := match[2] or match[3]) and to_si(own) != to_si(unit.strip("[]"))
-    except InputError:  # the brackets hold a remark
-        return False
-
-
-def _suffixed(heading: str) -> tuple[str, str]:
-    """Split ``time_ms``, ``stiffness_kN_per_mm`` or ``time / ms`` into a name and a unit."""
-    for mark in re.finditer(r"\s+in\s+(?=\S)|\s*[/,]\s*|[_\s]+", heading):
-        name, unit = heading[: mark.start()], heading[mark.end() :]
-        unit = re.sub(r"(?i)^(m|mm|ft|in)_s$", r"\1/s", re.sub(r"(?i)^kg_m([23]?)$", r"kg/m\1", unit))
-        unit = re.sub(r"(?i)[_\s]per[_\s]", "/", unit).replace("_", "*")
-        if name and unit.lower() not in ("t", "g", "h", "min", "1") and unit.strip("- ") and _is_unit(unit):
-            return name, unit
-    return heading, ""
+_PLAIN = str.maketrans(",−dD", ".-ee", "%")
 
 
 class TableFile:
-    """A table as people save it. Every error names the file, and the row and the column where there is one."""
+    """A table as people save it. Every error names the file, and the row and the column where there is one.
 
-    def __init__(self, path: Path) -> None:
+    Parameters
+    ----------
+    keys
+        What a study says of the file, if it holds a curve. Its columns then need no headings.
+    """
+
+    def __init__(self, path: Path, keys: CurveKeys | None = None) -> None:
         self.path = path
-        frame, self._separator = read_cells(path)
-        frame = frame[(frame != "").any(axis=1)]
-        headings, units, first = self._find_headings(frame.iloc[:_LOOKED_AT])
-        body = frame.iloc[first:]
-        body = body[~body.iloc[:, 0].str.startswith("# ")]
-        self.rows = body.index.to_numpy()
-        self.columns: list[Column] = []
-        for place, (heading, unit) in enumerate(zip(headings, units, strict=True)):
-            cells = body.iloc[:, place]
-            if heading:
-                if _disagree(heading, unit):
-                    raise InputError(
-                        f"{path}: row {frame.index[first - 1]}, column {heading!r}: the unit {unit} differs from that "
-                        "in the heading. Keep one of them."
-                    )
-                self.columns.append(Column.of(heading, unit, cells))
-            elif (cells != "").any() and not _is_counter(cells):
-                raise InputError(
-                    f"{path}: row {cells[cells != ''].index[0]}, column {place + 1}: this cell has no heading. Give it "
-                    "one or remove it. If commas mark decimals or thousands, separate the columns with semicolons."
-                )
-
-    def _find_headings(self, top: pd.DataFrame) -> tuple[list[str], list[str], int]:
-        """The headings, the row of units beneath them if there is one, and the position of the first row of data."""
-        cells = top.to_numpy()
-        numeric = np.vectorize(lambda cell: bool(NUMBER.fullmatch(cell)), otypes=[bool])(cells)
-        if not numeric.any():
-            raise InputError(f"{self.path}: holds no numbers. Give a row of headings, then a row for each point.")
-        counts = numeric.sum(axis=0)
-        of_numbers = 2 * counts > counts.max()
-        numeric, filled = numeric[:, of_numbers], (cells != "")[:, of_numbers]
-        complete = numeric.sum(axis=1)
-        first = int(np.argmax(complete == complete.max()))
-        while first > 0 and numeric[first - 1].any():  # a first run that did not finish is data too
-            first -= 1
-        if first == 0:
+        frame, self.separator, self._western = read_cells(path)
+        self.layout = layout = self._find_layout(frame, keys)
+        self.rows = layout.rows
+        if layout.heading_row is None and not keys:
             raise InputError(
-                f"{self.path}: row {top.index[0]}: the table has no headings. Add a row that names each column with "
-                "its unit, as in time [ms]."
+                f"{path}: row {self.rows[0]}: the table has no headings. Add a row that names each column with its "
+                "unit, as in time [ms]."
             )
-        above = [re.sub(r"^[#%]\s*(?=\S)", "", cell) for cell in cells[first - 1]]
-        written = [cell for cell in above if cell]
-        are_units = 2 * sum(cell[0] in "[(" or _is_unit(cell) for cell in written) > len(written)
-        if first > 1 and are_units and (filled[first - 2].sum() >= max(filled[first - 1].sum(), of_numbers.sum() - 1)):
-            return [cell.lstrip("# ") for cell in cells[first - 2]], above, first
-        return above, [""] * len(above), first
+        body = frame.loc[self.rows]
+        self.every_column = [
+            Column.of(heading, unit, body.iloc[:, place])
+            for place, (heading, unit) in enumerate(zip(layout.headings, layout.units, strict=True))
+        ]
+        """By their place in the file, with or without a heading."""
+        self.columns = [column for column in self.every_column if column.heading]
+        for column, unit in zip(self.every_column, layout.units, strict=True):
+            if column.contradicts(unit):
+                raise self.heading_error(column, f"the unit {unit} differs from that in the heading. Keep one of them.")
+            if not keys:
+                self._refuse_uncalculated(column)
+                self.refuse_unheaded(column)
+
+    def _find_layout(self, frame: Any, keys: CurveKeys | None) -> Layout:
+        try:
+            layout, *others = find_layout(frame, keys.rows if keys else None)
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+        if others:
+            one, other = (f"{table.rows[0]} to {table.rows[-1]}" for table in (layout, others[0]))
+            fix = f"Choose one: {keys.with_rows(layout.rows)}" if keys else "Keep one"
+            raise InputError(f"{self.path}: rows {one} and rows {other} have different headings or units. {fix}.")
+        return layout
+
+    def refuse_unheaded(self, column: Column) -> None:
+        filled = column.cells[column.cells != ""]
+        if not column.heading and len(filled) and not column.is_counter:
+            advice = " If commas mark decimals or thousands, separate the columns with semicolons."
+            raise InputError(
+                f"{self.path}: row {filled.index[0]}, column {column.place}: this cell has no heading in row "
+                f"{self.layout.heading_row or self.rows[0]}. Give it one or remove it."
+                + (advice if self.separator == "," else "")
+            )
+
+    def _refuse_uncalculated(self, column: Column) -> None:
+        if not self.separator and (rows := column.cells.index[column.cells == UNCALCULATED]).size:
+            raise InputError(
+                f"{self.path}: row {rows[0]}, {column.label}: this formula was never calculated, so the workbook "
+                "holds no value for it. Open the workbook in a spreadsheet program, recalculate it and save it."
+            )
+
+    @property
+    def warnings(self) -> list[str]:
+        """For whoever passes the table's text on."""
+        for column in self.columns if self._western else ():
+            for text in (column.name, *column.cells):
+                if re.search("[À-ÖØ-öø-ÿ\ufffd]", text):
+                    return [
+                        f'{self.path} is not in Unicode, and was read as Western text. If "{text}" in {column.label} '
+                        "is garbled, save the file as UTF-8. The numbers are the same either way."
+                    ]
+        return []
 
     def headings(self) -> list[str]:
         """Each column's heading, with its unit."""
         return [
-            c.heading if not c.unit or c.name != _key(c.heading) else f"{c.heading} [{c.unit}]" for c in self.columns
+            c.heading if not c.unit or c.name != key_of(c.heading) else f"{c.heading} [{c.unit}]" for c in self.columns
         ]
 
     def values(self) -> list[Any]:
@@ -145,8 +117,8 @@ class TableFile:
 
     def find(self, name: str) -> Column | None:
         """The column of this name or heading, in any letter case."""
-        found = [column for column in self.columns if _key(name) == _key(column.heading)]
-        found = found or [column for column in self.columns if _key(name) == column.name]
+        found = [column for column in self.columns if key_of(name) == key_of(column.heading)]
+        found = found or [column for column in self.columns if key_of(name) == column.name]
         if len(found) > 1:
             raise InputError(f"{self.path}: {len(found)} columns are called {name!r}. Keep one, or rename the others.")
         return found[0] if found else None
@@ -159,39 +131,20 @@ class TableFile:
         return found
 
     def curve(self, wanted: Mapping[str, str]) -> Values:
-        """The (row, column) SI values of columns given as name and SI unit. The first must rise from row to row.
+        """The (row, column) SI values of two columns given as name and SI unit. The first must rise from row to row.
 
         A column of another name is taken if it is the only one whose unit has the right dimension.
         """
-        columns = [self.find(name) or self._by_dimension(name, unit) for name, unit in wanted.items()]
-        values = np.column_stack([self.in_si(c, unit) for c, unit in zip(columns, wanted.values(), strict=True)])
-        if (stalled := np.flatnonzero(np.diff(values[:, 0]) < 0)).size:
-            raise self.error(columns[0], stalled[0] + 1, "runs backwards. Sort the rows, or keep only the rising part.")
-        return values
-
-    def _by_dimension(self, name: str, unit: str) -> Column:
-        def fits(column: Column) -> bool:
-            try:
-                return column.unit is not None and bool(factor(column.unit, unit))
-            except InputError:
-                return False
-
-        found = [column for column in self.columns if fits(column)]
-        if len(found) != 1:
-            headings = ", ".join(repr(column.heading) for column in found or self.columns)
-            problem = "several columns could be" if found else "no column has the name or a unit of"
-            raise InputError(f"{self.path}: {problem} the {name}: {headings}. Head the right one {name} [unit].")
-        return found[0]
+        return read_curve(self, CurveKeys.of(str(self.path), Points(dict(wanted), "A curve")))
 
     def in_si(self, column: Column, unit: str) -> Values:
         """The numbers of a column in the SI `unit`. Every row must have one."""
-        where = f"{self.path}: row {self.rows[0] - 1}, column {column.heading!r}"
         if column.unit is None and unit:
-            raise InputError(f"{where}: has no unit. Write it in the heading, as in {column.name} [{unit}].")
+            raise self.heading_error(column, f"has no unit. Write it in the heading, as in {column.name} [{unit}].")
         try:
             scale = factor(column.unit or "", unit)
         except InputError as error:
-            raise InputError(f"{where}: {error}") from None
+            raise self.heading_error(column, str(error)) from None
         values = self.numbers(column)
         if (missing := np.flatnonzero(np.isnan(values))).size:
             raise self.error(column, missing[0], "is not a number. Fill it in, or remove the row.")
@@ -199,18 +152,26 @@ class TableFile:
 
     def numbers(self, column: Column) -> Values:
         """The numbers of a column as written, and NaN where a cell is empty or holds a word."""
+        self._refuse_uncalculated(column)
         cells = column.cells
         text = "\n".join(cells)
-        if "," in text or self._decimal_commas or self._separator == ";":
+        if "," in text or self._decimal_commas or self.separator == ";":
             stray = "\\." if self._decimal_commas else ","
             unclear = cells.str.contains(stray) & cells.str.fullmatch(NUMBER)
-            if self._separator == ";" and not self._has_decimals("\\."):
+            if self.separator == ";" and not self._has_decimals("\\."):
                 unclear |= cells.str.fullmatch(_THOUSANDS.format("\\."))
             self._refuse(column, unclear.to_numpy())
-        plain = text.replace(",", ".").replace("−", "-").split("\n") if "," in text or "−" in text else cells
+        plain = cells
+        if re.search("[,−dD%]", text):
+            plain = [cell.translate(_PLAIN).strip() if NUMBER.fullmatch(cell) else cell for cell in cells]
         values = np.array(pd.to_numeric(np.asarray(plain, dtype=object), errors="coerce"), dtype=float)
         if (words := np.isnan(values)).any():  # a word marks a missing value, but "1 200" or "5 mm" is a slip
             self._refuse(column, words & cells.str.match(r"[-+−]?[.,]?\d").to_numpy())
+        if "%" in text and column.unit not in ("%", "percent"):
+            shares = cells.str.endswith("%").to_numpy() & ~words
+            if shares.any() and not column.is_pure_number:
+                raise self.error(column, int(shares.argmax()), f"is a percentage, but the column is in {column.unit}.")
+            values[shares] /= 100
         return np.where(np.isfinite(values), values, np.nan)
 
     def _refuse(self, column: Column, unclear: Any) -> None:
@@ -224,16 +185,15 @@ class TableFile:
 
     def _has_decimals(self, mark: str) -> bool:
         """Whether some number has this mark where it cannot be a separator of thousands."""
-        decimal = re.compile(rf"^(?!{_THOUSANDS.format(mark)}$)[-+−]?\d*{mark}\d+(?:[eE][-+−]?\d+)?$", re.MULTILINE)
-        texts = ("\n".join(column.cells) for column in self.columns)
+        decimal = re.compile(rf"^(?!{_THOUSANDS.format(mark)}$)[-+−]?\d*{mark}\d+{EXPONENT}\s?%?$", re.MULTILINE)
+        texts = ("\n".join(column.cells) for column in self.every_column)
         return any(mark[-1] in text and decimal.search(text) for text in texts)
 
     def error(self, column: Column, position: int, problem: str) -> InputError:
         cell = column.cells.iloc[position]
         shown = f'"{cell}"' if cell else "the empty cell"
-        return InputError(f"{self.path}: row {self.rows[position]}, column {column.heading!r}: {shown} {problem}")
+        return InputError(f"{self.path}: row {column.cells.index[position]}, {column.label}: {shown} {problem}")
 
-
-def _is_counter(cells: Any) -> bool:
-    """Whether a column only numbers the rows, as pandas and R write one without a heading."""
-    return any(cells.tolist() == [str(i) for i in range(start, start + len(cells))] for start in (0, 1))
+    def heading_error(self, column: Column, problem: str) -> InputError:
+        row = self.layout.heading_row if column.heading else self.rows[0]
+        return InputError(f"{self.path}: row {row}, {column.label}: {problem}")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...models.errors import InputError
 
+WESTERN = "cp1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,14 +29,21 @@ def read_bytes(path: Path, *, most: int) -> bytes:
     return content
 
 
+def encoding_of(content: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32 if the content shows it, and otherwise `WESTERN`."""
+    if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
+        return marked
+    start = content[:2000]
+    if start.count(0) > len(start) // 4:  # UTF-16 without its mark
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return WESTERN
+    return "utf-8"
+
+
 def decode(content: bytes) -> str:
     """Text in UTF-8, UTF-16 or the Western Windows code page, with any line ending turned into a newline."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    start = content[:2000]
-    if encoding is None and start.count(0) > len(start) // 4:  # UTF-16 without its mark
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = content.decode(encoding or "cp1252", errors="replace")
+    text = content.decode(encoding_of(content), errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

@@ -35,6 +35,12 @@ PSI, LB, FT = 6894.757293168, 0.45359237, 0.3048  # NIST Special Publication 811
         ("40.4 /s", "1/s", 40.4),
         ("36 km/h", "m/s", 10),
         ("2 t", "kg", 2000),
+        *((text, "m", 6 * 0.0254) for text in ("6 in.", "6in.", "0.5 ft.")),
+        ("2 lb./in.^2", "Pa", 2 * PSI),
+        ("2 in.-lb.", "N*m", 2 * 0.0254 * LB * 9.80665),
+        *((f"2 {unit}", "Pa", 2 * PSI) for unit in ("psig", "PSIG", "psi(g)", "psi (gauge)")),
+        ("2 barg", "Pa", 2e5),
+        ("2 psig-ms", "Pa*s", 2e-3 * PSI),
     ],
 )
 def test_spellings(text, unit, expected):
@@ -49,6 +55,8 @@ def test_spellings(text, unit, expected):
         ("1,200 mm", "m", "ambiguous"),
         ("1 200 mm", "m", "ambiguous"),
         ("2 ton", "kg", "ambiguous"),
+        *((f"2 {unit}", "kg", "ambiguous") for unit in ("mt", "MT", "Mt", "Mlb")),
+        *((f"20 {unit}", "Pa", "absolute pressure") for unit in ("psia", "bara", "kPa(a)", "kPa abs")),
         ("2 kg/m s", "kg/m", "brackets"),
         ("70", "m", "no unit"),
         ("3 %", "rad", "wrong dimension"),

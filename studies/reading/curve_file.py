@@ -1,0 +1,125 @@
+"""A curve from a table: a pressure record, or force against displacement. Only the study corrects a number."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...models.declaration import PointError, Values
+from ...models.errors import InputError
+from .column import Column
+from .curve_columns import choose_columns, unit_of
+from .curve_keys import ColumnKeys, CurveKeys
+from .numerals import NO_VALUE
+from .quantities import factor, split_reference, to_si
+
+if TYPE_CHECKING:
+    from .table_file import TableFile
+
+
+def read_curve(table: TableFile, keys: CurveKeys) -> Values:
+    """The (point, 2) values in SI units."""
+    columns = choose_columns(table, keys)
+    present = np.all([column.cells != NO_VALUE for column in columns if column], axis=0)
+    columns = [replace(column, cells=column.cells[present]) if column else None for column in columns]
+    rows = table.rows[present]
+    if len(rows) < 2:
+        raise InputError(f"{table.path}: row {table.rows[0]}: a curve needs two or more rows of numbers.")
+    _refuse_missing_units(table, keys, columns)
+    points = np.column_stack(
+        [_values(table, column, told, keys, len(rows)) for column, told in zip(columns, keys.columns, strict=True)]
+    )
+    first = keys.columns[0]
+    if keys.declared.from_origin and first.zero is not None and (points[:, 0] > 0).any():
+        behind = int(np.argmax(points[:, 0] > 1e-12 * abs(first.zero)))  # the study says that the curve starts later
+        points[:behind] = 0.0
+    try:
+        return keys.declared.accept(points)
+    except PointError as error:
+        index, x = error.index, points[:, 0]
+        if columns[0] and index and x[index] < x[index - 1]:
+            problem = f"runs backwards. {_if_backwards(table, keys, x, rows, index)}"
+            raise table.error(columns[0], index, problem) from None
+        past_peak = index > np.abs(points[:, 1]).argmax()
+        fix = f" To stop before it: {keys.with_rows(rows[:index])}." if past_peak else ""
+        raise InputError(f"{table.path}: row {rows[index]}: this point {error.problem}{fix}") from None
+
+
+def _if_backwards(table: TableFile, keys: CurveKeys, x: Values, rows: Values, index: int) -> str:
+    if x[-1] < x[0] and 2 * (np.diff(x) <= 0).sum() > len(x):
+        turned = keys.declared.written_with(f"{keys.columns[0].name}.scale = -1")
+        return f"If it is counted the other way: {turned}. Or sort the rows."
+    rising = keys.with_rows(rows[:index].tolist())
+    if any(rows[index] == block[0] for block in table.layout.blocks):
+        return f"The headings repeat above it, so another curve may start here. To take the first: {rising}."
+    return f"Sort the rows, take out any loop or jitter, or keep only the rising part: {rising}."
+
+
+def _refuse_missing_units(table: TableFile, keys: CurveKeys, columns: list[Column | None]) -> None:
+    bare = [
+        (column, told)
+        for column, told in zip(columns, keys.columns, strict=True)
+        if column and not told.unit and unit_of(column, told) is None
+    ]
+    if bare:
+        column, told = bare[0]
+        problem = "has no unit" if table.columns else "the table has no headings, and so no units"
+        setting = keys.declared.written_with(*(f'{told.name}.unit = "…"' for _, told in bare))
+        raise table.heading_error(
+            column, f"{problem}. Head the column {told.name} [unit], or say it in the study: {setting}."
+        )
+
+
+def _values(table: TableFile, column: Column | None, told: ColumnKeys, keys: CurveKeys, count: int) -> Values:
+    if column is None:
+        return np.arange(count) * (told.step or 0.0) - (told.zero or 0.0)
+    size, readings = _unit_size(table, column, told, keys), table.numbers(column)
+    if (missing := np.flatnonzero(np.isnan(readings))).size:
+        good = column.cells.index[~np.isnan(readings)]
+        at_an_end = (
+            len(good) > 1
+            and not ((column.cells.index[missing] > good[0]) & (column.cells.index[missing] < good[-1])).any()
+        )
+        fix = f", or leave it out: {keys.with_rows(good)}" if at_an_end else ", or remove the row"
+        raise table.error(column, missing[0], f"is not a number. Fill it in{fix}.")
+    values = readings * size * told.scale - (told.zero or 0.0)
+    if told.zero_after_peak is not None:
+        values[values.argmax() :] -= told.zero_after_peak - (told.zero or 0.0)
+    return values
+
+
+def _unit_size(table: TableFile, column: Column, told: ColumnKeys, keys: CurveKeys) -> float:
+    """One of the column's unit in SI units. The study's unit stands in for one that is missing or unknown."""
+    written = unit_of(column, told)
+    unit = split_reference(told.unit or written or "")[0]
+    try:
+        size = factor(unit, told.si_unit)
+    except InputError as error:
+        setting = keys.declared.written_with(f'{told.name}.unit = "…"', f"{told.name}.scale = …")
+        fix = "" if column.unit and not column.is_pure_number else f" Or say what a reading stands for: {setting}."
+        raise table.heading_error(column, f"{error}{fix}") from None
+    if told.unit and written and _contradicts(written, size, told):
+        problem = f"is in {written}, but the study gives {told.name}.unit as {told.unit}. Correct one of them."
+        raise table.heading_error(column, problem)
+    absolute = next((unit for unit in (told.unit, written) if unit and split_reference(unit)[1] == "absolute"), None)
+    if absolute and told.zero is None:
+        setting = keys.declared.written_with(f'{told.name}.zero = "… {unit}"')
+        problem = f"{absolute} is an absolute pressure, and the load is the overpressure. Give the ambient pressure"
+        raise table.heading_error(column, f"{problem}: {setting}. The first reading is {column.cells.iloc[0]}.")
+    return size
+
+
+def _contradicts(written: str, size: float, told: ColumnKeys) -> bool:
+    unit = split_reference(written)[0]
+    try:
+        if not to_si(unit)[1]:
+            return False
+    except InputError:  # such as volts, or a remark
+        return False
+    try:
+        return not math.isclose(factor(unit, told.si_unit), size)
+    except InputError:
+        return True

@@ -1,0 +1,11 @@
+"""What a number looks like in the cell of a table."""
+
+import re
+
+_MANTISSA = r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?<![.,]{2})"
+# Fortran writes D for E. With neither a decimal mark nor a sign, as in 3D5, it is more likely a label.
+EXPONENT = r"(?:[eEdD][-+−]?\d+)?"
+NUMBER = re.compile(rf"(?!\d+[dD]\d){_MANTISSA}{EXPONENT}(?<!,)(?:\s?%)?")
+
+NO_VALUE = "NoValue"
+"""Stands where curves share a column of abscissae, and this one has no point. It is Abaqus's word."""
