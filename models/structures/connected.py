@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..declaration import Check, Choice, Parameter, Points, Quantity, Values
+from ..declaration import Check, Choice, Parameter, Quantity, Values
 from ..errors import InputError
 from ..member import Member
 from ..solver.tabulated import Table
 from . import connector_kinematics as kinematics
 from .connector_force import FOAMS, Connection, forces
+from .measured_curve import FORCE_CURVE, MeasuredPoints
 
 FASTEST = 20.0
 """In m/s. Above it similar absorbers change their mechanism (Wang et al. 2023, Sec. 1.2.3)."""
@@ -110,9 +111,7 @@ class Connected(Member):
     foam_modulus = _optional("Pa", "Polyurethane: E. Default 43.29 MPa")
     foam_softening_exponent = _optional("", "Polyurethane: m. Default 5.122")
     foam_density = _optional("kg/m**3", "Default 235 for aluminium, 110 for polyurethane")
-    force_curve = Points(
-        {"displacement": "m", "force": "N"}, "Measured: the curve of one connector, to bottoming out", optional=True
-    )
+    force_curve = MeasuredPoints(FORCE_CURVE, "Measured: the curve of one connector, to bottoming out", optional=True)
     force_scale = _optional("", "Measured: a factor on the forces of the curve, for their scatter. Default 1")
     connector_mass = _optional("kg", "Of one connector. Default its folding arms and foam; 0 if measured", at_least=0)
 
