@@ -80,6 +80,7 @@ def _lookup_table(lookup: Lookup, query: dict[str, Any], path: Path, as_json: bo
     answer = lookup(query)
     flags = {"extrapolated": answer.extrapolated, "outside_validity": answer.outside_validity}
     notes = answer.warnings + [f"The column {heading!r} names no input, and was not used." for heading in unused]
+    notes += table.warnings
     if as_json:
         print_json(
             {"probability": dict(zip(lookup.levels, answer.probability.T, strict=True))} | flags | {"warnings": notes}

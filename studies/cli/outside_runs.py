@@ -57,6 +57,7 @@ def predict(file: Path, path: Path, as_json: bool) -> None:
         notes.append(f"The fit lacks {len(summary['unfinished'])} unfinished run(s), and may be unsafe near them.")
     if flagged := int(found["extrapolated"].sum()):
         notes.append(f"{flagged} of {len(table.rows)} rows are extrapolated: no run is near. Do not rely on them.")
+    notes += table.warnings
     if as_json:
         about = {"target": summary["target"], "unit": summary["unit"], "row": found["row"], "warnings": notes}
         print_json(dict(found.items()) | about)
