@@ -29,6 +29,8 @@ def read_curve(table: TableFile, keys: CurveKeys) -> Values:
     if len(rows) < 2:
         raise InputError(f"{table.path}: row {table.rows[0]}: a curve needs two or more rows of numbers.")
     _refuse_missing_units(table, keys, columns)
+    if keys.columns[0].step:
+        _refuse_gaps(table)
     points = np.column_stack(
         [_values(table, column, told, keys, len(rows)) for column, told in zip(columns, keys.columns, strict=True)]
     )
@@ -58,6 +60,17 @@ def _if_backwards(table: TableFile, keys: CurveKeys, x: Values, rows: Values, in
     return f"Sort the rows, take out any loop or jitter, or keep only the rising part: {rising}."
 
 
+def _refuse_gaps(table: TableFile) -> None:
+    """Where rows are counted to give the time, one that is missing would move all that follow."""
+    for block in table.layout.blocks:
+        spacing = np.diff(block)
+        if spacing.size and (gaps := np.flatnonzero(spacing > spacing.min())).size:
+            raise InputError(
+                f"{table.path}: row {block[gaps[0]] + 1}: holds no reading, though each row is a step. Fill it in if "
+                "a reading is missing, or else remove the row."
+            )
+
+
 def _refuse_missing_units(table: TableFile, keys: CurveKeys, columns: list[Column | None]) -> None:
     bare = [
         (column, told)
@@ -78,12 +91,9 @@ def _values(table: TableFile, column: Column | None, told: ColumnKeys, keys: Cur
         return np.arange(count) * (told.step or 0.0) - (told.zero or 0.0)
     size, readings = _unit_size(table, column, told, keys), table.numbers(column)
     if (missing := np.flatnonzero(np.isnan(readings))).size:
-        good = column.cells.index[~np.isnan(readings)]
-        at_an_end = (
-            len(good) > 1
-            and not ((column.cells.index[missing] > good[0]) & (column.cells.index[missing] < good[-1])).any()
-        )
-        fix = f", or leave it out: {keys.with_rows(good)}" if at_an_end else ", or remove the row"
+        good = np.flatnonzero(~np.isnan(readings))
+        at_an_end = len(good) > 1 and (np.diff(good) == 1).all()
+        fix = f", or leave it out: {keys.with_rows(column.cells.index[good])}" if at_an_end else ", or remove the row"
         raise table.error(column, missing[0], f"is not a number. Fill it in{fix}.")
     values = readings * size * told.scale - (told.zero or 0.0)
     if told.zero_after_peak is not None:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...models.errors import InputError
 from .exports import from_lsprepost, from_openfoam
-from .numerals import NUMBER
+from .numerals import NUMBER, SHEET_ERROR
 
 MOST_COLUMNS = 1000
 _SNIFFED = 300
@@ -21,7 +21,8 @@ _SNIFFED = 300
 _WRAPPED = re.compile(r'"(?<![^,;\t\n]")(?![,;\t\n])(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){1,5}"(?![^,;\t\n])')
 # In Fortran's fixed columns a minus sign takes the place of the space: 1.0E-03-2.5E+01.
 _TOUCHING = re.compile(r"-(?<=[eEdD][-+]\d\d-)(?=\d?\.\d)")
-_COMMENT = re.compile(r"(?:[#%$!]+|//)(?![\d#%$!])\s*")
+_PROSE = re.compile(r"# [^\t;,|]*")
+_COMMENT = re.compile(rf"(?!{SHEET_ERROR})(?:[#%$!]+|//)(?![\d#%$!])\s*")
 
 
 def read_delimited(path: Path, text: str) -> tuple[pd.DataFrame, str]:
@@ -32,7 +33,7 @@ def read_delimited(path: Path, text: str) -> tuple[pd.DataFrame, str]:
     lines = from_openfoam(from_lsprepost(text.split("\n")))
     ends = lines[:_SNIFFED] + lines[_SNIFFED:][-_SNIFFED:]
     sniffed = [line for line in ends if line.strip()]
-    separator = _separator([line for line in sniffed if not line.startswith("# ")] or sniffed)
+    separator = _separator([line for line in sniffed if not _PROSE.fullmatch(line)] or sniffed)
     if separator == "\t" and _mixes_tabs_and_spaces(sniffed):
         separator = " "
     if separator == " ":
@@ -79,6 +80,8 @@ def _mixes_tabs_and_spaces(lines: list[str]) -> bool:
     counts = {len(lines[i].split()) for i in numeric}
     if len(counts) != 1 or counts == {1}:
         return False
+    if any("\t" in lines[i] for i in set(range(numeric[0], len(lines))) - set(numeric)):
+        return False  # there are cells of text too, and perhaps empty ones
     above = lines[max(numeric[0] - 1, 0)]
     tabs = {lines[i].strip().count("\t") for i in numeric}
     places = {lines[i].count("\t") for i in numeric}
@@ -97,8 +100,8 @@ def _usual_width(lines: list[str]) -> int:
 
 def _words(line: str, width: int) -> list[str]:
     """Split at spaces. Of the ways to split a line of text, take one that gives a cell for each column."""
-    if line[:1].isdigit():
-        return line.split()
+    if line[:1].isdigit() and len(words := line.split()) == width:
+        return words
     comment = _COMMENT.match(line)
     line = line[comment.end() :] if comment else line
     wide = re.split(r"\s{2,}(?![\s\[(])|\s*\t\s*", line)

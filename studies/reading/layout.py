@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 
 from ...models.errors import InputError
-from .numerals import NUMBER
+from .numerals import NUMBER, SHEET_ERROR
 from .quantities import is_unit
 from .workbook import UNCALCULATED
 
 _SAMPLED = 1000
-_RULE = re.compile(r"[#%$!]?[\s:+|]*[-=_*~─═]{3}[-=_*~─═\s:+|]*")
+_RULE = re.compile(r"[#%$!]?[\s:+|]*[-=_*~`─═]{3}[-=_*~`─═\s:+|]*|#+")
 _MARK = re.compile(r"^[#%]\s*(?=\S)")
-# In a column of numbers: a heading beside numbered gauges or nodes, and a comment. #N/A and #REF! are neither.
-_NEVER_DATA = re.compile(r"(?i)(time|t|x)\b.*|[^\W\d].*[\[(].+[\])]|[#%$!](?!N/A)[a-z][^!?]*")
+# In a column of numbers, these start a heading beside numbered gauges or nodes, or a comment.
+_NEVER_DATA = re.compile(rf"(?i)(time|t|x)\b.*|[^\W\d].*[\[(].+[\])]|(?!{SHEET_ERROR})[#%$!][a-z].*")
 _WORD = re.compile(r"(?i)(?!nan$|inf(inity)?$|n/?a$|null$)([^\W\d]|[*<\[=/\x1a](?!…))")
 _SUMMARY = re.compile(r"(?i)(min|max|total|sum|mean|average)")
+_FAREWELL = re.compile(r"(?i)\b(end|eof|stop|complete|finish|terminat)")
 
 
 @dataclass
@@ -79,7 +80,7 @@ class _Grid:
         leads = cells[np.arange(len(cells)), filled.argmax(axis=1)]
         kept, comment = filled.any(axis=1), np.zeros(len(cells), bool)
         for i in np.flatnonzero(~np.char.isdigit(leads.astype("U1")) & kept):
-            kept[i] = not all(_RULE.fullmatch(cell) for cell in cells[i] if cell) and leads[i] != "# "
+            kept[i] = not all(_RULE.fullmatch(cell) for cell in cells[i] if cell)
             comment[i] = cells[i, 0].startswith("# ")
         self.cells, self.rows, self.comment, leads = cells[kept], numbers[kept], comment[kept], leads[kept]
 
@@ -104,11 +105,10 @@ class _Grid:
         starts = self._starts()
         layouts, begins, ends = [self._above(starts[0])], [starts[0]], []
         for start in starts[1:]:
-            layout, end = self._above(start), self._end_before(start)
-            if self._are_headings(layout, layouts[-1], self.rows[start] - self.rows[end - 1] > start - end + 1):
+            if self._are_headings(layout := self._above(start), layouts[-1]):
                 layouts.append(layout)
                 begins.append(start)
-                ends.append(end)
+                ends.append(self._end_before(start))
         ends.append(self._end_of_file())
         tables: list[Layout] = []
         for layout, begin, end in zip(layouts, begins, ends, strict=True):
@@ -121,21 +121,21 @@ class _Grid:
         """Where each stretch of rows with numbers begins, if it has a full row. A run that failed is data too."""
         edges = np.flatnonzero(np.diff(self.count > 0, prepend=False, append=False)).reshape(-1, 2)
         starts = [int(begin) for begin, end in edges if self.count[begin:end].max() >= self.full]
-        # Only comments may stand between the first full row and earlier rows that are part of the table.
-        for begin, end in edges[edges[:, 0] < starts[0]][::-1]:
-            if not self.comment[end : starts[0]].all() or self.worded[begin:end].any() or self._names(starts[0] - 1):
+        for begin, end in edges[edges[:, 0] < starts[0]][::-1]:  # a remark does not cut the first rows off
+            between = range(end, starts[0])
+            if self.worded[begin:end].any() or not all(self.comment[i] and not self._spans(i) for i in between):
                 break
             starts[0] = int(begin)
         return starts
 
-    def _names(self, position: int) -> bool:
+    def _spans(self, position: int) -> bool:
         """Whether a row has something in each column of numbers."""
         return bool((self.cells[position, self.numeric] != "").all())
 
     def _above(self, start: int) -> Layout:
         """The headings above a row of data, and the row of units beneath them if there is one."""
         blank = [""] * self.cells.shape[1]
-        while start > 1 and self.comment[start - 1] and not self._names(start - 1) and not self.count[start - 2]:
+        while start > 1 and self.comment[start - 1] and not self._spans(start - 1) and not self.count[start - 2]:
             start -= 1  # a remark below the headings
         if start == 0:
             return Layout(blank, blank, None)
@@ -143,20 +143,18 @@ class _Grid:
         written = [cell for cell in above if cell]
         are_units = 2 * sum(cell[0] in "[(" or (is_unit(cell) and cell != "1") for cell in written) > len(written)
         filled = (self.cells[max(start - 2, 0) : start, self.numeric] != "").sum(axis=1)
-        if start > 1 and are_units and filled[0] >= max(filled[1], self.numeric.sum() - 1):
+        below_text = start > 1 and self.count[start - 2] < self.full
+        if below_text and are_units and filled[0] >= max(filled[1], self.numeric.sum() - 1):
             return Layout([cell.lstrip("# ") for cell in self.cells[start - 2]], above, row)
         return Layout(above, blank, row)
 
-    def _are_headings(self, layout: Layout, before: Layout, after_gap: bool) -> bool:
-        """Whether the text above some rows heads them, or is a row of the table that holds no numbers."""
-        names = [name for name, numeric in zip(layout.headings, self.numeric, strict=True) if name and numeric]
-        if not names or any(self.count[self.rows == layout.heading_row]):
-            return False
-        if layout.headings == before.headings or (len(names) > 1 and set(names) & set(before.headings)):
+    def _are_headings(self, layout: Layout, before: Layout) -> bool:
+        """Whether the text above some rows heads them. If not, it is a remark, or a row that has no numbers."""
+        names = {name for name, numeric in zip(layout.headings, self.numeric, strict=True) if name and numeric}
+        if names and layout.headings == before.headings:
             return True
-        is_comment = self.comment[np.searchsorted(self.rows, layout.heading_row or 0)]
-        has_units = any(layout.units) or all(name.endswith(("]", ")")) for name in names)
-        return len(set(names)) > 1 and (has_units or (after_gap and not is_comment))
+        has_units = bool(set(layout.units) - {"", "-"}) or all(name.endswith(("]", ")")) for name in names)
+        return len(names) > 1 and (has_units or bool(names & set(before.headings)))
 
     def _end_before(self, start: int) -> int:
         """Where the data ends, above the titles and headings of the rows from `start`."""
@@ -166,7 +164,7 @@ class _Grid:
         return end
 
     def _end_of_file(self) -> int:
-        """Where the closing words begin. A row with numbers is one only if it is plainly no row of the table."""
+        """Where the closing words begin. A row that could be one of the table, such as a failed run, is kept."""
         end = len(self.cells)
         while self.worded[end - 1] and self.count[end - 1] < self.full:
             end -= 1
@@ -174,7 +172,10 @@ class _Grid:
         for i in range(end, len(self.cells)):
             words = [cell for cell in self.cells[i] if cell]
             apart = self.rows[i] > self.rows[i - 1] + 1
-            other_shape = self.count[i] < self.full - 1
-            if not self.count[i] or len(words) > width or (apart and (other_shape or _SUMMARY.match(words[0]))):
+            if self.count[i]:
+                closes = len(words) > width or (apart and _SUMMARY.match(words[0]))
+            else:
+                closes = len(words) != width or apart or _FAREWELL.search(" ".join(words))
+            if closes and not self.comment[i]:
                 return i
         return len(self.cells)

@@ -7,5 +7,8 @@ _MANTISSA = r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?<![.,]{2})"
 EXPONENT = r"(?:[eEdD][-+−]?\d+)?"
 NUMBER = re.compile(rf"(?!\d+[dD]\d){_MANTISSA}{EXPONENT}(?<!,)(?:\s?%)?")
 
+SHEET_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"
+"""As a spreadsheet writes one, such as #DIV/0!. It starts like a comment, but is a cell."""
+
 NO_VALUE = "NoValue"
 """Stands where curves share a column of abscissae, and this one has no point. It is Abaqus's word."""

@@ -161,7 +161,7 @@ def _expression(written: str, pound: str) -> str:
             raise UnclearUnitError(f'"{written}" is ambiguous. Put brackets round all that divides, as in kg/(m*s).')
         for word in words:
             match = _TERM.fullmatch(word)
-            if not match:
+            if not match or match[1].lower() in ("nan", "inf", "infinity"):  # pint would take these for numbers
                 raise SyntaxError(word)
             power = int(match[2] or 1) * (-1 if index else 1)
             terms.append(f"({_symbol(match[1], pound)})**{power}")

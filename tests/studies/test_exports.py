@@ -180,7 +180,7 @@ CURVES = {
         RESULTS + "Results Table 2\n1,Time,Extension,Load\n,(s),(mm),(kN)\n" + lines(',"{0}","{0}","{1}"', CURVE),
         "",
     ),
-    "instron above results": (INSTRON + READINGS + "\nSpecimen,Peak,Travel\n1,130,60\n", ""),
+    "instron above results": (INSTRON + READINGS + "\nSpecimen,Peak,Travel\n,(kN),(mm)\n1,130,60\n", ""),
     "mts": ("MTS793|MPT|ENU|1|2|.|/|:|1|0|0|A\n" + mts(CURVE[:3]) + mts(CURVE[3:]), ""),
     "mts, many channels": (mts(CURVE[:3], more=5) + mts(CURVE[3:], more=5), ""),
     "mts in compression": (mts(-np.array(CURVE)), "displacement.scale = -1, force.scale = -1"),
@@ -225,6 +225,10 @@ CLEAN = "t [ms],p [kPa]\n" + lines("{},{}")
         ("t [ms],p [psi],p [kPa]\n" + lines("{0},{1},{1}"), "", "several columns"),
         (CLEAN + "\n" + CLEAN.replace("p [", "q ["), "", r"rows 2 to 8 and rows 11 to 17.*rows = \[2, 8\]"),
         (CLEAN.replace("5,9", "over,range"), "", 'row 5.*"over" is not a number'),
+        (CLEAN.replace("14,-3", "-,-"), "", 'row 7.*"-" is not a number'),
+        (CLEAN.replace("14,-3", "\nSecond part, suction\n14,-3"), "", 'row 8.*"Second part" is not a number'),
+        *((f"0\n45.5\n{gap}\n9\n0", EVEN_RECORDS["bare"][1], "row 3: holds no reading") for gap in ("", "******")),
+        ("p [kPa]\nNaN\n45\n0", STEP, "row 2"),
         (CLEAN + "l20,5\n", "", 'row 9.*"l20" is not a number'),
         (CLEAN + "NaN,NaN\n", "", r"row 9.*rows = \[2, 8\]"),
         (lines("{},{}").replace("45", "4,500"), MS_KPA, "row 2, column 3: this cell has no heading"),
@@ -288,6 +292,18 @@ def test_a_dakota_table(tmp_path, heading, restarted):
     table = TableFile(path)
     assert table.headings() == ["eval_id", "interface", "thickness", "pressure", "deflection"]
     assert table.numbers(table.column("deflection")).tolist() == [1, 4, 9, 16, 25, 36]
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+@pytest.mark.parametrize("failed", ["#N/A 3", "#DIV/0! 3", "failed 3", "failed failed"])
+def test_a_failed_run_is_neither_a_comment_nor_a_closing_word(tmp_path, failed, separator):
+    (path := tmp_path / "runs.dat").write_text(f"peak span\n5 1\n7 2\n{failed}\n".replace(" ", separator))
+    assert TableFile(path).rows.tolist() == [2, 3, 4]
+
+
+def test_a_remark_does_not_cut_off_the_failed_runs_above_it(tmp_path):
+    (path := tmp_path / "runs.csv").write_text("span,peak\n1,\n# a finer mesh from here\n2,5\n3,7\n")
+    assert TableFile(path).rows.tolist() == [2, 4, 5]
 
 
 def test_text_in_another_code_page_is_reported(tmp_path):
