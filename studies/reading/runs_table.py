@@ -130,7 +130,9 @@ def read_column(table: TableFile, label: Label, *, required: bool = True) -> np.
         return None
     column = table.columns[_place(table, label.heading, label.name)]
     try:
-        scale = _scale(column.unit, label.unit)
+        # A stored fit may have taken the unit in a heading such as p_psig for part of the name.
+        as_fitted = label.heading == column.heading and label.heading in table.headings()
+        scale = 1.0 if as_fitted else _scale(column.unit, label.unit)
     except InputError as error:
         where = f"{table.path}: row {table.rows[0] - 1}, column {column.heading!r}"
         raise InputError(f"{where}: {error} Head it as in the fit, {label.heading!r}.") from None
