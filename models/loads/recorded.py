@@ -86,7 +86,7 @@ class Recorded(Pressure):
             settings.append(f'pressure.zero = "{before / 1e3:.6g} kPa"')
         if after != before:
             found.append(f"settles at {after / 1e3:.4g} kPa after the peak, as if its baseline shifted")
-            settings.append(f'pressure.zero_after_peak = "{after / 1e3:.6g} kPa"')
+            settings.append(f'pressure.shift_after_peak = "{(after - before) / 1e3:.6g} kPa"')
         return (
             f"The record {', and '.join(found)}. That offset is taken as load: the positive impulse is "
             f"{self._record.impulse:.4g} kPa·ms with it, and {impulse:.4g} kPa·ms without. If it is no load, subtract "

@@ -1,6 +1,7 @@
 """The points of a loading curve as a test gives them: noisy at the start, and perhaps not zeroed."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..declaration import Points, Values
 
@@ -22,7 +23,7 @@ class MeasuredPoints(Points):
             points[: noisy[-1] + 1] = 0.0
         return super().checked(points)
 
-    def _impossible(self, points: Values) -> Values:
+    def _impossible(self, points: Values) -> NDArray[np.bool_]:
         """Which points no curve of this kind can have."""
         backwards = np.diff(points[:, 0], prepend=0.0) < 0
         return (points < 0).any(axis=1) | backwards | _is_slack(points)
@@ -31,7 +32,7 @@ class MeasuredPoints(Points):
 class ResistancePoints(MeasuredPoints):
     """A measured curve with a finite stiffness above zero from its origin on."""
 
-    def _impossible(self, points: Values) -> Values:
+    def _impossible(self, points: Values) -> NDArray[np.bool_]:
         return super()._impossible(points) | _is_vertical(points)
 
     def checked(self, points: Values) -> Values:
@@ -74,10 +75,10 @@ class ResistancePoints(MeasuredPoints):
         return self.written_with(f'displacement.zero = "{1e3 * displacement:.6g} mm"')
 
 
-def _is_vertical(points: Values) -> Values:
+def _is_vertical(points: Values) -> NDArray[np.bool_]:
     steps = np.diff(points, axis=0, prepend=0.0)
     return (steps[:, 0] == 0) & (steps[:, 1] > 0)
 
 
-def _is_slack(points: Values) -> Values:
+def _is_slack(points: Values) -> NDArray[np.bool_]:
     return (points[:, 0] > 0) & (np.maximum.accumulate(points[:, 1]) <= 0)

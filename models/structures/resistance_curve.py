@@ -67,14 +67,16 @@ class ResistanceCurve:
     def false_zero(self) -> tuple[float, float] | None:
         """Where the first straight rise meets zero force, in m, and its slope in N/m, if the start is far softer.
 
-        This is the toe compensation of a materials test. The soft start is either the piece from an implied origin to
-        the first point, or a toe that carries next to no force.
+        The soft start is either the piece from an implied origin to the first point, or a toe that carries next to no
+        force. The margins are our own.
         """
         greatest = self.force.max()
         if self._origin_is_implied and (line := self._straight_rise(self.force[1] / greatest, 0.04)):
             return line
-        line = self._straight_rise(0.1, 0.2)
-        return line if line and self.at(line[0]) <= _SLACK * greatest else None
+        if not (line := self._straight_rise(0.1, 0.2)):  # a longer stretch, which noise and a toe do not upset
+            return None
+        unmeasured = self._origin_is_implied and line[0] <= self.displacement[1]
+        return line if unmeasured or self.at(line[0]) <= _SLACK * greatest else None
 
     def _straight_rise(self, start: float, rise: float) -> tuple[float, float] | None:
         """The zero and the slope of a secant, given in shares of the greatest force, if it shows a false zero."""
@@ -88,7 +90,8 @@ class ResistanceCurve:
         slope = slope_from(start)
         zero = self._first_reaching(start) - start * greatest / slope
         next_point = self.force[self.force >= (start + rise) * greatest][0] / greatest
-        stiffens = next_point + rise < 1 and slope_from(next_point) > _STIFFENING * slope
+        onward = [slope_from(share) for share in (start + rise, next_point) if share + rise < 1]
+        stiffens = max(onward, default=0.0) > _STIFFENING * slope
         soft = _SOFT * min(self.initial_stiffness, start * greatest / self._first_reaching(start)) < slope
         matters = zero > _SHIFT * (self._first_reaching(0.5) - zero)
         return (float(zero), float(slope)) if soft and matters and not stiffens else None

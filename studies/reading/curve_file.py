@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -50,11 +50,11 @@ def read_curve(table: TableFile, keys: CurveKeys) -> Values:
         raise InputError(f"{table.path}: row {rows[index]}: this point {error.problem}{fix}") from None
 
 
-def _if_backwards(table: TableFile, keys: CurveKeys, x: Values, rows: Values, index: int) -> str:
+def _if_backwards(table: TableFile, keys: CurveKeys, x: Values, rows: Any, index: int) -> str:
     if x[-1] < x[0] and 2 * (np.diff(x) <= 0).sum() > len(x):
         turned = keys.declared.written_with(f"{keys.columns[0].name}.scale = -1")
         return f"If it is counted the other way: {turned}. Or sort the rows."
-    rising = keys.with_rows(rows[:index].tolist())
+    rising = keys.with_rows(rows[:index])
     if any(rows[index] == block[0] for block in table.layout.blocks):
         return f"The headings repeat above it, so another curve may start here. To take the first: {rising}."
     return f"Sort the rows, take out any loop or jitter, or keep only the rising part: {rising}."
@@ -88,7 +88,7 @@ def _refuse_missing_units(table: TableFile, keys: CurveKeys, columns: list[Colum
 
 def _values(table: TableFile, column: Column | None, told: ColumnKeys, keys: CurveKeys, count: int) -> Values:
     if column is None:
-        return np.arange(count) * (told.step or 0.0) - (told.zero or 0.0)
+        return np.arange(count, dtype=np.float64) * (told.step or 0.0) - (told.zero or 0.0)
     size, readings = _unit_size(table, column, told, keys), table.numbers(column)
     if (missing := np.flatnonzero(np.isnan(readings))).size:
         good = np.flatnonzero(~np.isnan(readings))
@@ -96,8 +96,7 @@ def _values(table: TableFile, column: Column | None, told: ColumnKeys, keys: Cur
         fix = f", or leave it out: {keys.with_rows(column.cells.index[good])}" if at_an_end else ", or remove the row"
         raise table.error(column, missing[0], f"is not a number. Fill it in{fix}.")
     values = readings * size * told.scale - (told.zero or 0.0)
-    if told.zero_after_peak is not None:
-        values[values.argmax() :] -= told.zero_after_peak - (told.zero or 0.0)
+    values[values.argmax() :] -= told.shift_after_peak
     return values
 
 

@@ -22,7 +22,7 @@ class ColumnKeys:
     unit: str | None = None
     scale: float = 1.0
     zero: float | None = None
-    zero_after_peak: float | None = None
+    shift_after_peak: float = 0.0
     step: float | None = None
     """From one row to the next, in the place of a column."""
 
@@ -30,7 +30,7 @@ class ColumnKeys:
     def of(cls, name: str, si_unit: str, entry: Any, *, first: bool) -> Self:
         if not isinstance(entry, dict):
             raise InputError(f'Say what this is, as in {name}.column = "…" or {name}.unit = "{si_unit}".')
-        _refuse_unknown(entry, ["column", "unit", "scale", "zero", "step" if first else "zero_after_peak"])
+        _refuse_unknown(entry, ["column", "unit", "scale", "zero", "step" if first else "shift_after_peak"])
         if "step" in entry and (others := entry.keys() & {"column", "unit", "scale"}):
             raise InputError("A step takes the place of a column. Leave one of them out.", key=min(others))
         values = {}
@@ -40,17 +40,10 @@ class ColumnKeys:
         return cls(name, si_unit, **values)
 
 
-@dataclass(frozen=True)
 class CurveKeys:
-    declared: Points
-    path: str
-    rows: tuple[int, int] | None
-    """The first and the last row of numbers, as an editor counts them."""
-    columns: tuple[ColumnKeys, ...]
+    """The name of a file, or a table with `path`, `rows` and a table for each quantity of the declared curve."""
 
-    @classmethod
-    def of(cls, entry: str | Mapping[str, Any], declared: Points) -> Self:
-        """From the name of a file, or a table with `path`, `rows` and a table for each quantity of the curve."""
+    def __init__(self, entry: str | Mapping[str, Any], declared: Points) -> None:
         entry = {"path": entry} if isinstance(entry, str) else entry
         _refuse_unknown(entry, ["path", "rows", *declared.columns])
         if not isinstance(entry.get("path"), str):
@@ -58,11 +51,14 @@ class CurveKeys:
         rows = entry.get("rows")
         if rows is not None and not _is_range(rows):
             raise InputError("Give the first and the last row of numbers, as in rows = [6, 120].", key="rows")
-        columns = []
+        self.declared = declared
+        self.path: str = entry["path"]
+        self.rows: tuple[int, int] | None = (rows[0], rows[1]) if rows else None
+        """The first and the last row of numbers, as an editor counts them."""
+        self.columns: list[ColumnKeys] = []
         for name, unit in declared.columns.items():
             with under(name):
-                columns.append(ColumnKeys.of(name, unit, entry.get(name, {}), first=not columns))
-        return cls(declared, entry["path"], (rows[0], rows[1]) if rows else None, tuple(columns))
+                self.columns.append(ColumnKeys.of(name, unit, entry.get(name, {}), first=not self.columns))
 
     def with_rows(self, rows: Sequence[int]) -> str:
         """How a study takes only these rows, for a message."""

@@ -124,7 +124,7 @@ def _read_points(entry: Any, declared: Points, folder: Path) -> Any:
         from .curve_file import read_curve  # pandas is slow to import
         from .table_file import TableFile
 
-        keys = CurveKeys.of(entry, declared)
+        keys = CurveKeys(entry, declared)
         return read_curve(TableFile(folder / keys.path, keys), keys)
     if not isinstance(entry, list) or not all(isinstance(pair, list) and len(pair) == 2 for pair in entry):
         raise InputError(f"Give the name of a file, or a list of pairs: [[{', '.join(declared.columns)}], …].")

@@ -135,7 +135,7 @@ class TableFile:
 
         A column of another name is taken if it is the only one whose unit has the right dimension.
         """
-        return read_curve(self, CurveKeys.of(str(self.path), Points(dict(wanted), "A curve")))
+        return read_curve(self, CurveKeys(str(self.path), Points(dict(wanted), "A curve")))
 
     def in_si(self, column: Column, unit: str) -> Values:
         """The numbers of a column in the SI `unit`. Every row must have one."""

@@ -7,6 +7,7 @@ import pytest
 
 from isodamage.models import InputError
 from isodamage.studies import Study
+from isodamage.studies.reading.runs_table import Label, read_column
 from isodamage.studies.reading.table_file import TableFile
 
 PSI = 6894.757293168  # NIST Special Publication 811
@@ -273,7 +274,7 @@ def test_the_refusal_of_a_curve_names_its_cause(curve, content, words):
 
 def test_a_shifted_baseline_is_taken_off_from_the_peak_on(record):
     shifted = "t [ms],p [kPa]\n" + lines(lambda t, p: f"{t},{p + (3 if t else 1)}")
-    found = record(shifted, 'pressure = { zero = "1 kPa", zero_after_peak = "3 kPa" }')
+    found = record(shifted, 'pressure = { zero = "1 kPa", shift_after_peak = "2 kPa" }')
     np.testing.assert_allclose(found, PULSE * TO_SI)
 
 
@@ -313,3 +314,8 @@ def test_text_in_another_code_page_is_reported(tmp_path):
     for content in (text.encode(), text.replace("Стена", "Wall").encode("cp1252")):
         path.write_bytes(content)
         assert not TableFile(path).warnings
+
+
+def test_a_fit_that_was_stored_with_a_gauge_unit_in_its_name_still_finds_the_column(tmp_path):
+    (path := tmp_path / "cases.csv").write_text("p_psig\n5\n7\n")
+    assert read_column(TableFile(path), Label("p_psig", "p_psig", None)).tolist() == [5, 7]

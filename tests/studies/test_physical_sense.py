@@ -36,9 +36,9 @@ def offered(message):
         (84e3, {"zero": 84}),
         (4e3, {"zero": 4}),
         (-4e3, {"zero": -4}),
-        (4e3 * AFTER, {"zero_after_peak": 4}),
-        (-4e3 * AFTER, {"zero_after_peak": -4}),
-        (101325 + 6e3 * AFTER, {"zero": 101.325, "zero_after_peak": 107.325}),
+        (4e3 * AFTER, {"shift_after_peak": 4}),
+        (-4e3 * AFTER, {"shift_after_peak": -4}),
+        (101325 + 6e3 * AFTER, {"zero": 101.325, "shift_after_peak": 6}),
     ],
 )
 def test_a_baseline_is_found_with_the_impulse_above_it(offset, keys, scatter):
@@ -121,6 +121,7 @@ def false_zero(points):
         (CURVE + np.array([0.0158, 0]), 15.8),
         (CURVE + np.array([0.001, 0]), 1),
         (CURVE[1:] + np.array([0.0158, 0]), 15.8),
+        ([(0.0165, 6e3), (0.01705, 6.5e3), (0.01706, 12.72e3), (0.024, 96e3), (0.076, 130e3)], 16),  # a slip at first
         (FINE + np.array([0.0158, 0]), 15.8),
         ([(0, 0), (0.002, 200), (0.004, 900), *(CURVE + np.array([0.005, 0]))], 5),
     ],
@@ -164,3 +165,17 @@ def test_noise_in_the_first_readings_is_the_origin():
         Connector(connector_type="measured", force_curve=noisy).force_curve,
     ):
         np.testing.assert_array_equal(points, [(0, 0)] * 3 + CURVE.tolist())
+
+
+@pytest.mark.slow
+def test_findings_reach_the_summary_of_a_run(run_text):
+    results = run_text(
+        '[member]\nmodel = "tabulated"\nmass = "350 kg"\n'
+        'resistance = [["16 mm", "2.4 kN"], ["23.8 mm", "96 kN"], ["75.8 mm", "130 kN"]]\n'
+        'force_factor = { distribution = "lognormal", mean = 1.0, cov = 0.1 }\n'
+        '[load]\nshape = "recorded"\nfile = [["0 ms", "101 kPa"], ["1 ms", "400 kPa"], ["5 ms", "101 kPa"]]\n'
+        '[sampling]\nsamples = 16\n[bands]\ndurations = ["2 ms", "5 ms", "20 ms", "50 ms"]'
+    )
+    said = " ".join(results.summary["warnings"])
+    assert 'displacement.zero = "15.8 mm"' in said
+    assert 'pressure.zero = "101 kPa"' in said
