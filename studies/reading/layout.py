@@ -95,7 +95,8 @@ class _Grid:
         """The rows that start with a word, in a table that starts with a column of numbers."""
         labelled = (self.cells[self.count > 0, : self.numeric.argmax()] != "").any(axis=1)
         if labelled.mean() < 0.5:
-            for i in np.flatnonzero(~is_number[:, 0]):
+            begun = (self.cells[:, : self.numeric.argmax() + 1] != "").any(axis=1)
+            for i in np.flatnonzero(begun & ~is_number[:, 0]):
                 self.worded[i] = self.comment[i] or bool(_WORD.match(leads[i]))
                 self.count[i] *= not _NEVER_DATA.fullmatch(leads[i])
         self.full = self.count[judged].max()

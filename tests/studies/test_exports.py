@@ -302,6 +302,11 @@ def test_a_failed_run_is_neither_a_comment_nor_a_closing_word(tmp_path, failed, 
     assert TableFile(path).rows.tolist() == [2, 3, 4]
 
 
+def test_a_last_row_that_lacks_its_number_is_no_closing_word(tmp_path):
+    (path := tmp_path / "loads.csv").write_text("pressure [kPa],case\n150,front\n,rear\n")
+    assert TableFile(path).rows.tolist() == [2, 3]
+
+
 def test_a_remark_does_not_cut_off_the_failed_runs_above_it(tmp_path):
     (path := tmp_path / "runs.csv").write_text("span,peak\n1,\n# a finer mesh from here\n2,5\n3,7\n")
     assert TableFile(path).rows.tolist() == [2, 4, 5]
