@@ -1,22 +1,27 @@
 """The compiled loops of the Gaussian process.
 
-They call nothing outside this file, so numba's cache, which watches one file, cannot go stale. Each sample is
-computed alone and in a fixed order: its result does not depend on its neighbours.
+They call nothing outside this package, which is all that their cache watches. Each sample is computed alone and in a
+fixed order: its result does not depend on its neighbours.
 
 Throughout, ``points`` is the (d, n) array of training inputs in length scales, ``nu`` is the Matern smoothness
 (1.5, 2.5 or infinity), and a *row* is the n correlations of one sample followed by its trend terms, 1 and u.
 """
 
 import math
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic
 
+from ..models.kernel_cache import cached_njit
+
+_kernel = partial(cached_njit, package=Path(__file__).parent, nogil=True, error_model="numpy")
 # Only sums may be reordered: reordering would undo the two-part reduction in _decay.
-_ordered = njit(nogil=True, cache=True, error_model="numpy", fastmath={"contract"})
-_reordered = njit(nogil=True, cache=True, error_model="numpy", fastmath={"contract", "reassoc"})
+_ordered = partial(_kernel, fastmath={"contract"})
+_reordered = partial(_kernel, fastmath={"contract", "reassoc"})
 
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it rounds to an integer and leaves the biased exponent in the low bits.

@@ -11,8 +11,8 @@ import pytest
 ROOT = Path(__file__).parent.parent
 ALLOWED = {
     "models": (),
-    "sampling": ("models.errors",),
-    "surrogates": ("models.errors", "sampling"),
+    "sampling": ("models.errors", "models.source_digest"),
+    "surrogates": ("models.errors", "models.kernel_cache", "sampling"),
     "studies": ("models", "sampling", "surrogates"),
 }
 
@@ -49,4 +49,4 @@ def test_every_public_name_exists(package):
 def test_every_folder_of_source_is_packaged():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = [path.parent.relative_to(ROOT).parts for name in ALLOWED for path in (ROOT / name).rglob("__init__.py")]
-    assert sorted(listed) == sorted(".".join(("isodamage", *parts)) for parts in found)
+    assert sorted(listed) == sorted(".".join(("isodamage", *parts)) for parts in [(), *found])

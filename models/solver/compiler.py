@@ -1,15 +1,16 @@
-"""How functions are compiled, and how compiled code is cached between runs."""
+"""How the solver's functions are compiled, and which of them are cached between runs."""
 
-import functools
 import hashlib
-import re
+import pickle
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import register_jitable
+
+from ..kernel_cache import cached_cfunc, cached_njit
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -18,6 +19,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "nsz", "arcp"}, "error_model": "numpy", "_nrt": False}
 
 _ROOT = Path(__file__).parent.parent
+_PACKAGE = __name__.removesuffix("solver.compiler")
 
 LOCK = threading.RLock()
 """Held while a kernel is built, so that threads do not build it twice."""
@@ -33,43 +35,33 @@ def compiled(function: F) -> F:
 
 def kernel(function: F) -> F:
     """Compile a driver on first use. It is serial and releases the GIL: dask alone runs kernels in parallel."""
-    return _cached(lambda cache: numba.njit(nogil=True, cache=cache, **_OPTIONS), function, function)
+    if not _is_ours(function):
+        return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
+    return cached_njit(_named_for_cache(function), _ROOT, nogil=True, **_OPTIONS)
 
 
-def callback(function: Callable[..., None], signature: Any, *, law: Callable[..., Any]) -> Any:
-    """Compile a function that inlines `law`. Drivers call it by its address, so they serve every member."""
-    if not _file(law).is_relative_to(_ROOT):  # we cannot see all that a user's law depends on, so it is not cached
+def callback(function: Callable[..., None], signature: Any) -> Any:
+    """Compile a function that inlines a law. Drivers call it by its address, so they serve every member."""
+    if not _is_ours(function):
         return numba.cfunc(signature, **_OPTIONS)(function)
-    return _cached(lambda cache: numba.cfunc(signature, cache=cache, **_OPTIONS), function, law)
+    return cached_cfunc(_named_for_cache(function), signature, _ROOT, **_OPTIONS)
 
 
-def _cached(compile_with: Callable[[bool], Any], function: Any, law: Callable[..., Any]) -> Any:
-    # numba watches only the file that defines a kernel, not those of the functions it inlines. It names the cache file
-    # after the function, so a digest of all the imported source in that name means that no edit leaves a stale kernel.
-    digest = hashlib.sha256()
-    for path in sorted(_imported_by({_file(function), _file(law)})):
-        digest.update(_source(path).encode())
-    function.__qualname__ = f"{function.__name__}_{_file(law).stem}_{law.__name__}_{digest.hexdigest()[:12]}"
-    try:
-        return compile_with(True)(function)
-    except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return compile_with(False)(function)
+def _parts(item: Any) -> Iterator[Any]:
+    """A function, and all that it closes over, in turn: laws, the classes of their constants, and options."""
+    yield item
+    for cell in getattr(item, "__closure__", None) or ():
+        yield from _parts(cell.cell_contents)
 
 
-def _file(function: Callable[..., Any]) -> Path:
-    return Path(function.__code__.co_filename)
+def _is_ours(function: Callable[..., Any]) -> bool:
+    """We cannot see all that a user's code depends on, so a kernel with any of it is not cached."""
+    return all(part.__module__.startswith(_PACKAGE) for part in _parts(function) if callable(part))
 
 
-@functools.cache
-def _source(path: Path) -> str:
-    return path.read_text(encoding="utf-8")
-
-
-def _imported_by(paths: set[Path]) -> set[Path]:
-    """These files, and all of ours that they import in turn."""
-    found = set(paths)
-    for path in paths:
-        for dots, module in re.findall(r"^from (\.+)([\w.]*) import", _source(path), re.MULTILINE):
-            target = path.parents[len(dots) - 1].joinpath(*module.split("."))
-            found |= set(target.glob("*.py")) if target.is_dir() else {target.with_suffix(".py")}
-    return found if found == paths else _imported_by(found)
+def _named_for_cache(function: F) -> F:
+    """The cache goes by name, so closures of one function are named after what they close over."""
+    parts = [f"{part.__module__}.{part.__qualname__}" if callable(part) else part for part in _parts(function)]
+    digest = hashlib.sha256(b"".join(pickle.dumps(part) for part in parts))
+    function.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:12]}"
+    return function

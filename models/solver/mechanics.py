@@ -72,7 +72,7 @@ class Mechanics:
         functions = [advance_with(self.law, self.constants, self.state, *options)]
         if self.strike:
             functions.append(_strike_with(self.strike, self.constants))
-        return [callback(function, CALLBACK, law=self.law) for function in functions]
+        return [callback(function, CALLBACK) for function in functions]
 
 
 def _strike_with(strike: Callable[..., Any], constants: Any) -> Callable[..., None]:

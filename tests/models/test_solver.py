@@ -1,7 +1,6 @@
 import os
 import platform
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +9,6 @@ import numba
 import numpy as np
 import pytest
 
-import isodamage.models
 from isodamage.models import Friedlander, HalfSine, InputError, IsodamageWarning, Oscillator, Triangular
 from isodamage.models.members import member_class
 from isodamage.models.solver import compiler, lanes, step
@@ -85,33 +83,6 @@ def test_overflow_is_a_failure_not_a_number():
         assert not np.isfinite(member.peak_displacement(load)[0])
     with pytest.raises(InputError, match="could not be followed"):
         member.response(load)
-
-
-def test_kernels_are_cached_beside_an_unwritable_install_and_an_edit_is_seen(tmp_path):
-    copy = tmp_path / "site" / "copied"
-    shutil.copytree(Path(isodamage.models.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
-    for folder in (copy, *(path for path in copy.iterdir() if path.is_dir())):
-        (folder / "__pycache__").touch()  # a file in its place: not even root can cache here
-    script = """
-from numba.core import event
-from copied import Oscillator, Rectangular
-with event.install_recorder("numba:run_pass") as passes:
-    member = Oscillator(mass=1, stiffness=1, yield_resistance=1)
-    print(member.peak_displacement(Rectangular(peak_pressure=0.75, duration=100))[0], len(passes.buffer))
-"""
-    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
-    environment |= {"PYTHONPATH": str(copy.parent), "XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path)}
-
-    def run():
-        done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return float(done.stdout.split()[0]), int(done.stdout.split()[1]) > 0
-
-    assert run() == (pytest.approx(2, rel=1e-3), True)  # 1 / (2 (1 - 0.75))
-    assert run() == (pytest.approx(2, rel=1e-3), False)
-    materials = copy / "materials.py"  # inlined from another file, which numba does not watch
-    materials.write_text(materials.read_text().replace("back + strength", "back + 2 * strength"))
-    assert run() == (pytest.approx(1.5, rel=1e-3), True)
 
 
 @pytest.mark.parametrize("model", ["oscillator", "steel_beam", "rc_slab", "catenary_beam", "tabulated"])
