@@ -75,7 +75,8 @@ def evaluate(
     Raises
     ------
     IsodamageError
-        If every sample failed. It is an `InputError` if `f` raised one.
+        If every sample failed. It is an `InputError` if `f` raised one. Also if `f` meets a fault of the machine, such
+        as an `ImportError` or an `OSError`: its samples stay pending. A `MemoryError` is passed on as it is.
 
     Warns
     -----

@@ -1,7 +1,9 @@
 """Calling the user's function on one chunk of samples, so that a failure marks only the samples at fault."""
 
 import pickle
+import platform
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +14,9 @@ from ..models.errors import InputError, IsodamageError
 from .status import Status
 
 Function = Callable[..., ArrayLike | xr.DataArray | xr.Dataset]
+
+# Memory, a module, a disk or network, a file cut short, a killed process: elsewhere the same sample would have run.
+_MACHINE_FAULTS = (MemoryError, ImportError, OSError, EOFError, BrokenExecutor)
 
 
 @dataclass(frozen=True)
@@ -109,8 +114,13 @@ def _bisect(f: Function, values: Mapping[str, np.ndarray], start: int, stop: int
     try:
         outcome = f(**{name: value[start:stop].copy() for name, value in values.items()})  # f may write to them
     except MemoryError:
-        raise  # the machine's fault, not a sample's
+        raise
     except Exception as error:
+        if (fault := _machine_fault(error)) is not None:
+            raise IsodamageError(
+                f"The model stopped on {platform.node()} with a fault of the machine ({describe(fault)}), so no sample "
+                "is marked as failed. If a sample is at fault after all, have the model return NaN for it."
+            ) from error
         outcome = error
     if isinstance(outcome, Exception) and stop - start > 1 and values:
         middle = (start + stop) // 2
@@ -118,6 +128,14 @@ def _bisect(f: Function, values: Mapping[str, np.ndarray], start: int, stop: int
         yield from _bisect(f, values, middle, stop)
     else:
         yield slice(start, stop), outcome
+
+
+def _machine_fault(error: BaseException | None) -> Exception | None:
+    """The fault of the machine that an error is, holds, or was raised from."""
+    if error is None or isinstance(error, _MACHINE_FAULTS):
+        return error
+    causes = error.exceptions if isinstance(error, BaseExceptionGroup) else [error.__cause__]
+    return next(filter(None, map(_machine_fault, causes)), None)
 
 
 def _as_dataset(outcome: object, size: int, *, constant: bool) -> xr.Dataset:

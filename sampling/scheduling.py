@@ -13,7 +13,7 @@ import dask.threaded
 from dask.system import CPU_COUNT
 from threadpoolctl import threadpool_limits
 
-from .cluster import check_cluster, check_environment, environment, losses_explained
+from .cluster import check_cluster, losses_explained, submitter
 from .designs import check_count
 
 if TYPE_CHECKING:
@@ -84,22 +84,11 @@ def _on_threads(function: Callable, chunks: Iterable, workers: int) -> Generator
 
 
 def _on_cluster(function: Callable, chunks: Iterable, client: Any) -> Generator:
-    # The function travels once, as a task: unlike scattered data, that survives the loss of a worker.
-    # Closures keep dask from reading a chunk's tuples and strings as tasks and keys.
-    ours = environment()
-
-    def checked(chunk: Any) -> Any:  # a worker may join at any time
-        check_environment(environment(), ours)
-        return function(chunk)
-
-    def submit(chunk: Any) -> Any:
-        return client.submit(lambda call: call(chunk), shipped, pure=False)
-
     if client not in _CHECKED or client.status != "running":
         check_cluster(client)
         _CHECKED.add(client)
     with losses_explained(client):
-        shipped = client.submit(lambda: checked, pure=False)
+        submit = submitter(client, function)
         yield from _in_order(submit, chunks, lambda: 2 * max(1, sum(client.nthreads().values())))
 
 

@@ -1,5 +1,6 @@
 """Writing results: samples chunk by chunk, and whole files that are never seen half-written."""
 
+import io
 import json
 import os
 import shutil
@@ -12,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import H5NetCDFStore
 
 from ..models.errors import InputError
 from .status import Status
@@ -40,9 +42,15 @@ def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
     Attributes must be strings, numbers or arrays of them: netCDF has no None, bool or dict.
     """
+    import h5netcdf
+
+    # Built in memory, since HDF5 can crash the process on a full disk. `to_netcdf` would ask any open dask client for
+    # a lock on that memory, and fail.
+    content = io.BytesIO()
+    with h5netcdf.File(content, "w", decode_vlen_strings=True) as file:
+        _with_plain_strings(dataset).compute(scheduler="threads").dump_to_store(H5NetCDFStore(file))
     with replacing(path) as temporary:
-        # Built in memory, since HDF5 can crash the process on a full disk.
-        temporary.write_bytes(_with_plain_strings(dataset).to_netcdf(engine="h5netcdf"))
+        temporary.write_bytes(content.getbuffer())
 
 
 class MemoryStore:

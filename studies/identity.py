@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, is_dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..sampling.cluster import release
+from ..sampling.cluster import release, workers_agreeing_on
 
 if TYPE_CHECKING:
+    from .problem import Problem
     from .study import Study
 
 
@@ -21,7 +24,7 @@ def identity(study: Study, sweep: np.ndarray) -> dict[str, str]:
     member: list[Any] = [problem.member_class.name]
     if not isinstance(problem.model, type):
         # What the user's file imports or reads may have changed too, and shows only in what it computes.
-        found = problem.member().capacities(sweep[None], problem.load())
+        found = _mean_capacities(problem, sweep)
         member += [problem.model.source, [f"{value:.7g}" for value in found.ravel()]]
     parts = {
         "member": [member, dict(sorted(problem.member_means.items())), study.member_inputs.distributions],
@@ -37,6 +40,17 @@ def identity(study: Study, sweep: np.ndarray) -> dict[str, str]:
         "release of isodamage": release(),
     }
     return {name: digest(part) for name, part in parts.items()}
+
+
+def same_model_on_workers(problem: Problem, sweep: np.ndarray, client: Any) -> AbstractContextManager[None]:
+    """Within this block, refuse any worker on which the user's own model computes something else than here."""
+    if client is None or isinstance(problem.model, type):
+        return nullcontext()
+    return workers_agreeing_on(partial(_mean_capacities, problem, sweep))
+
+
+def _mean_capacities(problem: Problem, sweep: np.ndarray) -> np.ndarray:
+    return problem.member().capacities(sweep[None], problem.load())
 
 
 def digest(content: Any) -> str:

@@ -246,7 +246,8 @@ def test_only_the_seed_matters(tmp_path):
 
     first = run(seed=(1, 2), workers=1)
     xr.testing.assert_identical(first, run(seed=(1, 2), workers=3))
-    with Client(processes=False, n_workers=1, dashboard_address=None, host="127.0.0.1", protocol="tcp") as client:
+    private = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with Client(processes=False, n_workers=1, dashboard_address=None, **private) as client:
         xr.testing.assert_identical(first, run(seed=(1, 2), client=client))
     assert first.probability != run(seed=1).probability
     write_netcdf(first, tmp_path / "result.nc")

@@ -1,21 +1,33 @@
 """A real scheduler and worker processes, on this machine's loopback address."""
 
-import json
+import os
+import re
+import shlex
+import shutil
 import socket
 import subprocess
 import sys
-import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
+import numpy as np
+import psutil
 import pytest
 import xarray as xr
-from distributed import Client
+from distributed import Client, LocalCluster, wait
 
-from isodamage.models import InputError
-from isodamage.studies import Results, Study
+import isodamage.sampling.cluster
+from isodamage.models import InputError, IsodamageError
+from isodamage.sampling import Inputs, Normal, evaluate
+from isodamage.sampling.scheduling import map_chunks
+from isodamage.studies import Results, Study, TableSurrogate
 
-DASK = [sys.executable, "-m", "dask"]
-LOCAL = ["--host", "127.0.0.1", "--protocol", "tcp", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+ROOT = Path(__file__).parents[2]
+COMMANDS, SCRIPT = re.findall(r"^```text\n(.*?)^```", (ROOT / "docs/big_studies.md").read_text("utf-8"), re.M | re.S)
+PRIVATE = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+PRIVATE |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+STUDY = '[member]\nmodel = "mine.py:{}"\nstiffness = {{ distribution = "lognormal", mean = "1 N/m", cov = 0.1 }}'
+INPUTS = Inputs({"x": Normal(mean=0, std=1)})
 MEMBER = """
 from typing import NamedTuple
 from isodamage.models import Mechanics, Member, Parameter, compiled
@@ -39,35 +51,49 @@ class Spring(Member):
 
     def levels(self):
         return {"far": {"displacement": 1.0}}
+
+def capacity(duration, stiffness):
+    return stiffness + 1 / duration
 """
 
 
 @contextmanager
-def started(command, folder):
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+def started(command, folder, **environment):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with psutil.Popen([sys.executable, "-m", *command], cwd=folder, env=os.environ | environment, **quiet) as process:
         try:
             yield process
         finally:
-            process.kill()
+            for member in [process, *process.children(recursive=True)]:
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
 
 
 @pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cluster")
+def recipe():
+    """The manual's three commands, on a port that is free."""
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        return [shlex.split(line) for line in COMMANDS.replace("8786", str(free.getsockname()[1])).splitlines()]
+
+
+@pytest.fixture(scope="module")
+def client(recipe, tmp_path_factory):
     with ExitStack() as stack:
-        stack.enter_context(
-            started([*DASK, "scheduler", *LOCAL, "--port", "0", "--scheduler-file", "address.json"], folder)
-        )
-        for _ in range(600):
-            if (file := folder / "address.json").exists() and file.read_text().endswith("}"):
-                break
-            time.sleep(0.1)
-        address = json.loads(file.read_text())["address"]
-        worker = [*DASK, "worker", address, *LOCAL, "--no-nanny", "--nthreads", "1"]
-        workers = [stack.enter_context(started(worker, folder)) for _ in range(2)]
-        client = stack.enter_context(Client(address, set_as_default=False))
+        for command in recipe[:2]:
+            stack.enter_context(started(command, tmp_path_factory.mktemp("cluster")))
+        client = stack.enter_context(Client(recipe[2][-1], timeout=120))
         client.wait_for_workers(2, timeout=120)
-        yield client, workers
+        yield client
+
+
+def listening_on():
+    """The addresses on which this process and its children take connections."""
+    found = set()
+    for process in [psutil.Process(), *psutil.Process().children(recursive=True)]:
+        with suppress(psutil.NoSuchProcess):
+            found |= {c.laddr.ip for c in process.net_connections() if c.status == psutil.CONN_LISTEN}
+    return found
 
 
 def assert_same(found, expected):
@@ -76,45 +102,150 @@ def assert_same(found, expected):
     assert found.summary["reliability"] == expected.summary["reliability"]
 
 
-def test_losing_a_worker_changes_nothing(cluster, example, tmp_path):
-    client, workers = cluster
-    study = Study.parse(example("curved_scs_shell").replace("= 512", "= 20000"))
+@pytest.mark.parametrize("model", ["capacity", pytest.param("Spring", marks=pytest.mark.slow)])
+def test_the_manuals_commands_and_script(client, recipe, cli, tmp_path, monkeypatch, model):
+    """With an own model, whose file the workers cannot see."""
+    monkeypatch.chdir(tmp_path)
+    Path("mine.py").write_text(MEMBER)
+    Path("wall.toml").write_text(STUDY.format(model))
+    study, run = Study.load("wall.toml"), Study.run
+    local = study.run("local")
 
-    def kill_one(stage, done, total):
-        if stage == "Model runs" and done > 3000:
-            workers[0].kill()
+    def run_without_the_file(*arguments, **options):
+        Path("mine.py").rename("away")
+        results = run(*arguments, **options)
+        Path("away").rename("mine.py")
+        assert listening_on() == {"127.0.0.1"}
+        return results
 
-    assert_same(study.run(tmp_path / "cluster", client=client, progress=kill_one), study.run(tmp_path / "local"))
-    assert len(client.nthreads()) == 1
-
-
-def test_an_own_member_reaches_workers_that_cannot_see_its_file(cluster, cli, tmp_path):
-    (model := tmp_path / "mine.py").write_text(MEMBER)
-    text = '[member]\nmodel = "mine.py:Spring"\nstiffness = { distribution = "lognormal", mean = "1 N/m", cov = 0.1 }'
-    (path := tmp_path / "study.toml").write_text(text)
-    study = Study.load(path)
-    model.unlink()
-    remote = study.run(tmp_path / "remote", client=cluster[0])
-    assert_same(remote, study.run(tmp_path / "local"))
-    model.write_text(MEMBER)
-    assert cli("run", path, "-o", tmp_path / "command", "--scheduler", cluster[0].scheduler.address).code == 0
-    assert_same(Results.open(tmp_path / "command"), remote)
+    monkeypatch.setattr(Study, "run", run_without_the_file)
+    outcome = cli(*recipe[2][1:])
+    assert outcome.code == 0, outcome.err
+    assert_same(Results.open("results"), local)
+    shutil.rmtree("results")
+    exec(SCRIPT, script := {"__name__": "__main__"})
+    assert_same(script["results"], local)
 
 
-def test_a_worker_of_another_version_is_refused(cluster, example, tmp_path):
+def test_files_are_written_and_read_while_a_client_is_open(client, shell_results, tmp_path):
+    (table := tmp_path / "runs.csv").write_text("x,y\n" + "".join(f"{x},{3 * x}\n" for x in range(1, 13)))
+    TableSurrogate.fit(table, target="y").save(tmp_path / "fit.nc")
+    table.write_text("x\n2.5\n")
+    assert TableSurrogate.load(tmp_path / "fit.nc").predict(table)["mean"].item() == pytest.approx(7.5, rel=0.01)
+    results = Results.open(shell_results.directory)
+    assert results.lookup(pressure=1e8, duration=0.01)["probability"].min() == pytest.approx(1)
+    results.samples.to_netcdf(tmp_path / "samples.nc")
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "samples.nc"), results.samples)
+
+
+@pytest.mark.parametrize(
+    ("there", "words"),
+    [
+        ("import absent_module", "cannot run the model .*absent_module"),
+        ("raise RuntimeError('no licence')", "cannot run the model .*no licence"),
+        ("factor = 2", "another result from the model than this machine, by 100 %"),
+    ],
+)
+def test_a_worker_on_which_an_own_model_differs_is_refused(client, tmp_path, there, words):
+    model = f"""
+import os
+
+def capacity(duration, stiffness):
+    factor = 1
+    if os.getpid() != {os.getpid()}:
+        {there}
+    return factor * (stiffness + 1 / duration)
+"""
+    (tmp_path / "mine.py").write_text(model)
+    (path := tmp_path / "study.toml").write_text(STUDY.format("capacity"))
+    with pytest.raises(InputError, match=rf"The worker tcp://127\.0\.0\.1:.*{words}"):
+        Study.load(path).run(tmp_path / "out", client=client)
+    assert not (tmp_path / "out/samples.zarr").exists()
+
+
+def test_a_module_that_one_worker_lacks_fails_no_sample(client, tmp_path):
+    lacking = min(client.run(os.getpid).values())
+
+    def f(x):
+        if os.getpid() == lacking:
+            import absent_module  # noqa: F401
+        return x
+
+    with pytest.raises(IsodamageError, match=r"fault of the machine .*absent_module"):
+        evaluate(f, INPUTS, samples=2048, client=client, store=tmp_path / "store")
+    resumed = evaluate(lambda x: x, INPUTS, samples=2048, client=client, store=tmp_path / "store", resume=True)
+    np.testing.assert_array_equal(resumed["output"], resumed["x"])
+
+
+def test_a_function_whose_module_the_workers_lack_is_named(client, tmp_path, monkeypatch):
+    (tmp_path / "only_here.py").write_text("def f(x):\n    return x")
+    monkeypatch.syspath_prepend(tmp_path)
+    from only_here import f
+
+    with pytest.raises(InputError, match=r"The worker .*No module named 'only_here'"):
+        evaluate(f, INPUTS, client=client)
+
+
+def test_a_worker_of_another_version_is_refused(client, example, tmp_path):
     def pretend(version):
         from isodamage.sampling.cluster import environment
 
         environment.cache_clear()
         environment().update(version)
 
-    cluster[0].run(pretend, {"numba": "0.1"})
+    assert list(map_chunks(abs, [-1], client=client)) == [1]
+    client.run(pretend, {"numba": "0.1"})
     try:
+        with pytest.raises(InputError, match=r"has numba 0\.1"):  # after the cluster was checked
+            list(map_chunks(abs, [-1], client=client))
         with pytest.raises(InputError, match=r"has numba 0\.1 .*same versions"):
-            Study.parse(example("curved_scs_shell")).run(tmp_path / "out", client=cluster[0])
+            Study.parse(example("curved_scs_shell")).run(tmp_path / "out", client=client)
     finally:
-        cluster[0].run(pretend, {})
+        client.run(pretend, {})
     assert not (tmp_path / "out").exists()
+
+
+def test_losing_a_worker_changes_nothing(client, example, tmp_path):
+    study = Study.parse(example("curved_scs_shell").replace("= 512", "= 20000"))
+    address, pid = client.run(os.getpid).popitem()
+    alive = [psutil.Process(pid)]
+
+    def kill_one(stage, done, total):
+        if stage == "Model runs" and done > 3000 and alive:
+            alive.pop().kill()
+
+    assert_same(study.run(tmp_path / "cluster", client=client, progress=kill_one), study.run(tmp_path / "local"))
+    assert address not in client.nthreads()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("package", ["studies", "surrogates", None])
+def test_a_worker_with_other_code_is_refused_when_it_joins_later(recipe, tmp_path, package):
+    for name in ("models", "sampling", "surrogates", "studies"):
+        shutil.copytree(ROOT / name, tmp_path / "isodamage" / name, ignore=shutil.ignore_patterns("__pycache__"))
+    if package:
+        (tmp_path / "isodamage" / package / "other.py").touch()
+    else:
+        (tmp_path / "isodamage/sampling/cluster.py").write_text("import absent_module")
+    with LocalCluster(n_workers=1, threads_per_worker=1, **PRIVATE) as cluster, Client(cluster) as client:
+        assert list(map_chunks(abs, [-1], client=client)) == [1]
+        cluster.scale(0)
+        worker = ["dask", "worker", cluster.scheduler_address, *recipe[1][3:7], "--no-nanny", "--name", "late"]
+        with started(worker, tmp_path, PYTHONPATH=str(tmp_path)):
+            wait(client.submit(int, workers=["late"], pure=False), timeout=120)
+            with pytest.raises(InputError, match=r"has isodamage .*build" if package else "lacks a module"):
+                list(map_chunks(abs, range(20), client=client))
+
+
+@pytest.mark.slow
+def test_a_queue_may_take_longer_than_our_patience(monkeypatch):
+    monkeypatch.setattr(isodamage.sampling.cluster, "_FIRST_WORKER", 0.5)
+    slow_to_start = "import time; time.sleep(2)"
+    with LocalCluster(n_workers=0, preload=[slow_to_start], **PRIVATE) as cluster, Client(cluster) as client:
+        with pytest.raises(InputError, match="no worker for"):
+            list(map_chunks(abs, [-1], client=client))
+        cluster.adapt(maximum=1, interval="50ms")
+        assert list(map_chunks(abs, [-1], client=client)) == [1]
 
 
 def test_an_unreachable_scheduler_is_bad_input(cli, example, tmp_path):

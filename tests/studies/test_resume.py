@@ -13,7 +13,7 @@ import pytest
 import xarray as xr
 import zarr
 
-from isodamage.models import InputError
+from isodamage.models import InputError, IsodamageError
 from isodamage.studies import Results, Study
 
 MODEL = """
@@ -40,7 +40,7 @@ samples = 1000
 [bands]
 using = "model"
 """
-PROGRAM = [sys.executable, "-c", "from isodamage.studies.cli import main; main()"]
+PROGRAM = [sys.executable, "-m", "isodamage"]
 
 
 class Bench:
@@ -173,6 +173,24 @@ def test_a_full_disk_keeps_every_finished_chunk(bench, undisturbed, monkeypatch,
     reports = []
     assert_same(bench.run(progress=lambda *report: reports.append(report))[0], undisturbed)
     assert next(done for stage, done, _ in reports if stage == "Model runs" and done) == 640 + 64
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("share", [0.02, 0.3, 0.6, 0.9, 0.999])
+def test_a_fault_of_the_machine_in_any_stage_leaves_no_failed_sample(bench, undisturbed, monkeypatch, share):
+    failing = """
+    if sum(map(int, Path(__file__).with_name("calls").read_text().split())) > float(os.environ["LASTS"]):
+        raise OSError(28, "No space left on device")
+    return strength"""
+    (bench.folder / "counted.py").write_text(MODEL.replace("\n    return strength", failing))
+    calls = sum(map(int, (undisturbed.directory.parent / "calls").read_text().split()))
+    monkeypatch.setenv("LASTS", str(share * calls))
+    with pytest.raises(IsodamageError, match="No space left"):
+        bench.run()
+    monkeypatch.setenv("LASTS", "inf")
+    results, _ = bench.run()
+    for name in ("samples", "bands", "sensitivity", "reliability", "surrogate"):
+        xr.testing.assert_equal(getattr(results, name), getattr(undisturbed, name))
 
 
 @pytest.mark.parametrize(
