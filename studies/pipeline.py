@@ -33,7 +33,7 @@ from .analyses.sensitivity import response_sensitivity, sensitivity
 from .analyses.summary import count_samples, summarise
 from .figures.gallery import draw_results
 from .folder import SUMMARY, Folder
-from .identity import digest, identity
+from .identity import digest, identity, same_model_on_workers
 from .lookup import lookup_settings
 from .plain import to_json
 from .report.page import write_report
@@ -55,6 +55,7 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
         responds = study.problem.load().has_magnitude and study.problem.member().has_response
     at_mean = {"response": study.response()} if responds else {}
     if effort.client is not None:
+        effort.report("Waiting for the cluster")
         check_cluster(effort.client)
     sampling, who = study.settings.sampling, identity(study, sweep)
     versions = {"isodamage": release()} | {package: version(package) for package in _PACKAGES}
@@ -64,7 +65,7 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
     claim = {"extends": sampling.method == "sobol", "overwrite": overwrite}
     with Folder.claimed(directory, who, sampling.samples, **claim) as folder:
         _check_space(study, folder, len(sweep))
-        with _notes() as notes:
+        with _notes() as notes, same_model_on_workers(study.problem, sweep, effort.client):
             datasets, fitted = _analyse(study, sweep, folder, replace(effort, checkpoint=folder.checkpoint), attrs)
         notes = study.problem.member().describe(()).splitlines() + notes
         summary = summarise(study, datasets, fitted.surrogate.validation, notes)
