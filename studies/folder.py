@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import filelock
 import xarray as xr
 
 from ..models.errors import InputError
 from ..sampling.store import FORMAT_ATTRS, replacing, write_netcdf
+from .folder_lock import locked
 from .results import digest_of
 
 SAMPLES, SUMMARY = "samples.zarr", "summary.json"
@@ -29,6 +29,7 @@ class Folder:
         self._claim = path / _WORK / "study.json"
         self._used: set[Path] = set()
         self._state: dict[str, Any] = {}
+        self._check_lock: Callable[[], None] = lambda: None
 
     @classmethod
     @contextmanager
@@ -40,13 +41,10 @@ class Folder:
         folder._check(identity, samples, extends, overwrite)  # before anything is made in it
         try:
             (path / _WORK).mkdir(parents=True, exist_ok=True)
-        except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        except OSError as error:
             raise InputError(f"{path}: cannot be made a folder for results ({error.strerror}).") from None
-        try:
-            lock = filelock.FileLock(path / _WORK / "lock").acquire(timeout=0)  # the system frees it if we are killed
-        except filelock.Timeout:
-            raise InputError(f"{path}: another run is using this folder. Wait for it, or choose another.") from None
-        with lock:
+        # A suspended run of the same study would write the same samples as we do, but that of another would not.
+        with locked(path / _WORK, take_over=not overwrite) as folder._check_lock:
             folder._prepare(folder._check(identity, samples, extends, overwrite), identity, samples, overwrite)
             yield folder
 
@@ -121,13 +119,16 @@ class Folder:
         # The name ends in the digest of the content, so a damaged file is computed again.
         path = next((p for p in self._checkpoints.glob(f"{stem}-*.nc") if p.stem.endswith(digest_of(p))), None)
         if path is None:
-            write_netcdf(compute(), fresh := self.staging / "checkpoint.nc")
+            dataset = compute()
+            self._check_lock()
+            write_netcdf(dataset, fresh := self.staging / "checkpoint.nc")
             path = fresh.replace(self._checkpoints / f"{stem}-{digest_of(fresh)}.nc")
         self._used.add(path)
         return xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
 
     def publish(self) -> None:
         """Put the staged files in the place of the earlier ones."""
+        self._check_lock()
         names = sorted((path.name for path in self.staging.iterdir()), key=lambda name: name == SUMMARY)
         self._refuse_clashes(names, [SUMMARY, *self._state["written"]])
         self._remove_written()
