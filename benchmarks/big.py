@@ -51,6 +51,7 @@ def limits_of_a_cluster() -> Iterator[Row]:
     inputs = Inputs({name: Normal(mean=1, std=0.1) for name in "abcdefg"})
     work = timed(lambda: capacity(**shell_inputs(size)), 3)[0]
     local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None, "worker_dashboard_address": None}
+    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # it serves HTTP even without a dashboard
     with LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
         task = timed(lambda: client.gather(client.map(abs, range(500), pure=False)), 3)[0] / 500
         yield Row(
