@@ -12,6 +12,7 @@ import xarray as xr
 
 from ..sampling.store import replacing
 from .display import Display
+from .encoding import ASCII, switch_to_utf8, with_ascii_unit
 
 if TYPE_CHECKING:
     from .study import Study
@@ -53,14 +54,17 @@ def _write_pelicun(study: Study, fragility: xr.Dataset, path: Path) -> None:
 
 
 def write_table(dataset: xr.Dataset, path: Path, display: Display) -> None:
-    """Write a row for each combination of the dataset's coordinates. Each heading carries its unit."""
+    """Write a row for each combination of the dataset's coordinates. Each heading carries its unit.
+
+    The units are in ASCII, as spreadsheets guess the encoding of a CSV.
+    """
     frame = dataset.reset_coords(drop=True).to_dataframe(dim_order=next(iter(dataset.values())).dims).reset_index()
     headings, columns = [], []
     for name in frame:
         values = frame[name].to_numpy()
         if values.dtype.kind == "f":
             unit = display.unit(dataset[name].attrs.get("units", ""), values)
-            name, values = unit.titled(str(name)).translate(_ASCII), values / unit.size
+            name, values = unit.titled(str(name)).translate(ASCII), values / unit.size
         headings.append(str(name))
         columns.append(values)
     save_rows(path, headings, zip(*columns, strict=True))
@@ -80,7 +84,7 @@ def _write_formulae(formulae: Sequence[Mapping[str, Any]], path: Path, display: 
         ]
         for f in formulae
     ]
-    save_rows(path, [h.translate(_ASCII) for h in headings] + ["least error [%]", "greatest error [%]"], rows)
+    save_rows(path, [h.translate(ASCII) for h in headings] + ["least error [%]", "greatest error [%]"], rows)
 
 
 def save_rows(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -88,10 +92,9 @@ def save_rows(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Any]]
         write_rows(file, headings, rows)
 
 
-_ASCII = str.maketrans({"·": "*", "²": "^2", "³": "^3", "⁴": "^4"})  # spreadsheets guess the encoding of a CSV
-
-
 def write_rows(file: TextIO, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    if switch_to_utf8(file):  # its reader may still expect the code page, and must not mistake a unit
+        headings = [with_ascii_unit(heading) for heading in headings]
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(_cell, headings))
     writer.writerows(map(_cell, row) for row in rows)

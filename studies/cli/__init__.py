@@ -5,13 +5,14 @@ import gc
 import sys
 
 from ...models.errors import InputError, IsodamageError
+from ..encoding import spell_out_symbols
 from .commands import app
 
 
 def main() -> None:
     """Exit with 0 when done, 2 for bad input and 1 for anything else."""
     for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")  # a console may lack our symbols
+        spell_out_symbols(stream)
     # Importing the scientific stack makes many objects and no garbage. Collecting it, then and at exit, costs seconds.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -20,3 +21,6 @@ def main() -> None:
     except (IsodamageError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError as error:
+        print(f"Error: Out of memory. Free some, or use fewer workers, and run again. {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,11 +1,13 @@
 """The commands and their options."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
+from ..encoding import switch_to_utf8
 from . import calibration, campaign
 from .options import Json, StudyFile
 
@@ -26,6 +28,23 @@ def _quantity(text: str) -> object:
     return Option(metavar="VALUE", help=text)
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"isodamage {version('isodamage')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 @app.command()
 def models(model: Annotated[str | None, Argument(metavar="[MODEL]")] = None, json: Json = False) -> None:
     """List the members, or describe one."""
@@ -39,6 +58,7 @@ def new(model: Annotated[str, Argument(metavar="MODEL")]) -> None:
     """Print a commented study that runs as it is."""
     from .catalogue import example
 
+    switch_to_utf8(sys.stdout)
     print(example(model), end="")
 
 

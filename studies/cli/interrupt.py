@@ -30,7 +30,7 @@ def exit_on_interrupt(message: str) -> Iterator[None]:
         while number := listening.recv(1):
             if number[0] in (signal.SIGINT, signal.SIGTERM):
                 cursor = "\x1b[?25h\n" if sys.stderr.isatty() else ""  # a progress bar hides it
-                os.write(2, f"{cursor}{message}\n".encode(errors="replace"))
+                os.write(2, f"{cursor}{message}\n".encode(sys.stderr.encoding, "backslashreplace"))
                 os._exit(1)
 
     handlers = {number: signal.signal(number, lambda *_: None) for number in (signal.SIGINT, signal.SIGTERM)}
