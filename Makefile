@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-quick test-slow lint bench docs browser
+.PHONY: demo test test-quick test-slow test-lowest test-pelicun lint bench docs browser
 
 demo: $(VENV)/.run
 	mkdir -p demo
@@ -14,14 +14,20 @@ demo: $(VENV)/.run
 test: browser
 	$(MAKE) --no-print-directory -j 2 lint test-quick
 
-# Byte-compile the models, as installing a wheel does. A process that reads them from source can give a kernel another
-# cache key than one that reads bytecode, which costs one more compilation.
 test-quick: $(VENV)/.test
-	$(BIN)/python -m compileall -q models
 	$(BIN)/pytest -n 2 --dist loadfile -rs
 
 test-slow: $(VENV)/.test
 	$(BIN)/pytest -m slow
+
+# TESTS picks some of the tests.
+test-lowest: $(VENV)/lowest/.test
+	$(VENV)/lowest/bin/isodamage new curved_scs_shell > $(VENV)/lowest/wall.toml
+	$(VENV)/lowest/bin/isodamage run $(VENV)/lowest/wall.toml -o $(VENV)/lowest/results --overwrite
+	$(VENV)/lowest/bin/pytest -rs $(TESTS)
+
+test-pelicun: $(VENV)/pelicun/.test
+	$(VENV)/pelicun/bin/pytest -m slow tests/studies/test_pelicun.py
 
 # The report's test needs Chromium. If it cannot be had, that test is skipped and says so; under CI it fails.
 browser: $(VENV)/.test
@@ -52,6 +58,18 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 unexport PYTHONDONTWRITEBYTECODE
 $(VENV)/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[test]"
+	touch $@
+
+$(VENV)/lowest/.test: pyproject.toml .ci/lowest_versions.py
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python .ci/lowest_versions.py > $(@D)/constraints.txt
+	$(@D)/bin/python -m pip install --quiet --no-compile --constraint $(@D)/constraints.txt --editable ".[test]"
+	touch $@
+
+# pelicun holds SciPy and pandas back, so it has an environment of its own.
+$(VENV)/pelicun/.test: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --no-compile --editable . hypothesis pytest "pelicun>=3.10"
 	touch $@
 
 # The peers are optional: the benchmark reports one that did not install as missing.
