@@ -82,7 +82,7 @@ class Lookup:
         import h5py
 
         self.surrogate = CurveSurrogate.load(path)
-        with h5py.File(path, "r") as file:
+        with path.open("rb") as raw, h5py.File(raw, "r") as file:  # by path, HDF5 needs flock
             stored: Any = file
             self._settings = json.loads(stored.attrs["lookup"])
             self._values, self._weight = stored["lookup_values"][()].T, stored["lookup_weight"][()]

@@ -163,7 +163,7 @@ class Results:
 
         if name not in self.summary["files"]:
             raise InputError(f"{self.directory}: has no {name}, which needs a study with {needs}.")
-        return xr.load_dataset(self._verified(name), engine="h5netcdf", decode_timedelta=False)
+        return xr.load_dataset(self._verified(name).read_bytes(), engine="h5netcdf", decode_timedelta=False)
 
     def _verified(self, name: str) -> Path:
         """The path of a dataset, once it is seen to be the file that the run wrote."""
@@ -185,7 +185,7 @@ def _version_in(path: Path) -> int:
     import numpy as np
 
     try:
-        with h5py.File(path, "r") as file:
+        with path.open("rb") as raw, h5py.File(raw, "r") as file:  # by path, HDF5 needs flock
             return int(np.ravel(np.asarray(file.attrs["format_version"]))[0])
     except (OSError, RuntimeError, LookupError, ValueError):
         return 0

@@ -65,7 +65,7 @@ def read_dataset(path: Path) -> xr.Dataset:
         raise InputError(f"{path}: there is no such file. Give the file that `isodamage fit` wrote.")
     refusal = InputError(f"{path}: is damaged, or is not a file that `isodamage fit` wrote. Fit the table again.")
     try:
-        dataset = xr.load_dataset(path, engine="h5netcdf", phony_dims="sort")
+        dataset = xr.load_dataset(path.read_bytes(), engine="h5netcdf", phony_dims="sort")
         version = int(dataset.attrs["format_version"])
         intact = version != FORMAT_ATTRS["format_version"] or dataset.attrs["checksum"] == _checksum(dataset)
     except Exception:  # a damaged file fails in many ways

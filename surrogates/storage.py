@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -91,7 +92,7 @@ def read(path: str | PathLike[str]) -> tuple[Box, np.ndarray, dict[str, Level], 
     import h5py
 
     try:
-        with h5py.File(path, "r") as file:
+        with Path(path).open("rb") as raw, h5py.File(raw, "r") as file:  # by path, HDF5 needs flock
             version = np.asarray(file.attrs["format_version"]).item()
             if version != _FORMAT_VERSION:
                 raise InputError(
