@@ -168,7 +168,8 @@ def _unpack(work: bytes, worker: str) -> Callable[[Any], Any]:
     else:
         if difference <= _TRIAL_TOLERANCE:
             return function
-        fault = f"gets another result from the model than this machine, by {100 * difference:.3g} %"
+        fault = "gets another result from the model than this machine, "
+        fault += f"by {100 * difference:.3g} %" if np.isfinite(difference) else "which is not finite"
     raise InputError(
         f"{worker} {fault}. Give every machine the same modules and files, and start it again.", key="client"
     )

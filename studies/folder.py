@@ -124,7 +124,8 @@ class Folder:
             write_netcdf(dataset, fresh := self.staging / "checkpoint.nc")
             path = fresh.replace(self._checkpoints / f"{stem}-{digest_of(fresh)}.nc")
         self._used.add(path)
-        return xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+        # Given a path, HDF5 would need flock.
+        return xr.load_dataset(path.read_bytes(), engine="h5netcdf", decode_timedelta=False)
 
     def publish(self) -> None:
         """Put the staged files in the place of the earlier ones."""

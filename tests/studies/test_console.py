@@ -58,10 +58,8 @@ def test_a_new_study_is_utf8_as_toml_requires(printed, example):
 
 
 def test_answers_and_errors_spell_out_what_the_code_page_lacks(printed, example, tmp_path):
-    (path := tmp_path / "wall.toml").write_text(
-        '[member]\nmodel = "oscillator"\nmass = "5 μs"\nstiffness = "1 N/m"', "utf-8"
-    )
-    assert b"5 us" in printed("check", path, stream="stderr")
+    assert b"5 us.toml" in printed("check", tmp_path / "5 μs.toml", stream="stderr")
+    path = tmp_path / "beam.toml"
     path.write_text(example("composite_beam").replace('title = "', 'title = "σ in m⁴ '), "utf-8")
     said = printed("check", path)
     assert b" in m^4 " in said

@@ -28,8 +28,8 @@ def reached(tmp_path, monkeypatch):
 
 
 def test_the_manuals_script_gives_our_fit(reached, shell_results):
-    fit = shell_results.fragility.isel(duration=0)
-    expected = norm.cdf(np.log(5e6 / fit["median"].values) / fit["dispersion"].values)
+    fit = shell_results.fragility.isel(duration=-1)
+    expected = norm.cdf(np.log(4e6 / fit["median"].values) / fit["dispersion"].values)
     np.testing.assert_allclose(reached(shell_results, SCRIPT), expected, atol=0.015)  # three standard errors
 
 
@@ -41,8 +41,24 @@ def test_pelicun_gives_our_probabilities_where_the_curves_are_steep(
     reached, run_text, example, model, demand, unit, size
 ):
     results = run_text(example(model))
-    ours = results.fragility.isel({results.fragility["median"].dims[1]: 0})
+    ours = results.fragility.isel({results.fragility["median"].dims[1]: -1})
     ours = ours.sortby("median").isel(point=int(np.abs(ours["probability"].isel(level=0).values - 0.6).argmin()))
     load = ours["pressure" if demand == "PPR" else "velocity"].item() / size
-    script = SCRIPT.replace('"PPR-1-1": ["MPa"] + [5.0]', f'"{demand}-1-1": ["{unit}"] + [{load}]')
+    script = SCRIPT.replace('"PPR-1-1": ["MPa"] + [4.0]', f'"{demand}-1-1": ["{unit}"] + [{load}]')
     assert np.all(np.abs(reached(results, script) - ours["probability"]) < 0.015 + ours["misfit"])
+
+
+def test_a_member_without_scatter_is_in_one_state(reached, run_text):
+    """A step load takes an elastic spring to 2 p / k, so the capacities are 3 and 5 MPa."""
+    study = """
+[member]
+model = "oscillator"
+mass = "1 kg"
+stiffness = "1e6 N/m"
+[damage]
+near = { displacement = "6 m" }
+far = { displacement = "10 m" }
+[load]
+shape = "rectangular"
+"""
+    assert reached(run_text(study), SCRIPT).tolist() == [1, 0]
