@@ -62,8 +62,8 @@ $(VENV)/.test: pyproject.toml | $(BIN)/python
 
 $(VENV)/lowest/.test: pyproject.toml .ci/lowest_versions.py
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python .ci/lowest_versions.py > $(@D)/constraints.txt
-	$(@D)/bin/python -m pip install --quiet --no-compile --constraint $(@D)/constraints.txt --editable ".[test]"
+	$(@D)/bin/python .ci/lowest_versions.py > $(@D)/requirements.txt
+	$(@D)/bin/python -m pip install --quiet --no-compile --requirement $(@D)/requirements.txt --editable ".[test]"
 	touch $@
 
 # pelicun holds SciPy and pandas back, so it has an environment of its own.
