@@ -2,9 +2,11 @@
 
 import pickle
 import platform
+import sys
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
+from subprocess import CalledProcessError
 
 import numpy as np
 import xarray as xr
@@ -17,6 +19,7 @@ Function = Callable[..., ArrayLike | xr.DataArray | xr.Dataset]
 
 # Memory, a module, a disk or network, a file cut short, a killed process: elsewhere the same sample would have run.
 _MACHINE_FAULTS = (MemoryError, ImportError, OSError, EOFError, BrokenExecutor)
+_NOT_RUN = (-9, 137, 127)  # exit codes of a program that was killed, as for lack of memory, or that was not found
 
 
 @dataclass(frozen=True)
@@ -111,12 +114,13 @@ def describe(error: Exception) -> str:
 
 def _bisect(f: Function, values: Mapping[str, np.ndarray], start: int, stop: int) -> Iterator[tuple[slice, object]]:
     """Yield ranges of samples in order, each with what `f` returned, or with the error of a single sample."""
+    callers_error = sys.exception()  # we may have been called from an except block
     try:
         outcome = f(**{name: value[start:stop].copy() for name, value in values.items()})  # f may write to them
     except MemoryError:
         raise
     except Exception as error:
-        if (fault := _machine_fault(error)) is not None:
+        if (fault := _machine_fault(error, [callers_error])) is not None:
             raise IsodamageError(
                 f"The model stopped on {platform.node()} with a fault of the machine ({describe(fault)}), so no sample "
                 "is marked as failed. If a sample is at fault after all, have the model return NaN for it."
@@ -130,12 +134,15 @@ def _bisect(f: Function, values: Mapping[str, np.ndarray], start: int, stop: int
         yield slice(start, stop), outcome
 
 
-def _machine_fault(error: BaseException | None) -> Exception | None:
-    """The fault of the machine that an error is, holds, or was raised from."""
-    if error is None or isinstance(error, _MACHINE_FAULTS):
+def _machine_fault(error: BaseException | None, seen: list[BaseException | None]) -> Exception | None:
+    """The fault of the machine that an error is, holds, or was raised for. Errors that were `seen` do not count."""
+    if error is None or any(error is other for other in seen):
+        return None
+    if isinstance(error, _MACHINE_FAULTS) or (isinstance(error, CalledProcessError) and error.returncode in _NOT_RUN):
         return error
-    causes = error.exceptions if isinstance(error, BaseExceptionGroup) else [error.__cause__]
-    return next(filter(None, map(_machine_fault, causes)), None)
+    cause = error.__cause__ if error.__suppress_context__ else error.__context__
+    causes = error.exceptions if isinstance(error, BaseExceptionGroup) else [cause]
+    return next(filter(None, (_machine_fault(cause, [*seen, error]) for cause in causes)), None)
 
 
 def _as_dataset(outcome: object, size: int, *, constant: bool) -> xr.Dataset:

@@ -44,7 +44,8 @@ class Folder:
         except OSError as error:
             raise InputError(f"{path}: cannot be made a folder for results ({error.strerror}).") from None
         # A suspended run of the same study would write the same samples as we do, but that of another would not.
-        with locked(path / _WORK, take_over=not overwrite) as folder._check_lock:
+        with locked(path / _WORK, take_over=not overwrite) as check_lock:
+            folder._check_lock = check_lock
             folder._prepare(folder._check(identity, samples, extends, overwrite), identity, samples, overwrite)
             yield folder
 
