@@ -19,7 +19,7 @@ from .analyses.effort import Effort
 from .computation import compute, trial_run
 from .figures.gallery import draw_results
 from .folder import SUMMARY, Folder
-from .identity import digest, identity
+from .identity import digest, identity, same_model_on_workers
 from .plain import to_json
 from .report.page import write_report
 from .results import Results, digest_of
@@ -39,6 +39,7 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
         responds = study.problem.load().has_magnitude and study.problem.member().has_response
     at_mean = {"response": study.response()} if responds else {}
     if effort.client is not None:
+        effort.report("Waiting for the cluster")
         check_cluster(effort.client)
     sampling, who = study.settings.sampling, identity(study, sweep)
     versions = {"isodamage": release()} | {package: version(package) for package in _PACKAGES}
@@ -49,7 +50,8 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
     with Folder.claimed(directory, who, sampling.samples, **claim) as folder:
         _check_space(study, folder, len(sweep))
         resuming = replace(effort, checkpoint=folder.checkpoint)
-        datasets, summary, lookup = compute(study, sweep, resuming, folder.samples, attrs)
+        with same_model_on_workers(study.problem, sweep, effort.client):
+            datasets, summary, lookup = compute(study, sweep, resuming, folder.samples, attrs)
 
         effort.report("Writing tables, figures and the report")
         summary["files"] = {}

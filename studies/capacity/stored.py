@@ -47,7 +47,7 @@ def read(path: Path) -> tuple[CapacityDistribution, dict[str, Any]]:
     import h5py
 
     surrogate = CurveSurrogate.load(path)
-    with h5py.File(path, "r") as file:
+    with path.open("rb") as raw, h5py.File(raw, "r") as file:  # by path, HDF5 needs flock
         stored: Any = file
         settings = json.loads(stored.attrs["lookup"])
         if "lookup_error" in stored:
