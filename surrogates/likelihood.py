@@ -39,14 +39,18 @@ class ProfiledRegressor(GaussianProcessRegressor):
     def __init__(self, terms: np.ndarray, dimensions: int, nu: float) -> None:
         self.terms, self.dimensions, self.nu = terms, dimensions, nu
         noise = WhiteKernel(1.0, (_LEAST_NOISE[nu] * len(terms), _MOST_NOISE))
-        super().__init__(Matern(np.ones(dimensions), _LENGTHS, nu) + noise, alpha=0.0)  # pyright: ignore[reportArgumentType]
+        kernel = Matern(np.ones(dimensions), _LENGTHS, nu) + noise  # pyright: ignore[reportArgumentType]
+        super().__init__(kernel, alpha=0.0)
 
     def fit(self, X: Any, y: Any) -> Any:
         """Find the kernel, and factorise it."""
+        self.optimizer = self._search
         with warnings.catch_warnings():
             # It warns of every bound that is met, but an inactive input or noiseless data is no fault.
             warnings.simplefilter("ignore", ConvergenceWarning)
-            return super().fit(X, y)
+            super().fit(X, y)
+        self.optimizer = None  # A reference to itself would keep the n x n factor in memory.
+        return self
 
     def log_marginal_likelihood(self, theta: Any = None, eval_gradient: bool = False, clone_kernel: bool = True) -> Any:
         """Rasmussen & Williams (2006), Eqs. 2.45 and 5.9, at the best variance, less a constant.
@@ -84,7 +88,8 @@ class ProfiledRegressor(GaussianProcessRegressor):
         _, kriging, weights, _ = self._solve(theta)
         return float(np.sum((weights / np.diag(kriging.precision())[:, None]) ** 2))
 
-    def _constrained_optimization(self, obj_func: Callable[..., Any], initial_theta: Any, bounds: Any) -> Any:
+    def _search(self, obj_func: Callable[..., Any], initial_theta: Any, bounds: Any) -> Any:
+        """The best `theta` and its cost, as scikit-learn asks of an `optimizer`."""
         # A coarse scan in place of random restarts. From too long a length, a wavy function is taken for noise.
         lengths = np.sqrt(self.dimensions) * np.array([0.1, 0.3, 1.0, 3.0])
         starts = [np.log([length] * self.dimensions + [noise]) for length in lengths for noise in (1e-8, 1e-4, 1e-1)]
