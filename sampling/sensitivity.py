@@ -1,7 +1,6 @@
 """Sobol sensitivity indices, with confidence limits from independent scrambles of the design."""
 
 import warnings
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
-from SALib.analyze.sobol import first_order, total_order
 from scipy.special import stdtrit
 
 from ..models.errors import InputError, IsodamageWarning
@@ -181,31 +179,23 @@ def single_output(outputs: xr.Dataset) -> np.ndarray:
 
 def _moments(y: np.ndarray, groups: int) -> _Moments:
     """Reduce outputs of shape (matrix, point, output), overwriting them."""
-    # SALib takes any variance below 2e-16 for zero, and its first-order estimator is noisy about a large mean.
-    # So centre and scale. Taking one value off first keeps a constant output exactly constant.
+    # The first-order estimator is noisy about a large mean, so centre. Taking one value off first keeps a constant
+    # output exactly constant.
     origin = y[0, 0].copy()
     y -= origin
-    offset, scale = y[:2].mean(axis=(0, 1)), np.ptp(y, axis=(0, 1))
+    offset = y[:2].mean(axis=(0, 1))
     y -= offset
-    y /= np.where(scale > 0, scale, 1)
     a, b, mixed, mirrored = y[0], y[1], y[2 : groups + 2], y[groups + 2 :]
-    # `total_order` uses its B only to normalise. With AB in its place it works even where A and B show no scatter.
-    first = [_partial_variance(first_order, a, ab, b) for ab in mixed]
-    total = [_partial_variance(total_order, a, ab, ab) for ab in mixed]
+    # The estimators of Saltelli et al. (2010). These partial variances add up over chunks, and indices do not.
+    first = [(b * (ab - a)).mean(axis=0) for ab in mixed]
+    total = [0.5 * ((a - ab) ** 2).mean(axis=0) for ab in mixed]
     drift = [(ab - a).mean(axis=0) for ab in mixed]
     for j, k in combinations(range(len(mirrored)), 2):
-        # SALib's `second_order` (Saltelli 2002), before it divides by a variance that one chunk may lack.
+        # Saltelli (2002).
         first.append((mirrored[j] * mixed[k] - a * b).mean(axis=0) - first[j] - first[k])
         drift.append((mirrored[j] - b).mean(axis=0) - drift[j])
-    first, total, drift = (np.reshape(rows, (-1, len(scale))) for rows in (first, total, drift))
-    first, total = first * scale**2, total * scale**2
-    return _Moments(origin + offset, y[:2].var(axis=(0, 1)) * scale**2, first, total, drift * scale)
-
-
-def _partial_variance(estimator: Callable, a: np.ndarray, ab: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Undo SALib's division by the variance: partial variances add up over chunks, and indices do not."""
-    variance = np.concatenate([a, b]).var(axis=0)
-    return estimator(a, ab, b) * variance if variance.max() > np.finfo(float).eps else np.zeros_like(variance)
+    first, total, drift = (np.reshape(rows, (-1, len(origin))) for rows in (first, total, drift))
+    return _Moments(origin + offset, y[:2].var(axis=(0, 1)), first, total, drift)
 
 
 class _Sums:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from SALib.analyze.sobol import first_order, second_order, total_order
+from SALib.analyze.sobol import analyze
 
 from isodamage.models.errors import InputError, IsodamageWarning
 from isodamage.sampling import Design, Inputs, Normal, Uniform, sobol_indices
@@ -35,15 +35,27 @@ def test_limits_are_honest_over_many_seeds():
         assert (margin.mean("seed") < 1.5 * 2.365 * error.std("seed")).all()  # and not merely wide
 
 
+def by_salib(f, samples):
+    """SALib's indices on our design. It centres on the mean of all runs, and we on that of A and B: allow for that."""
+    u, v = np.hsplit(np.concatenate([Design("sobol", samples, 6, (1, k)).points() for k in range(8)]), 2)
+    matrices = [u, *(np.where(row, v, u) for row in np.eye(3)), *(np.where(row, u, v) for row in np.eye(3)), v]
+    y = np.array([f(**ANGLES.from_unit(points)) for points in matrices])
+    found = analyze({"num_vars": 3, "names": list("abc")}, y.T.ravel(), num_resamples=2, seed=1)
+    a, ab, ba, b = np.split(y.mean(axis=1), [1, 4, 7])
+    shift = (y.mean() - y[[0, -1]].mean()) / y[[0, -1]].var()
+    return {
+        "first_order": found["S1"] + shift * (ab - a),
+        "total": found["ST"],
+        "second_order": found["S2"] + shift * (ba - b - ab + a)[:, None],
+    }
+
+
 @pytest.mark.parametrize("f", [ishigami, lambda a, b, c: 1.0 * ((a > 3) & (b > 3) | (a > 3) & (c < -3.1))])
 def test_chunks_add_up_to_salib_on_the_whole_design(f):
     """The second function is so rarely 1 that some chunks see no scatter in A and B."""
-    u, v = np.hsplit(np.concatenate([Design("sobol", 1100, 6, (1, k)).points() for k in range(8)]), 2)
-    a, b, *mixed = (f(**ANGLES.from_unit(x)) for x in [u, v, *(np.where(row, v, u) for row in np.eye(3))])
-    mean = np.mean([a, b])
-    result = sobol_indices(f, ANGLES, samples=1100)
-    for name, estimator in {"first_order": first_order, "total": total_order}.items():
-        assert_allclose(result[name], [estimator(a - mean, ab - mean, b - mean) for ab in mixed], atol=1e-12)
+    result, expected = sobol_indices(f, ANGLES, samples=1100), by_salib(f, 1100)
+    for name in EXACT:
+        assert_allclose(result[name], expected[name], atol=1e-12)
 
 
 def test_units_and_offsets_change_nothing():
@@ -123,12 +135,8 @@ def test_second_order_of_ishigami():
 
 
 def test_second_order_chunks_add_up_to_salib():
-    u, v = np.hsplit(np.concatenate([Design("sobol", 1100, 6, (1, k)).points() for k in range(8)]), 2)
-    first, last = np.arange(3) == 0, np.arange(3) == 2
-    matrices = (u, np.where(first, v, u), np.where(last, v, u), np.where(first, u, v), v)
-    y = np.array([ishigami(**ANGLES.from_unit(points)) for points in matrices])
     result = sobol_indices(ishigami, ANGLES, samples=1100, second_order=True)
-    assert_allclose(result.second_order.sel(input="a", other_input="c"), second_order(*y - y[[0, -1]].mean()))
+    assert_allclose(result.second_order.sel(input="a", other_input="c"), by_salib(ishigami, 1100)["second_order"][0, 2])
 
 
 def test_second_order_of_one_input_and_several_outputs():
