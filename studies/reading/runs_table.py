@@ -12,9 +12,10 @@ from .cells import NUMBER
 from .quantities import factor, si_unit_of, to_si
 from .table_file import Column, TableFile
 
-_COUNTER = re.compile(
-    r"(run|case|job|sample|sim|simulation|test|row|trial|specimen)?_?(id|no\.?|nr\.?|number|index|#)?"
-)
+_COUNTED = r"run|case|job|sample|sim|simulation|test|row|trial|specimen|eval|evaluation|experiment"
+_NUMBER_WORD = r"id|no\.?|nr\.?|num|number|index|#"
+_COUNTER = re.compile(rf"[%#]?_?(({_COUNTED})?_?({_NUMBER_WORD})?|(run|std)_?order)")
+_IDENTIFIER = re.compile(rf".+_({_NUMBER_WORD})")
 _EXIT_CODE = re.compile(r"(exit|return|error)_?(code|status)")
 _YES_NO = re.compile(r"converged|finished|completed?|success(ful)?|ok|done")
 _STATUS = re.compile(r"(\w+_)?(status|state|termination)")
@@ -102,7 +103,7 @@ def read_runs(table: TableFile, target: str, inputs: Sequence[str] | None, ignor
         else:
             values[place] = numbers
     for place in [] if asked else list(values):
-        if len(values) > 1 and labels[place].unit is None and _counts(values[place]):
+        if len(values) > 1 and _counts(labels[place], values[place], first=place == 0):
             left_out[place] = "run counter"
             del values[place]
     if not values:
@@ -232,8 +233,16 @@ def _no_input(table: TableFile, column: Column, notes: list[str]) -> str:
     return "text"
 
 
-def _counts(values: np.ndarray) -> bool:
-    return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
+def _counts(label: Label, values: np.ndarray, *, first: bool) -> bool:
+    """Whether a column numbers the runs, to judge by its values. Runs may have been removed, which leaves gaps."""
+    if label.unit is not None or (values % 1 != 0).any() or len(np.unique(values)) < len(values):
+        return False
+    if _IDENTIFIER.fullmatch(label.name):
+        return True
+    steps = np.diff(values)
+    if first:
+        return bool((steps > 0).all() and 0 <= values[0] <= len(values) and np.median(steps) == 1)
+    return bool(values[0] in (0, 1) and (steps == 1).all())
 
 
 def _sign_of_output(place: int, goal: int, name: str, values: dict[int, np.ndarray], done: np.ndarray) -> str:
