@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -11,12 +12,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..models.errors import InputError
+from ..models.errors import InputError, IsodamageWarning
 from ..sampling.designs import check_count
 from ..sampling.store import write_netcdf
 from .reading.runs_table import Label, read_column, read_runs
 from .reading.table_file import TableFile
-from .table_surrogate_file import read_dataset, to_dataset, to_regression
+from .table_surrogate_file import is_averaged, read_dataset, to_dataset, to_regression
 
 _MOST_SUGGESTED = 200
 _PREDICTED = {
@@ -25,10 +26,14 @@ _PREDICTED = {
     "lower": "lower 95 % limit",
     "upper": "upper 95 % limit",
 }
+_EARLIER_RELEASE = (
+    "This surrogate was fitted by an earlier release, which left out the doubt about its kernel and scales, and did "
+    "not check between the levels of a grid. Its intervals may be too narrow. Fit the table again."
+)
 
 
 class TableSurrogate:
-    """A Gaussian process fitted to a table of runs. Get one from `fit` or `load`. It keeps the table's own units.
+    """Gaussian processes fitted to a table of runs. Get one from `fit` or `load`. It keeps the table's own units.
 
     Attributes
     ----------
@@ -122,22 +127,55 @@ class TableSurrogate:
         Returns
         -------
         xarray.Dataset
-            `mean`, `std` and the 95 % limits `lower` and `upper` of a new run, in the unit of the target column, and
-            `extrapolated`, by `row` of the file.
+            `mean`, `std` and the 95 % limits `lower` and `upper` of a new run, in the unit of the target column, by
+            `row` of the file. `extrapolated` flags a row that the runs cannot speak for, and `reason` says why. The
+            attribute `warnings` has a line for each caution.
+
+        Warns
+        -----
+        IsodamageWarning
+            If an earlier release made the fit.
         """
         file = table if isinstance(table, TableFile) else TableFile(Path(table))
         x = np.column_stack([np.asarray(read_column(file, label)) for label in self._inputs])
-        flagged = self._fit.extrapolated(x)
-        for label, value in self._constants:  # the fit knows nothing of any other value
-            if (given := read_column(file, label, required=False)) is not None:
-                flagged |= np.abs(given - value) > 1e-6 * abs(value)
+        causes = self._causes_to_flag(file, x)
+        reasons = np.array(["; ".join(cause for cause, rows in causes.items() if rows[i]) for i in range(len(x))])
+        if not is_averaged(self.dataset):
+            warnings.warn(_EARLIER_RELEASE, IsodamageWarning, stacklevel=2)
         unit = self.summary["unit"] or "1"
         variables = {
             name: ("row", values, {"units": unit, "long_name": _PREDICTED[name]})
             for name, values in self._fit.predict(x)._asdict().items()
         }
-        variables["extrapolated"] = ("row", flagged, {"units": "1", "long_name": "whether no run is near"})
-        return xr.Dataset(variables, {"row": ("row", file.rows, {"units": "1", "long_name": "row of the table"})})
+        variables["extrapolated"] = ("row", reasons != "", {"units": "1", "long_name": "whether no run is near"})
+        variables["reason"] = ("row", reasons, {"units": "1", "long_name": "why the row is flagged"})
+        rows = ("row", file.rows, {"units": "1", "long_name": "row of the table"})
+        return xr.Dataset(variables, {"row": rows}, {"warnings": "\n".join(self._cautions(causes, reasons != ""))})
+
+    def _causes_to_flag(self, file: TableFile, x: np.ndarray) -> dict[str, np.ndarray]:
+        """For each cause, the rows that have it."""
+        reach, causes = self._fit.reach, {}
+        outside, unchecked = reach.outside(x), reach.unchecked(x)
+        for i, label in enumerate(self._inputs):
+            causes[f"{label.name} is outside the range of the runs"] = outside[:, i]
+            causes[f"{label.name} was run at only {len(reach.levels[i])} levels and is between them"] = unchecked[:, i]
+        causes["far from every run"] = reach.in_a_gap(x) & ~(outside | unchecked).any(axis=1)
+        for label, value in self._constants:
+            if (given := read_column(file, label, required=False)) is not None:
+                causes[f"{label.name} had another value in every run"] = np.abs(given - value) > 1e-6 * abs(value)
+        return causes
+
+    def _cautions(self, causes: dict[str, np.ndarray], flagged: np.ndarray) -> list[str]:
+        check, unfinished = self.summary["cross_validation"], self.summary["unfinished"]
+        notes = [] if is_averaged(self.dataset) else [_EARLIER_RELEASE]
+        if not check["adequate"]:
+            notes.append(check["verdict"])
+        if unfinished:
+            notes.append(f"The fit lacks {len(unfinished)} unfinished run(s), and may be unsafe near them.")
+        if flagged.any():
+            counts = "; ".join(f"{cause} ({rows.sum()})" for cause, rows in causes.items() if rows.any())
+            notes.append(f"{flagged.sum()} of {len(flagged)} rows are extrapolated: {counts}. Do not rely on them.")
+        return notes
 
     def suggest(self, runs: int = 5) -> pd.DataFrame:
         """The next runs: where the surrogate is least sure, spread out, and away from the runs that did not finish.

@@ -1,6 +1,11 @@
-"""The layout of a table surrogate in a netCDF file: plain arrays and JSON text, nothing pickled."""
+"""The layout of a table surrogate in a netCDF file: plain arrays and JSON text, nothing pickled.
+
+The parts in `_LAYOUT` hold the likeliest process, and are in every file. Those in `_AVERAGE` hold all the processes
+and the widening, under a checksum of their own. The files of release 0.1.0 lack them, and that release ignores them.
+"""
 
 import hashlib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +14,10 @@ import xarray as xr
 
 from ..models.errors import InputError
 from ..sampling.store import FORMAT_ATTRS
+from ..surrogates.cross_validation import widening
 from ..surrogates.posterior import Posterior
 from ..surrogates.regression import Prediction, Regression
+from ..surrogates.scaled_process import ScaledProcess
 from .plain import to_json
 
 _TEXTS = ("columns", "summary", "provenance")
@@ -36,28 +43,54 @@ _LAYOUT = {
     "held_out_lower": (("row",), _TARGET, "lower 95 % limit from the fit that did not see the row"),
     "held_out_upper": (("row",), _TARGET, "upper 95 % limit from the fit that did not see the row"),
 }
+_PROCESS = ("logged", "centre", "inverse_length", "points", "nu", "noise", "trend", "weights", "variance")
+_AVERAGE = {
+    **{f"process_{name}": (("process", *_LAYOUT[name][0]), *_LAYOUT[name][1:]) for name in _PROCESS},
+    "shares": (("process",), "1", "weight of each process in the average"),
+    "widening": (("place",), "1", "factor on the intervals anywhere, and then between the levels of each input"),
+}
 
 
 def to_dataset(fit: Regression, held_out: Prediction, arrays: dict[str, Any], texts: dict[str, Any]) -> xr.Dataset:
     """Label the parts of a surrogate. `arrays` holds `observed` and `unfinished`, and `texts` the JSON attributes."""
-    parts = vars(fit) | vars(fit.posterior) | {f"held_out_{k}": v for k, v in held_out._asdict().items()} | arrays
+    processes = [vars(process) | vars(process.posterior) for process in fit.processes]
+    parts = vars(fit) | processes[0] | arrays
+    parts |= {f"process_{name}": [process[name] for process in processes] for name in _PROCESS}
+    parts |= {f"held_out_{name}": values for name, values in held_out._asdict().items()}
     units = {_TARGET: texts["summary"]["unit"] or "1"}
     dataset = xr.Dataset(
         {
             name: (dims, np.asarray(parts[name], dtype=float), {"units": units.get(unit, unit), "long_name": meaning})
-            for name, (dims, unit, meaning) in _LAYOUT.items()
+            for name, (dims, unit, meaning) in (_LAYOUT | _AVERAGE).items()
         },
         coords={"input": ("input", texts["summary"]["inputs"], {"units": "1", "long_name": "input"})},
         attrs=FORMAT_ATTRS | {name: to_json(texts[name]) for name in _TEXTS},
     )
-    return dataset.assign_attrs(checksum=_checksum(dataset))
+    return dataset.assign_attrs(checksum=_checksum(dataset, _LAYOUT), average_checksum=_checksum(dataset, _AVERAGE))
+
+
+def is_averaged(dataset: xr.Dataset) -> bool:
+    """Whether the file holds an average of processes, and not the single one of release 0.1.0."""
+    return "shares" in dataset
 
 
 def to_regression(dataset: xr.Dataset) -> Regression:
-    parts: dict[str, Any] = {name: np.array(dataset[name], order="C") for name in _LAYOUT}
-    state = {name: parts[name] for name in ("centre", "inverse_length", "points", "weights", "variance")}
+    x, y, log_target = dataset["x"].values, dataset["y"].values, bool(dataset["log_target"])
+    if is_averaged(dataset):
+        shares, factors = dataset["shares"].values, dataset["widening"].values
+        stored = [{name: dataset[f"process_{name}"].values[i] for name in _PROCESS} for i in range(len(shares))]
+    else:  # its own cross-validation shows some of what its intervals lack
+        scores = abs(dataset["observed"] - dataset["held_out_mean"]) / dataset["held_out_std"]
+        shares, factors = np.ones(1), np.full(1 + x.shape[1], widening(scores.values))
+        stored = [{name: dataset[name].values for name in _PROCESS}]
+    return Regression(x, y, log_target, [_process(parts, x) for parts in stored], shares, factors)
+
+
+def _process(parts: dict[str, Any], x: np.ndarray) -> ScaledProcess:
+    names = ("centre", "inverse_length", "points", "weights", "variance")
+    state = {name: np.array(parts[name], order="C") for name in names}
     posterior = Posterior(**state, nu=float(parts["nu"]), noise=float(parts["noise"]), trend=parts["trend"] > 0)
-    return Regression(parts["x"], parts["y"], parts["logged"] > 0, bool(parts["log_target"]), posterior)
+    return ScaledProcess(parts["logged"] > 0, x.min(axis=0), posterior)
 
 
 def read_dataset(path: Path) -> xr.Dataset:
@@ -67,7 +100,7 @@ def read_dataset(path: Path) -> xr.Dataset:
     try:
         dataset = xr.load_dataset(path, engine="h5netcdf", phony_dims="sort")
         version = int(dataset.attrs["format_version"])
-        intact = version != FORMAT_ATTRS["format_version"] or dataset.attrs["checksum"] == _checksum(dataset)
+        intact = version != FORMAT_ATTRS["format_version"] or _is_intact(dataset)
     except Exception:  # a damaged file fails in many ways
         raise refusal from None
     if version != FORMAT_ATTRS["format_version"]:
@@ -80,7 +113,12 @@ def read_dataset(path: Path) -> xr.Dataset:
     return dataset
 
 
-def _checksum(dataset: xr.Dataset) -> str:
+def _is_intact(dataset: xr.Dataset) -> bool:
+    average = _checksum(dataset, _AVERAGE) if is_averaged(dataset) else None
+    return dataset.attrs["checksum"] == _checksum(dataset, _LAYOUT) and dataset.attrs.get("average_checksum") == average
+
+
+def _checksum(dataset: xr.Dataset, names: Iterable[str]) -> str:
     """HDF5 does not notice a changed number, and it would give a plausible wrong prediction."""
-    arrays = (dataset[name].values.astype("<f8").tobytes() for name in _LAYOUT)
+    arrays = (dataset[name].values.astype("<f8").tobytes() for name in names)
     return hashlib.sha256(b"".join([*arrays, *(dataset.attrs[name].encode() for name in _TEXTS)])).hexdigest()

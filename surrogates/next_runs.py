@@ -18,11 +18,11 @@ def next_runs(fit: Regression, count: int, unfinished: np.ndarray) -> np.ndarray
     """
     n, d = fit.x.shape
     low, high = fit.x.min(axis=0), fit.x.max(axis=0)
-    corners = fit.features(np.array([low, high]))
+    corners = fit.reach.features(np.array([low, high]))
     span = corners[1] - corners[0]
 
     def in_cube(x: np.ndarray) -> np.ndarray:
-        return (fit.features(x) - corners[0]) / span
+        return (fit.reach.features(x) - corners[0]) / span
 
     # Few points of the box lie on a thin ridge, but those between two runs do.
     rng, done = np.random.default_rng(0), in_cube(fit.x)
@@ -30,11 +30,12 @@ def next_runs(fit: Regression, count: int, unfinished: np.ndarray) -> np.ndarray
     between = first + rng.random((len(first), 1)) * (second - first)
     cube = np.vstack([Design("sobol", _CANDIDATES, d, 1).points(), between])
     pool = corners[0] + cube * span
-    pool[:, fit.logged] = np.exp(pool[:, fit.logged])
+    pool[:, fit.reach.logged] = np.exp(pool[:, fit.reach.logged])
     pool = np.clip(pool, low, high)
 
-    reach = max(np.linalg.norm(fit.whitened(fit.x), axis=1).max(), np.sqrt(3 * d))  # the corner of an even box
-    allowed = np.linalg.norm(fit.whitened(pool), axis=1) <= 1.1 * reach
+    # No further out than the furthest run, or the corner of an even box.
+    radius = max(np.linalg.norm(fit.reach.whitened(fit.x), axis=1).max(), np.sqrt(3 * d))
+    allowed = np.linalg.norm(fit.reach.whitened(pool), axis=1) <= 1.1 * radius
     for run in in_cube(unfinished):
         if (known := np.isfinite(run)).any():
             distances = cdist(cube[:, known], np.vstack([run, done])[:, known])

@@ -1,22 +1,20 @@
-"""A Gaussian process for runs that someone else chose: it picks its own scales and kernel, and knows its reach."""
+"""A regression of runs that someone else chose: an average over the scales and kernels that they leave open."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.special import softmax, stdtrit
 
-from .kriging import Kriging, one_thread
-from .posterior import Posterior
+from .levels import ROUNDING
+from .reach import Reach
+from .scaled_process import ScaledProcess, scaled
 from .validation import Z95
 
-_COMPARED = 256  # Scales and kernels are compared on at most so many rows.
-_TIE = 1.2  # Leave-one-out errors within this factor of the least count as equal.
-_ROUNDING = 1e-6  # Of an input's range: what writing it out in another unit may add.
-_FAR = 2.0  # Times the distance within which nine runs in ten have a neighbour,
-_NEAR = 0.25  # but at least so many standard deviations.
-_THINNEST = 1e-4  # The least variance across a ridge of standardised inputs.
+_COMPARED = 256  # Scales and kernels are compared on at most so many rows. With more, the best is taken alone.
+_SMOOTHNESSES = (2.5, np.inf, 1.5)
+_LEAST_SHARE = 1e-3
 
 
 class Prediction(NamedTuple):
@@ -34,139 +32,109 @@ class Regression:
 
     Attributes
     ----------
-    logged, log_target
-        Which inputs enter by their logarithm, and whether the target does.
+    log_target
+        Whether the target enters by its logarithm.
+    processes, shares
+        Those that are averaged, the likeliest first, and their weights.
+    widening
+        (1 + d,): the factor on the standard deviation anywhere, and then between the levels of each input. The
+        greatest that applies is taken. All are 1 until cross-validation sets them.
     """
 
     x: np.ndarray
     y: np.ndarray
-    logged: np.ndarray
     log_target: bool
-    posterior: Posterior
+    processes: list[ScaledProcess]
+    shares: np.ndarray
+    widening: np.ndarray
 
     @classmethod
     def fit(cls, x: np.ndarray, y: np.ndarray) -> Self:
-        """Choose plain or log scales, and then the kernel, by leave-one-out error."""
+        """Fit every kernel on plain and log scales, and weigh them by their likelihood."""
         # A copied row says nothing new, and would pass for proof that there is no noise.
         rows = np.unique(np.column_stack([x, y]), axis=0)
         x, y = rows[:, :-1], rows[:, -1]
-        some = np.sort(np.argsort(_shuffled_groups(x), kind="stable")[:_COMPARED])
+        some = np.sort(np.argsort(shuffled_groups(x), kind="stable")[:_COMPARED])
         positive = x.min(axis=0) > 0
+        input_scales = [np.zeros_like(positive), positive] if positive.any() else [positive]
+        targets = [y, np.log(y)] if y.min() > 0 else [y]
         trials = [
-            cls._with(x[some], y[some], positive & log_inputs, log_target, 2.5)
-            for log_inputs in (False, True)[: 1 + int(positive.any())]
-            for log_target in (False, True)[: 1 + int((y > 0).all())]
+            [ScaledProcess.fit(x[some], target[some], logged, nu) for logged in input_scales for nu in _SMOOTHNESSES]
+            for target in targets
         ]
-        best = cls._best(trials)
-        best = cls._best([best, *(cls._with(best.x, best.y, best.logged, best.log_target, nu) for nu in (np.inf, 1.5))])
-        return best if len(some) == len(x) else cls._with(x, y, best.logged, best.log_target, best.posterior.nu)
+        scores = np.array([[trial.log_likelihood() for trial in row] for row in trials])
+        if len(targets) > 1:  # the Jacobian, which makes it the likelihood of y and not of its logarithm
+            scores[1] -= (len(some) - 1) * np.log(y[some]).mean()
+        log_target = bool(scores.max(axis=1).argmax())
+        trials, scores = trials[log_target], scores[int(log_target)]
 
-    @classmethod
-    def _with(cls, x: np.ndarray, y: np.ndarray, logged: np.ndarray, log_target: bool, nu: float) -> Self:
-        from .gaussian_process import GaussianProcess  # predicting needs no scikit-learn
+        # No kernel is the true one, so the likelihood is tempered. A difference between two sums of n log densities
+        # has a standard error of about the root of n, and a lead counts in units of two of those.
+        shares = softmax(scores / (2 * np.sqrt(len(some))))
+        kept = [index for index in np.argsort(-shares, kind="stable") if shares[index] > _LEAST_SHARE]
+        processes, shares = [trials[index] for index in kept], shares[kept]
+        if len(some) < len(x):
+            best = processes[0]
+            processes, shares = [ScaledProcess.fit(x, targets[log_target], best.logged, best.posterior.nu)], shares[:1]
+        return cls(x, y, log_target, processes, shares / shares.sum(), np.ones(1 + x.shape[1]))
 
-        process = GaussianProcess(nu=nu).fit(_features(x, logged, x.min(axis=0)), np.log(y) if log_target else y)
-        return cls(x, y, logged, log_target, process.posterior_)
+    @cached_property
+    def reach(self) -> Reach:
+        """Where the runs are, on the scales of the likeliest process."""
+        return Reach(np.unique(self.x, axis=0), self.processes[0].logged)
 
-    @classmethod
-    def _best(cls, trials: list[Self]) -> Self:
-        """The one of least error. Noise makes errors tie, and then the one whose intervals fit best."""
-        scores = np.array([trial._left_out() for trial in trials])
-        return trials[np.argmin(np.where(scores[:, 0] <= _TIE * scores[:, 0].min(), scores[:, 1], np.inf))]
+    @property
+    def noise(self) -> float:
+        """The standard deviation of repeated runs, on the scale of the fit."""
+        return float(np.sqrt(self.shares @ [process.noise_variance for process in self.processes]))
 
-    def _left_out(self) -> tuple[float, float]:
-        """The rms error and the negative log density of the targets, each left out together with its repeats.
-
-        Rasmussen & Williams (2006), Eq. 5.12, by blocks.
-        """
-        state, n, groups = self.posterior, len(self.y), _shuffled_groups(self.x)
-        residual, variance = np.empty((2, n))
-        with one_thread():
-            lower = np.tril(Kriging.from_points(state.points, state.nu, state.noise, np.ones((n, 1))).precision())
-            precision = lower + np.tril(lower, -1).T
-            for group in np.unique(groups):
-                rows = np.flatnonzero(groups == group)
-                covariance = np.linalg.pinv(precision[np.ix_(rows, rows)])
-                residual[rows], variance[rows] = covariance @ state.weights[0, rows], np.diag(covariance)
-        variance = np.maximum(variance * state.variance[0], np.finfo(float).tiny)
-        with np.errstate(over="ignore"):
-            error = self.y * np.expm1(-residual) if self.log_target else residual
-            surprise = 0.5 * (np.log(variance) + residual**2 / variance) + (np.log(self.y) if self.log_target else 0)
-            return float(np.sqrt(np.mean(error**2))), float(surprise.mean())
-
-    def features(self, x: np.ndarray) -> np.ndarray:
-        """The (m, d) inputs on the scales that the process sees."""
-        return _features(x, self.logged, self.x.min(axis=0))
+    def to_scale(self, y: np.ndarray) -> np.ndarray:
+        """Targets on the scale of the fit."""
+        return scaled(y[:, None], np.array([self.log_target]), self.y.min(keepdims=True))[:, 0]
 
     def median(self, x: np.ndarray) -> np.ndarray:
         """The median at (m, d) inputs, which is far cheaper than a whole prediction."""
-        centre = self.posterior.mean(self.features(x))[:, 0]
-        return np.exp(centre) if self.log_target else centre
+        centre = self.shares @ [process.mean(x) for process in self.processes]
+        with np.errstate(over="ignore"):
+            return np.exp(centre) if self.log_target else centre
+
+    def moments(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The centre and standard deviation at (m, d) inputs, on the scale of the fit and before any widening."""
+        means = np.array([process.mean(x) for process in self.processes])
+        variances = np.array([process.variance(x) for process in self.processes])
+        centre = self.shares @ means
+        variance = self.shares @ (variances + (means - centre) ** 2)  # within the processes, and between them
+        # Student's t, as the variance is estimated. The constant, the noise and each length take a degree of freedom.
+        n, d = self.x.shape
+        freedom = max(n - d - 2, 1)
+        return centre, np.sqrt(variance * (n - 1) / freedom) * stdtrit(freedom, 0.975) / Z95
 
     def predict(self, x: np.ndarray) -> Prediction:
         """Predict at (m, d) inputs. On a log scale the target is lognormal."""
-        features = self.features(x)
-        centre, std = self.posterior.mean(features)[:, 0], self.posterior.std(features)[:, 0]
+        centre, std = self.moments(x)
+        std = std * np.where(self.reach.between(x), self.widening[1:], 1).max(axis=1, initial=self.widening[0])
         lower, upper = centre - Z95 * std, centre + Z95 * std
         if not self.log_target:
             return Prediction(centre, std, lower, upper)
+        # Only the noise lifts the mean above the median. If the doubt of the fit did, it would grow without bound.
         with np.errstate(over="ignore"):
-            mean = np.exp(centre + std**2 / 2)
+            mean = np.exp(np.minimum(centre + self.noise**2 / 2, upper))
             return Prediction(mean, mean * np.sqrt(np.expm1(std**2)), np.exp(lower), np.exp(upper))
 
-    def extrapolated(self, x: np.ndarray) -> np.ndarray:
-        """Which of the (m, d) inputs are outside the range of the runs, or inside it but far from every run."""
-        low, high = self.x.min(axis=0), self.x.max(axis=0)
-        slack = _ROUNDING * (high - low)
-        flagged = ((x < low - slack) | (x > high + slack)).any(axis=1)
-        runs = KDTree(self.whitened(np.unique(self.x, axis=0)))
-        spacing = np.quantile(np.asarray(runs.query(runs.data, k=2)[0])[:, 1], 0.9)
-        flagged[~flagged] = runs.query(self.whitened(x[~flagged]))[0] > max(_FAR * float(spacing), _NEAR)
-        return flagged
-
-    def whitened(self, x: np.ndarray) -> np.ndarray:
-        """Coordinates in which the runs are uncorrelated with unit variance, so that a step off a ridge is long."""
-        centre, matrix = self._whitening
-        return (self.features(x) - centre) @ matrix
-
-    @cached_property
-    def _whitening(self) -> tuple[np.ndarray, np.ndarray]:
-        features = self.features(self.x)
-        variances, axes = np.linalg.eigh(np.atleast_2d(np.corrcoef(features.T)))
-        return features.mean(axis=0), axes / np.sqrt(np.maximum(variances, _THINNEST)) / features.std(axis=0)[:, None]
+    def given(self, x: np.ndarray, y: np.ndarray) -> Self:
+        """The same scales, kernels and shares, conditioned on these runs in place of its own."""
+        target = self.to_scale(y)
+        return replace(self, x=x, y=y, processes=[process.given(x, target) for process in self.processes])
 
     def variance_after(self, planned: np.ndarray, x: np.ndarray) -> np.ndarray:
-        """The relative variance at `x` once the `planned` runs are made. It does not depend on their results."""
-        state = self.posterior
-        points = np.hstack([state.points, ((self.features(planned) - state.centre) * state.inverse_length).T])
-        return replace(state, points=np.ascontiguousarray(points)).relative_variance(self.features(x))
+        """The variance within the processes at `x` once the `planned` runs are made, whatever their results."""
+        runs = np.vstack([self.x, planned])
+        return self.shares @ [process.given(runs, np.zeros(len(runs))).variance(x) for process in self.processes]
 
 
-def cross_validate(x: np.ndarray, y: np.ndarray) -> tuple[Prediction, np.ndarray]:
-    """Predict each row from a fit that saw neither it nor its repeats, and give the fold of each row.
-
-    Everything is chosen anew in each fold: scales, kernel, length scales and noise.
-    """
-    groups = _shuffled_groups(x)
-    folds = groups % (10 if groups.max() < 50 else 5)
-    held_out = np.empty((len(Prediction._fields), len(y)))
-    for fold in np.unique(folds):
-        out = folds == fold
-        held_out[:, out] = Regression.fit(x[~out], y[~out]).predict(x[out])
-    return Prediction(*held_out), folds
-
-
-def _shuffled_groups(x: np.ndarray) -> np.ndarray:
+def shuffled_groups(x: np.ndarray) -> np.ndarray:
     """A number from zero up for each row, shared by its repeats. It does not depend on the order of the rows."""
     span = np.ptp(x, axis=0)
-    cells = np.round((x - x.min(axis=0)) / np.where(span > 0, span, 1) / _ROUNDING)
+    cells = np.round((x - x.min(axis=0)) / np.where(span > 0, span, 1) / ROUNDING)
     groups = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
     return np.random.default_rng(0).permutation(groups.max() + 1)[groups]
-
-
-def _features(x: np.ndarray, logged: np.ndarray, least: np.ndarray) -> np.ndarray:
-    """Below half the least training value a logarithm goes on along its tangent, so that any input has an answer."""
-    features = np.array(x, dtype=float, order="C")
-    knee = np.maximum(features[:, logged], least[logged] / 2)
-    features[:, logged] = np.log(knee) + (features[:, logged] - knee) / knee
-    return features

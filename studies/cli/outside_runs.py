@@ -2,11 +2,12 @@
 
 import re
 import sys
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...models.errors import InputError
+from ...models.errors import InputError, IsodamageWarning
 from ..display import number, percent
 from ..reading.table_file import TableFile
 from ..table_surrogate import TableSurrogate
@@ -51,20 +52,18 @@ def fit(
 
 def predict(file: Path, path: Path, as_json: bool) -> None:
     surrogate, table = TableSurrogate.load(file), TableFile(path)
-    found, summary = surrogate.predict(table), surrogate.summary
-    notes = [] if summary["cross_validation"]["adequate"] else [summary["cross_validation"]["verdict"]]
-    if summary["unfinished"]:
-        notes.append(f"The fit lacks {len(summary['unfinished'])} unfinished run(s), and may be unsafe near them.")
-    if flagged := int(found["extrapolated"].sum()):
-        notes.append(f"{flagged} of {len(table.rows)} rows are extrapolated: no run is near. Do not rely on them.")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", IsodamageWarning)  # the result repeats them
+        found = surrogate.predict(table)
+    summary, notes = surrogate.summary, found.attrs["warnings"].splitlines()
     if as_json:
         about = {"target": summary["target"], "unit": summary["unit"], "row": found["row"], "warnings": notes}
         print_json(dict(found.items()) | about)
     else:
         unit, names = f" [{summary['unit']}]" if summary["unit"] else "", ("mean", "std", "lower", "upper")
         flags = ["true" if flag else "false" for flag in found["extrapolated"].values]
-        columns = [*table.values(), *(found[name].values for name in names), flags]
-        headings = [*table.headings(), *(name + unit for name in names), "extrapolated"]
+        columns = [*table.values(), *(found[name].values for name in names), flags, found["reason"].values]
+        headings = [*table.headings(), *(name + unit for name in names), "extrapolated", "reason"]
         write_rows(sys.stdout, headings, zip(*columns, strict=True))
     warn(notes)
 
@@ -84,11 +83,15 @@ def _print_fit(summary: Mapping[str, Any]) -> None:
     noise, rms, worst = (
         shown(v, 3, summary["unit"]) for v in (summary["noise"], check["rms_error"], check["max_error"])
     )
-    print(f"Kernel: {summary['kernel']}. Log scales: {logged}. Noise: about {noise}.")
+    print(f"Likeliest kernel: {summary['kernel']}. Log scales: {logged}. Noise: about {noise}.")
     print(
         f"Cross-validation in {check['folds']} folds: error {rms} rms and {worst} at worst, "
         f"R² {shown(check['r2'], 4)}, and the 95 % intervals hold {percent(check['coverage'])}."
     )
+    if check["by_level"]:
+        print(f"Whole levels were held out of {', '.join(check['by_level'])}. Each run counts by its worst prediction.")
+    if check["widening"] >= 1.05:
+        print(f"To hold 95 %, the intervals of predictions are widened by a factor of up to {check['widening']:.1f}.")
     print(check["verdict"])
     rows = []
     for name, span in summary["ranges"].items():

@@ -1,5 +1,6 @@
 """The cross-validation of a table surrogate, and its Sobol indices."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -20,8 +21,10 @@ def draw_fit(dataset: xr.Dataset, summary: Mapping[str, Any], path: Path) -> Non
 
 
 def _plot_held_out(dataset: xr.Dataset, summary: Mapping[str, Any], ax: Axes) -> None:
-    y, check = dataset["observed"].values, summary["cross_validation"]
-    mean, lower, upper = (dataset[f"held_out_{name}"].values for name in ("mean", "lower", "upper"))
+    check = summary["cross_validation"]
+    near = dataset.isel(row=~np.isin(json.loads(dataset.attrs["provenance"])["rows"], check["far_rows"]))
+    y = near["observed"].values
+    mean, lower, upper = (near[f"held_out_{name}"].values for name in ("mean", "lower", "upper"))
     inside = (lower <= y) & (y <= upper)
     for rows, colour, marker, word in ((inside, COLOURS[0], "o", "Inside"), (~inside, COLOURS[1], "s", "Outside")):
         ax.vlines(y[rows], lower[rows], upper[rows], color=colour, linewidth=0.7)

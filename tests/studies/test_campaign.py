@@ -7,7 +7,6 @@ import xarray as xr
 
 from isodamage.models.errors import InputError
 from isodamage.studies.table_surrogate import TableSurrogate
-from isodamage.surrogates.regression import Regression, cross_validate
 
 INPUTS = """
 [inputs]
@@ -106,8 +105,11 @@ def test_damaged_and_newer_files_are_refused(fitted, tmp_path):
     dataset = xr.load_dataset(fitted)
     dataset.assign_attrs(format_version=2).to_netcdf(tmp_path / "newer.nc")
     dataset.assign(weights=2 * dataset["weights"]).to_netcdf(tmp_path / "changed.nc")
+    dataset.assign(widening=dataset["widening"] / 2).to_netcdf(tmp_path / "narrowed.nc")
+    dataset.drop_vars("shares").to_netcdf(tmp_path / "stripped.nc")
     (tmp_path / "cut.nc").write_bytes(fitted.read_bytes()[:5000])
-    for name, message in {"newer": "version 2", "changed": "damaged", "cut": "damaged"}.items():
+    damaged = dict.fromkeys(["changed", "narrowed", "stripped", "cut"], "damaged")
+    for name, message in {"newer": "version 2", **damaged}.items():
         with pytest.raises(InputError, match=f"{name}.nc.*{message}"):
             TableSurrogate.load(tmp_path / f"{name}.nc")
 
@@ -118,25 +120,6 @@ def test_suggestions_are_apart_and_avoid_unfinished_runs(cli, fitted):
     assert found["run"] == list(range(28, 34))
     assert np.linalg.norm(runs - 1, axis=1).min() > 0.1
     assert (np.linalg.norm(runs[:, None] - runs, axis=2) + np.eye(6)).min() > 0.09
-
-
-def test_repeats_share_a_fold_and_give_the_noise():
-    rng = np.random.default_rng(3)
-    x = np.repeat(np.linspace(-3, 3, 30), 3)[:, None]
-    y = np.sin(x[:, 0]) + rng.normal(0, 0.1, 90)
-    held_out, folds = cross_validate(x, y)
-    assert not np.ptp(folds.reshape(30, 3), axis=1).any()
-    assert np.mean((held_out.lower < y) & (y < held_out.upper)) > 0.88
-    assert Regression.fit(x, y).predict(np.zeros((1, 1))).std == pytest.approx(0.1, rel=0.25)
-
-
-def test_a_power_law_on_a_ridge():
-    rng = np.random.default_rng(4)
-    x = np.exp(rng.uniform(0, 3, (50, 1)) + rng.normal(0, 0.05, (50, 2)))
-    fit = Regression.fit(x, x[:, 0] ** 2.5 / x[:, 1])
-    assert fit.log_target
-    assert fit.predict(np.array([[4.0, 4.0]])).mean == pytest.approx(8, rel=1e-3)
-    assert fit.extrapolated(np.array([[4.0, 4.0], [3.0, 12.0], [-1.0, 4.0]])).tolist() == [False, True, True]
 
 
 def test_wrapped_cells_stay_whole_and_two_units_must_agree(fitted, tmp_path):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from isodamage.models import IsodamageWarning
 from isodamage.studies import Results, Study, TableSurrogate
 
 STORED = Path(__file__).parent / "stored" / "format_1"
@@ -36,6 +37,6 @@ def test_a_result_of_format_1():
 def test_a_table_surrogate_of_format_1(tmp_path):
     """It was fitted to 6000 / thickness²."""
     (cases := tmp_path / "cases.csv").write_text("thickness [cm]\n1.5\n2.5\n")
-    np.testing.assert_allclose(
-        TableSurrogate.load(STORED / "fit.nc").predict(cases)["mean"], [6000 / 225, 9.6], rtol=1e-3
-    )
+    with pytest.warns(IsodamageWarning, match="earlier release"):
+        found = TableSurrogate.load(STORED / "fit.nc").predict(cases)
+    np.testing.assert_allclose(found["mean"], [6000 / 225, 9.6], rtol=1e-3)
