@@ -68,9 +68,7 @@ class Regression:
         log_target = bool(scores.max(axis=1).argmax())
         trials, scores = trials[log_target], scores[int(log_target)]
 
-        # No kernel is the true one, so the likelihood is tempered. A difference between two sums of n log densities
-        # has a standard error of about the root of n, and a lead counts in units of two of those.
-        shares = softmax(scores / (2 * np.sqrt(len(some))))
+        shares = softmax(scores / _temperature(x[some]))
         kept = [index for index in np.argsort(-shares, kind="stable") if shares[index] > _LEAST_SHARE]
         processes, shares = [trials[index] for index in kept], shares[kept]
         if len(some) < len(x):
@@ -130,6 +128,16 @@ class Regression:
         """The variance within the processes at `x` once the `planned` runs are made, whatever their results."""
         runs = np.vstack([self.x, planned])
         return self.shares @ [process.given(runs, np.zeros(len(runs))).variance(x) for process in self.processes]
+
+
+def _temperature(x: np.ndarray) -> float:
+    """The lead in log likelihood that counts as one: two standard errors, as no kernel is the true one.
+
+    A sum of n log densities has a standard error of about the root of n. But the runs of a grid repeat what its k
+    levels show, so they count as k terms of n / k runs each.
+    """
+    k = max(len(np.unique(column)) for column in x.T)
+    return 2 * len(x) / np.sqrt(k)
 
 
 def shuffled_groups(x: np.ndarray) -> np.ndarray:
