@@ -33,7 +33,8 @@ def _plot_held_out(dataset: xr.Dataset, summary: Mapping[str, Any], ax: Axes) ->
     name = plain(summary["target"] + (f" [{summary['unit']}]" if summary["unit"] not in (None, "-") else ""))
     r2 = "undefined" if check["r2"] is None else f"{check['r2']:.4f}"
     ax.set(xlabel=f"In the table: {name}", ylabel="From a fit without that run")
-    ax.set_title(f"{'Good' if check['adequate'] else 'POOR'}: R² {r2}, intervals hold {percent(check['coverage'])}")
+    good = "Good at the levels only" if summary["few_levels"] else "Good"
+    ax.set_title(f"{good if check['adequate'] else 'POOR'}: R² {r2}, intervals hold {percent(check['coverage'])}")
     if summary["log_target"] and y.max() > 20 * y.min():
         log_axes(ax)
     legend_below(ax)

@@ -11,6 +11,9 @@ from isodamage.studies import TableSurrogate
 from isodamage.studies.reading.runs_table import read_runs
 from isodamage.studies.reading.table_file import TableFile
 
+# The ranges are wide on purpose, and pass the limits of the members' validity.
+pytestmark = pytest.mark.filterwarnings("ignore::isodamage.models.errors.IsodamageWarning")
+
 ONE_FAR_ROW = """
     152.4,1315,143 152,244,10.7 152,1149,153.6 150,428,60.1 150,1322,210.7 150,904,199.7
     150,590,97.6 150,749,127.7 150,237,18.3 152.4,362,19.4 152,1072,157.3 152.4,1041,166
@@ -86,7 +89,7 @@ def test_a_small_latin_hypercube_holds_new_points(tmp_path):
 
 
 CAMPAIGNS = [
-    (elastic, [(5e3, 1e5), (0.001, 0.15)], [24, (6, 4), (5, 5)]),
+    (elastic, [(5e3, 1e5), (0.001, 0.15)], [24, (6, 4), (6, 6)]),
     (elastic, [(5e3, 1e5), (0.001, 0.06), (100, 1000), (3e6, 4e7), (1, 4), (0, 0.1)], [24, 60]),
     (yielding, [(1e4, 1.5e5), (0.005, 0.15)], [24, 40, (4, 6), (7, 7)]),
     (yielding, [(1e4, 1e5), (0.005, 0.1), (0.5, 3), (300, 1500), (2e6, 1e7)], [27, 60]),

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -63,6 +64,14 @@ def test_levels_are_counted(values, count):
 def test_only_inner_levels_are_held_out_and_never_a_base_case():
     values = np.array([1, 1, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 4, 4, 5])
     assert [values[fold].tolist() for fold in level_folds(Levels.of(values), values)] == [[2, 2], [4, 4]]
+
+
+def test_an_input_widens_only_between_its_levels():
+    x = np.array(list(product(range(4), range(4))), dtype=float)
+    fit = Regression.fit(x, np.sin(x).sum(axis=1) - 1)
+    new = np.array([[1, 2], [1.5, 2], [1, 2.5], [1.5, 2.5]])
+    widened = replace(fit, widening=np.array([2, 5, 3])).predict(new)
+    assert widened.std / fit.predict(new).std == pytest.approx([2, 5, 3, 5])
 
 
 def test_a_grid_cannot_flatter_itself():
