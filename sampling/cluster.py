@@ -21,6 +21,7 @@ import numpy as np
 from ..models.errors import InputError, IsodamageError
 from ..models.source_digest import source_digest
 from .runs import describe
+from .worker_warnings import with_warnings  # noqa: F401 (a task finds it here, once its worker has been checked)
 
 _PATIENCE = 5.0  # s
 _FIRST_WORKER = 60.0
@@ -137,7 +138,7 @@ def workers_agreeing_on(run: Callable[[], np.ndarray]) -> Iterator[None]:
 
 
 def submitter(client: Any, function: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """Return ``submit(chunk)``, which gives the future of ``function(chunk)`` on a worker that has been checked."""
+    """Return ``submit(chunk)``, which gives the future of ``function(chunk)`` and its warnings, on a checked worker."""
     from distributed import get_worker
     from distributed.protocol.pickle import dumps
 
@@ -150,7 +151,7 @@ def submitter(client: Any, function: Callable[[Any], Any]) -> Callable[[Any], An
         def task(work: bytes) -> Any:  # a closure keeps dask from reading a chunk's tuples and strings as tasks
             theirs, worker = importlib.import_module("isodamage.sampling.cluster"), f"The worker {get_worker().address}"
             theirs.check_environment(theirs.environment(), ours, worker)
-            return theirs._unpack(work, worker)(chunk)
+            return theirs.with_warnings(theirs._unpack(work, worker), chunk)
 
         return client.submit(task, shipped, pure=False)
 

@@ -4,6 +4,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -15,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from .cluster import check_cluster, losses_explained, submitter
 from .designs import check_count
+from .worker_warnings import repeat
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -89,7 +91,10 @@ def _on_cluster(function: Callable, chunks: Iterable, client: Any) -> Generator:
         _CHECKED.add(client)
     with losses_explained(client):
         submit = submitter(client, function)
-        yield from _in_order(submit, chunks, lambda: 2 * max(1, sum(client.nthreads().values())))
+        with closing(_in_order(submit, chunks, lambda: 2 * max(1, sum(client.nthreads().values())))) as results:
+            for result, heard in results:
+                repeat(heard)
+                yield result
 
 
 def _in_order(submit: Callable, jobs: Iterable, window: Callable[[], int]) -> Generator:

@@ -16,9 +16,10 @@ import xarray as xr
 from xarray.backends import H5NetCDFStore
 
 from ..models.errors import InputError
+from ..models.file_format import FORMAT_VERSION
 from .status import Status
 
-FORMAT_ATTRS = {"format_version": 1, "created_by": "isodamage"}
+FORMAT_ATTRS = {"format_version": FORMAT_VERSION, "created_by": "isodamage"}
 
 
 @contextmanager
@@ -157,7 +158,7 @@ def open_store(path: Path) -> xr.Dataset:
         version, _ = int(stored.attrs["format_version"]), stored["status"]
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(f"{path} is missing or damaged: remove it, and run again", key="store") from error
-    if version > FORMAT_ATTRS["format_version"]:
+    if version > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {version}, from a newer isodamage: upgrade to open it", key="store"
         )

@@ -10,13 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ..models.errors import InputError
+from ..models.file_format import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from .lookup import Lookup
-
-FORMAT_VERSION = 1
 
 
 class Results:

@@ -1,7 +1,7 @@
 """The layout of a table surrogate in a netCDF file: plain arrays and JSON text, nothing pickled.
 
 The parts in `_LAYOUT` hold the likeliest process, and are in every file. Those in `_AVERAGE` hold all the processes
-and the widening, under a checksum of their own. The files of release 0.1.0 lack them, and that release ignores them.
+and the widening, under a checksum of their own. Files of format 1 lack them.
 """
 
 import hashlib
@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ..models.errors import InputError
+from ..models.file_format import FORMAT_VERSION
 from ..sampling.store import FORMAT_ATTRS
 from ..surrogates.cross_validation import widening
 from ..surrogates.posterior import Posterior
@@ -70,7 +71,7 @@ def to_dataset(fit: Regression, held_out: Prediction, arrays: dict[str, Any], te
 
 
 def is_averaged(dataset: xr.Dataset) -> bool:
-    """Whether the file holds an average of processes, and not the single one of release 0.1.0."""
+    """Whether the file holds an average of processes, and not the single one of format 1."""
     return "shares" in dataset
 
 
@@ -100,12 +101,12 @@ def read_dataset(path: Path) -> xr.Dataset:
     try:
         dataset = xr.load_dataset(path.read_bytes(), engine="h5netcdf", phony_dims="sort")
         version = int(dataset.attrs["format_version"])
-        intact = version != FORMAT_ATTRS["format_version"] or _is_intact(dataset)
+        intact = version > FORMAT_VERSION or _is_intact(dataset)
     except Exception:  # a damaged file fails in many ways
         raise refusal from None
-    if version != FORMAT_ATTRS["format_version"]:
+    if version > FORMAT_VERSION:
         raise InputError(
-            f"{path}: has format version {version}, and this isodamage reads {FORMAT_ATTRS['format_version']}. "
+            f"{path}: has format version {version}, and this isodamage reads up to {FORMAT_VERSION}. "
             "Use the release that wrote it, or fit the table again."
         )
     if not intact:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..models.errors import InputError
+from ..models.file_format import FORMAT_VERSION
 from .curves import Box, Level
 from .posterior import Posterior
 from .validation import Validation
@@ -15,7 +16,6 @@ from .validation import Validation
 if TYPE_CHECKING:
     import xarray as xr
 
-_FORMAT_VERSION = 1
 _X = "the abscissa"  # Stands for the dimension that the caller names.
 _MIXED = "that of each input"
 
@@ -84,7 +84,7 @@ def to_dataset(
         unit = value_units if "pair" in dimensions else "1"
         variables[name] = variable(dimensions, getattr(validation, name), long_name, unit)
     variables[dimension] = variable((_X,), grid, dimension.replace("_", " "), units)
-    return xr.Dataset(variables, attrs={"format_version": _FORMAT_VERSION, "abscissa": dimension})
+    return xr.Dataset(variables, attrs={"format_version": FORMAT_VERSION, "abscissa": dimension})
 
 
 def read(path: str | PathLike[str]) -> tuple[Box, np.ndarray, dict[str, Level], Validation]:
@@ -94,9 +94,9 @@ def read(path: str | PathLike[str]) -> tuple[Box, np.ndarray, dict[str, Level], 
     try:
         with Path(path).open("rb") as raw, h5py.File(raw, "r") as file:  # by path, HDF5 needs flock
             version = np.asarray(file.attrs["format_version"]).item()
-            if version != _FORMAT_VERSION:
+            if version > FORMAT_VERSION:
                 raise InputError(
-                    f"{path} has format version {version}, and this isodamage reads {_FORMAT_VERSION}: "
+                    f"{path} has format version {version}, and this isodamage reads up to {FORMAT_VERSION}: "
                     "fit the surrogate again, or use the release that wrote it"
                 )
             return _parts(file)

@@ -11,8 +11,8 @@ import pytest
 ROOT = Path(__file__).parent.parent
 ALLOWED = {
     "models": (),
-    "sampling": ("models.errors", "models.source_digest"),
-    "surrogates": ("models.errors", "models.kernel_cache", "sampling"),
+    "sampling": ("models.errors", "models.file_format", "models.source_digest"),
+    "surrogates": ("models.errors", "models.file_format", "models.kernel_cache", "sampling"),
     "studies": ("models", "sampling", "surrogates"),
 }
 

@@ -21,7 +21,7 @@ def check(path: Path, as_json: bool) -> None:
     warn(map(outside_sentence, found["failed_checks"]))
     if as_json:
         return print_json(found)
-    print(f"{study.title}: the study is sound.")
+    print(f"{study.title}: the study {'can be run, but see the warnings' if found['failed_checks'] else 'is sound'}.")
     print_table(*words.input_table(found["inputs"], display))
     rows = [(entry["meaning"], display.text(entry["value"], entry["unit"])) for entry in found["properties"].values()]
     rows += [(f"limit of level {level}", display.text(limit, "m")) for level, limit in found["levels"].items()]

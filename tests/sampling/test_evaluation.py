@@ -25,7 +25,7 @@ def test_labels_and_attributes_are_kept(store):
     result = evaluate(f, INPUTS, samples=150, store=store, attrs={"title": "t"}, variable_attrs={"a": {"units": "m"}})
     assert result.capacity.dims == ("sample", "level")
     assert_array_equal(result.capacity.sel(level="severe"), result.a * result.b)
-    assert (result.a.units, result.capacity.units, result.title, result.format_version) == ("m", "Pa", "t", 1)
+    assert (result.a.units, result.capacity.units, result.title, result.format_version) == ("m", "Pa", "t", 2)
     assert all({"units", "long_name"} <= set(variable.attrs) for variable in result.variables.values())
     assert result.status.dtype == np.int8 and (result.status == Status.OK).all()
     assert list(result.status.flag_values) == [0, 1, 2, 3]

@@ -103,13 +103,13 @@ def test_noise_is_called_poor_and_a_second_output_is_named(cli, tmp_path):
 
 def test_damaged_and_newer_files_are_refused(fitted, tmp_path):
     dataset = xr.load_dataset(fitted)
-    dataset.assign_attrs(format_version=2).to_netcdf(tmp_path / "newer.nc")
+    dataset.assign_attrs(format_version=3).to_netcdf(tmp_path / "newer.nc")
     dataset.assign(weights=2 * dataset["weights"]).to_netcdf(tmp_path / "changed.nc")
     dataset.assign(widening=dataset["widening"] / 2).to_netcdf(tmp_path / "narrowed.nc")
     dataset.drop_vars("shares").to_netcdf(tmp_path / "stripped.nc")
     (tmp_path / "cut.nc").write_bytes(fitted.read_bytes()[:5000])
     damaged = dict.fromkeys(["changed", "narrowed", "stripped", "cut"], "damaged")
-    for name, message in {"newer": "version 2", **damaged}.items():
+    for name, message in {"newer": "version 3", **damaged}.items():
         with pytest.raises(InputError, match=f"{name}.nc.*{message}"):
             TableSurrogate.load(tmp_path / f"{name}.nc")
 

@@ -163,6 +163,18 @@ def capacity(duration, stiffness):
     assert not (tmp_path / "out/samples.zarr").exists()
 
 
+def test_a_warning_on_a_worker_reaches_the_user(client):
+    def f(x):
+        import warnings
+
+        warnings.warn("my solver did not converge", RuntimeWarning, stacklevel=1)
+        return x
+
+    for _ in range(2):  # the worker has shown it once already
+        with pytest.warns(RuntimeWarning, match="did not converge"):
+            evaluate(f, Inputs({"x": Normal(mean=0, std=1)}), samples=64, client=client)
+
+
 def test_a_module_that_one_worker_lacks_fails_no_sample(client, tmp_path):
     lacking = min(client.run(os.getpid).values())
 

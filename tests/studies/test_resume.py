@@ -210,11 +210,11 @@ def test_damage_is_refused_by_name_and_a_new_run_mends_it(finished, undisturbed,
 
 
 def test_a_newer_format_is_refused(finished):
-    xr.load_dataset(finished.out / "bands.nc").assign_attrs(format_version=2).to_netcdf(finished.out / "bands.nc")
-    with pytest.raises(InputError, match=r"bands\.nc: has format version 2"):
+    xr.load_dataset(finished.out / "bands.nc").assign_attrs(format_version=3).to_netcdf(finished.out / "bands.nc")
+    with pytest.raises(InputError, match=r"bands\.nc: has format version 3"):
         Results.open(finished.out)
-    (finished.out / "summary.json").write_text('{"format_version": 2}')
-    with pytest.raises(InputError, match=r"summary\.json: has format version 2"):
+    (finished.out / "summary.json").write_text('{"format_version": 3}')
+    with pytest.raises(InputError, match=r"summary\.json: has format version 3"):
         Results.open(finished.out)
 
 

@@ -33,7 +33,7 @@ def test_datasets_open_in_plain_xarray_and_describe_themselves(shell_results, ex
     assert datasets["bands.nc"]["pressure"].dims == ("level", "probability", "duration")
     assert datasets["sensitivity.nc"]["total"].dims == ("level", "input", "duration")
     for name, dataset in datasets.items():
-        assert dataset.attrs["format_version"] == 1
+        assert dataset.attrs["format_version"] == 2
         assert json.loads(dataset.attrs["provenance"])["study"] == example("curved_scs_shell")
         for key, variable in dataset.variables.items():
             assert variable.attrs["long_name"] and variable.attrs["units"] != "unknown", (name, key)

@@ -40,3 +40,9 @@ def test_a_table_surrogate_of_format_1(tmp_path):
     with pytest.warns(IsodamageWarning, match="earlier release"):
         found = TableSurrogate.load(STORED / "fit.nc").predict(cases)
     np.testing.assert_allclose(found["mean"], [6000 / 225, 9.6], rtol=1e-3)
+
+
+def test_a_lookup_in_format_1_is_right_in_the_tail():
+    betas = np.array([0, 3, 4.75])
+    found = Results.open(STORED / "result").lookup(pressure=MEDIAN * np.exp(-SK * betas), duration=100)
+    np.testing.assert_allclose(norm.isf(found["probability"]).ravel(), betas, atol=0.02)

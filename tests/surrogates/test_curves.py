@@ -160,6 +160,6 @@ def test_other_files_are_refused(surrogate, tmp_path):
     xr.Dataset({"a": 1}, attrs={"format_version": 1}).to_netcdf(path, engine="h5netcdf")
     with pytest.raises(InputError, match="not a readable surrogate"):
         CurveSurrogate.load(path)
-    surrogate.to_dataset().assign_attrs(format_version=2).to_netcdf(path, engine="h5netcdf")
-    with pytest.raises(InputError, match="format version 2"):
+    surrogate.to_dataset().assign_attrs(format_version=3).to_netcdf(path, engine="h5netcdf")
+    with pytest.raises(InputError, match="format version 3"):
         CurveSurrogate.load(path)

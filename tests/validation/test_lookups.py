@@ -1,6 +1,5 @@
 """Lookups on every example against importance sampling of the peak displacement, which shares no code with them."""
 
-
 import numpy as np
 import pytest
 from scipy.stats import norm
