@@ -43,7 +43,7 @@ _LAYOUT = {
     "held_out_lower": (("row",), _TARGET, "lower 95 % limit from the fit that did not see the row"),
     "held_out_upper": (("row",), _TARGET, "upper 95 % limit from the fit that did not see the row"),
 }
-_PROCESS = ("logged", "centre", "inverse_length", "points", "nu", "noise", "trend", "weights", "variance")
+_PROCESS = ("logged", "log_target", "centre", "inverse_length", "points", "nu", "noise", "trend", "weights", "variance")
 _AVERAGE = {
     **{f"process_{name}": (("process", *_LAYOUT[name][0]), *_LAYOUT[name][1:]) for name in _PROCESS},
     "shares": (("process",), "1", "weight of each process in the average"),
@@ -75,7 +75,7 @@ def is_averaged(dataset: xr.Dataset) -> bool:
 
 
 def to_regression(dataset: xr.Dataset) -> Regression:
-    x, y, log_target = dataset["x"].values, dataset["y"].values, bool(dataset["log_target"])
+    x, y = dataset["x"].values, dataset["y"].values
     if is_averaged(dataset):
         shares, factors = dataset["shares"].values, dataset["widening"].values
         stored = [{name: dataset[f"process_{name}"].values[i] for name in _PROCESS} for i in range(len(shares))]
@@ -83,14 +83,14 @@ def to_regression(dataset: xr.Dataset) -> Regression:
         scores = abs(dataset["observed"] - dataset["held_out_mean"]) / dataset["held_out_std"]
         shares, factors = np.ones(1), np.full(1 + x.shape[1], widening(scores.values))
         stored = [{name: dataset[name].values for name in _PROCESS}]
-    return Regression(x, y, log_target, [_process(parts, x) for parts in stored], shares, factors)
+    return Regression(x, y, [_process(parts, x) for parts in stored], shares, factors)
 
 
 def _process(parts: dict[str, Any], x: np.ndarray) -> ScaledProcess:
     names = ("centre", "inverse_length", "points", "weights", "variance")
     state = {name: np.array(parts[name], order="C") for name in names}
     posterior = Posterior(**state, nu=float(parts["nu"]), noise=float(parts["noise"]), trend=parts["trend"] > 0)
-    return ScaledProcess(parts["logged"] > 0, x.min(axis=0), posterior)
+    return ScaledProcess(parts["logged"] > 0, bool(parts["log_target"]), x.min(axis=0), posterior)
 
 
 def read_dataset(path: Path) -> xr.Dataset:

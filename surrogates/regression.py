@@ -1,10 +1,13 @@
 """A regression of runs that someone else chose: an average over the scales and kernels that they leave open."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import softmax, stdtrit
 
 from .levels import ROUNDING
@@ -15,6 +18,7 @@ from .validation import Z95
 _COMPARED = 256  # Scales and kernels are compared on at most so many rows. With more, the best is taken alone.
 _SMOOTHNESSES = (2.5, np.inf, 1.5)
 _LEAST_SHARE = 1e-3
+_GREATEST_LOG = 300.0  # The square of its exponential is still finite.
 
 
 class Prediction(NamedTuple):
@@ -32,10 +36,9 @@ class Regression:
 
     Attributes
     ----------
-    log_target
-        Whether the target enters by its logarithm.
     processes, shares
-        Those that are averaged, the likeliest first, and their weights.
+        The likeliest first, and their weights. Those with its scale of the target are averaged. The others only add
+        to the variance, by how far they disagree.
     widening
         (1 + d,): the factor on the standard deviation anywhere, and then between the levels of each input. The
         greatest that applies is taken. All are 1 until cross-validation sets them.
@@ -43,7 +46,6 @@ class Regression:
 
     x: np.ndarray
     y: np.ndarray
-    log_target: bool
     processes: list[ScaledProcess]
     shares: np.ndarray
     widening: np.ndarray
@@ -57,24 +59,21 @@ class Regression:
         some = np.sort(np.argsort(shuffled_groups(x), kind="stable")[:_COMPARED])
         positive = x.min(axis=0) > 0
         input_scales = [np.zeros_like(positive), positive] if positive.any() else [positive]
-        targets = [y, np.log(y)] if y.min() > 0 else [y]
-        trials = [
-            [ScaledProcess.fit(x[some], target[some], logged, nu) for logged in input_scales for nu in _SMOOTHNESSES]
-            for target in targets
-        ]
-        scores = np.array([[trial.log_likelihood() for trial in row] for row in trials])
-        if len(targets) > 1:  # the Jacobian, which makes it the likelihood of y and not of its logarithm
-            scores[1] -= (len(some) - 1) * np.log(y[some]).mean()
-        log_target = bool(scores.max(axis=1).argmax())
-        trials, scores = trials[log_target], scores[int(log_target)]
-
-        shares = softmax(scores / _temperature(x[some]))
+        target_scales = [False, True] if y.min() > 0 else [False]
+        choices = product(input_scales, target_scales, _SMOOTHNESSES)
+        trials = [ScaledProcess.fit(x[some], y[some], *choice) for choice in choices]
+        shares = softmax(np.array([trial.log_likelihood(y[some]) for trial in trials]) / _temperature(x[some]))
         kept = [index for index in np.argsort(-shares, kind="stable") if shares[index] > _LEAST_SHARE]
         processes, shares = [trials[index] for index in kept], shares[kept]
         if len(some) < len(x):
             best = processes[0]
-            processes, shares = [ScaledProcess.fit(x, targets[log_target], best.logged, best.posterior.nu)], shares[:1]
-        return cls(x, y, log_target, processes, shares / shares.sum(), np.ones(1 + x.shape[1]))
+            processes, shares = [ScaledProcess.fit(x, y, best.logged, best.log_target, best.posterior.nu)], shares[:1]
+        return cls(x, y, processes, shares / shares.sum(), np.ones(1 + x.shape[1]))
+
+    @property
+    def log_target(self) -> bool:
+        """Whether the scale of the fit is the logarithm of the target."""
+        return self.processes[0].log_target
 
     @cached_property
     def reach(self) -> Reach:
@@ -84,7 +83,7 @@ class Regression:
     @property
     def noise(self) -> float:
         """The standard deviation of repeated runs, on the scale of the fit."""
-        return float(np.sqrt(self.shares @ [process.noise_variance for process in self.processes]))
+        return float(np.sqrt(self._average(lambda process: process.noise_variance)))
 
     def to_scale(self, y: np.ndarray) -> np.ndarray:
         """Targets on the scale of the fit."""
@@ -92,16 +91,17 @@ class Regression:
 
     def median(self, x: np.ndarray) -> np.ndarray:
         """The median at (m, d) inputs, which is far cheaper than a whole prediction."""
-        centre = self.shares @ [process.mean(x) for process in self.processes]
+        centre = self._average(lambda process: process.mean(x))
         with np.errstate(over="ignore"):
             return np.exp(centre) if self.log_target else centre
 
     def moments(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The centre and standard deviation at (m, d) inputs, on the scale of the fit and before any widening."""
-        means = np.array([process.mean(x) for process in self.processes])
-        variances = np.array([process.variance(x) for process in self.processes])
-        centre = self.shares @ means
-        variance = self.shares @ (variances + (means - centre) ** 2)  # within the processes, and between them
+        centre = self._average(lambda process: process.mean(x))
+        variance = self._average(lambda process: process.variance(x) + (process.mean(x) - centre) ** 2)
+        for process, share in zip(self.processes, self.shares, strict=True):
+            if process.log_target != self.log_target:
+                variance += share * self._disagreement(process.mean(x), centre) ** 2
         # Student's t, as the variance is estimated. The constant, the noise and each length take a degree of freedom.
         n, d = self.x.shape
         freedom = max(n - d - 2, 1)
@@ -121,13 +121,24 @@ class Regression:
 
     def given(self, x: np.ndarray, y: np.ndarray) -> Self:
         """The same scales, kernels and shares, conditioned on these runs in place of its own."""
-        target = self.to_scale(y)
-        return replace(self, x=x, y=y, processes=[process.given(x, target) for process in self.processes])
+        return replace(self, x=x, y=y, processes=[process.given(x, y) for process in self.processes])
 
     def variance_after(self, planned: np.ndarray, x: np.ndarray) -> np.ndarray:
         """The variance within the processes at `x` once the `planned` runs are made, whatever their results."""
         runs = np.vstack([self.x, planned])
-        return self.shares @ [process.given(runs, np.zeros(len(runs))).variance(x) for process in self.processes]
+        return self._average(lambda process: process.given(runs, np.ones(len(runs))).variance(x))
+
+    def _average(self, value: Callable[[ScaledProcess], ArrayLike]) -> np.ndarray:
+        """Over the processes that are on the scale of the fit."""
+        alike = [index for index, process in enumerate(self.processes) if process.log_target == self.log_target]
+        return np.average([value(self.processes[index]) for index in alike], axis=0, weights=self.shares[alike])
+
+    def _disagreement(self, other: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        """How far a mean on the other scale of the target is from the centre, on the scale of the fit."""
+        if not self.log_target:
+            return np.exp(np.minimum(other, _GREATEST_LOG)) - centre
+        # A plain fit can pass through zero, where it has no logarithm. It counts as no less than half the median.
+        return np.maximum(np.log(np.maximum(other, np.finfo(float).tiny)) - centre, -np.log(2))
 
 
 def _temperature(x: np.ndarray) -> float:

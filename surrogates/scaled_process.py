@@ -1,4 +1,4 @@
-"""One Gaussian process of one kernel, on inputs that enter plainly or by their logarithm."""
+"""One Gaussian process of one kernel, on inputs and a target that enter plainly or by their logarithm."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -11,19 +11,24 @@ from .posterior import Posterior
 
 @dataclass(frozen=True, eq=False)
 class ScaledProcess:
-    """The `posterior` of one target with a constant trend. `logged` and `least` are as for `scaled`."""
+    """The `posterior` of one target with a constant trend. `logged` and `least` are as for `scaled`.
+
+    Its moments are those of the logarithm if `log_target`.
+    """
 
     logged: np.ndarray
+    log_target: bool
     least: np.ndarray
     posterior: Posterior
 
     @classmethod
-    def fit(cls, x: np.ndarray, target: np.ndarray, logged: np.ndarray, nu: float) -> Self:
+    def fit(cls, x: np.ndarray, y: np.ndarray, logged: np.ndarray, log_target: bool, nu: float) -> Self:
         """Fit to (n, d) inputs and (n,) targets, with the Matern smoothness `nu`."""
         from .gaussian_process import GaussianProcess  # predicting needs no scikit-learn
 
         least = x.min(axis=0)
-        return cls(logged, least, GaussianProcess(nu=nu).fit(scaled(x, logged, least), target).posterior_)
+        process = GaussianProcess(nu=nu).fit(scaled(x, logged, least), np.log(y) if log_target else y)
+        return cls(logged, log_target, least, process.posterior_)
 
     @property
     def noise_variance(self) -> float:
@@ -37,16 +42,17 @@ class ScaledProcess:
         """The (m,) variance of a new run at (m, d) inputs."""
         return self.posterior.relative_variance(scaled(x, self.logged, self.least)) * self.posterior.variance[0]
 
-    def log_likelihood(self) -> float:
-        """The restricted likelihood (Rasmussen & Williams 2006, Eq. 2.45), less a term in the number of runs alone."""
+    def log_likelihood(self, y: np.ndarray) -> float:
+        """The restricted likelihood of its own targets `y` (Rasmussen & Williams 2006, Eq. 2.45), less a constant."""
         with one_thread():
             kriging = self._factorised(self.posterior.points)
         variance = max(self.posterior.variance[0], np.finfo(float).tiny)
-        return -0.5 * (kriging.freedom * np.log(variance) + kriging.log_determinant())
+        jacobian = np.log(y).mean() if self.log_target else 0  # so that the two scales can be compared
+        return -kriging.freedom * (0.5 * np.log(variance) + jacobian) - 0.5 * kriging.log_determinant()
 
-    def given(self, x: np.ndarray, target: np.ndarray) -> Self:
+    def given(self, x: np.ndarray, y: np.ndarray) -> Self:
         """The same kernel, conditioned on these runs in place of its own."""
-        state = self.posterior
+        state, target = self.posterior, np.log(y) if self.log_target else y
         points = np.ascontiguousarray(((scaled(x, self.logged, self.least) - state.centre) * state.inverse_length).T)
         with one_thread():
             weights, constant, _ = self._factorised(points).solve(target[:, None])
