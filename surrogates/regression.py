@@ -7,7 +7,6 @@ from itertools import product
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import softmax, stdtrit
 
 from .levels import ROUNDING
@@ -128,10 +127,11 @@ class Regression:
         runs = np.vstack([self.x, planned])
         return self._average(lambda process: process.given(runs, np.ones(len(runs))).variance(x))
 
-    def _average(self, value: Callable[[ScaledProcess], ArrayLike]) -> np.ndarray:
+    def _average(self, value: Callable[[ScaledProcess], np.ndarray | float]) -> np.ndarray:
         """Over the processes that are on the scale of the fit."""
         alike = [index for index, process in enumerate(self.processes) if process.log_target == self.log_target]
-        return np.average([value(self.processes[index]) for index in alike], axis=0, weights=self.shares[alike])
+        values = np.array([value(self.processes[index]) for index in alike])
+        return np.average(values, axis=0, weights=self.shares[alike])
 
     def _disagreement(self, other: np.ndarray, centre: np.ndarray) -> np.ndarray:
         """How far a mean on the other scale of the target is from the centre, on the scale of the fit."""
