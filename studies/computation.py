@@ -118,7 +118,8 @@ def _curves(
 ) -> tuple[dict[str, xr.Dataset], list[dict[str, Any]]]:
     """The bands at the study's sweep, the fragility there and at its load, and formulae for the whole of each band."""
     member, load, sweep = study.problem.member(), study.problem.load(), fitted.sweep
-    with_load = np.union1d(sweep, [float(f"{load.sweep[0]:.9g}")]) if load.has_magnitude else sweep
+    between_runs = study.settings.bands.using == "model" and sweep[0] <= load.sweep[0] <= sweep[-1]
+    with_load = np.union1d(sweep, [float(f"{load.sweep[0]:.9g}")] if load.has_magnitude and not between_runs else [])
     whole = np.union1d(sweep, default_sweep(member, load)) if load.diagram.across == "dose" else sweep
     population = Population.of(study, samples, fitted, np.union1d(with_load, whole), effort)
     everywhere = bands(study, population, distribution, whole)

@@ -8,9 +8,9 @@ import warnings
 from pathlib import Path
 
 import pytest
-from coverage_rule import LEAST_HELD, SEEDS
 from scipy.special import ndtri
 
+from coverage_rule import LEAST_HELD, SEEDS
 from isodamage.sampling import Inputs, Normal, failure_probability
 from isodamage.sampling.reliability import _CHEAP
 

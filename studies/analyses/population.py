@@ -14,6 +14,7 @@ from ...models.declaration import Values
 from ...models.errors import IsodamageWarning
 from ...sampling.designs import Design
 from ...sampling.estimate import Z95
+from ...sampling.status import Status
 from .capacity import Capacity
 from .effort import Effort
 from .surrogate import Fitted
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 _SURROGATE_SAMPLES = 1 << 15
 _VALUES_IN_MEMORY = 1 << 23
-_COMPARED = 4096  # the most samples that check the surrogate, or that are run again at a further point
+_RUN_AGAIN = {"surrogate": 512, "model": 4096}  # the most samples at a further point. They also check the surrogate
 _SHARE_OF_SCATTER, _LEAST_ERROR = 0.05, 0.002  # the surrogate serves where its rms error is within either
 
 
@@ -70,25 +71,27 @@ class Population:
         inputs, shape, stored = study.capacity_inputs, study.problem.shape, samples["capacity"]
         of_shape = {name: samples[name].values for name in inputs.names if name in shape.keys}
         sources = [_Members(stored, shape.fullness(of_shape), fitted.sweep)]
-        values = {name: samples[name][:_COMPARED].values for name in inputs.names}
+        count = _RUN_AGAIN[study.settings.bands.using]
+        values = {name: samples[name][:count].values for name in inputs.names}
         is_further = ~np.isin(sweep, fitted.sweep)
-        runs = np.empty((min(len(stored), _COMPARED), stored.sizes["level"], len(sweep)))
-        runs[..., ~is_further] = stored[:_COMPARED].values
+        runs = np.empty((min(len(stored), count), stored.sizes["level"], len(sweep)))
+        runs[..., ~is_further] = stored[:count].values
         if is_further.any():
             runs[..., is_further] = Capacity(study.problem, sweep[is_further]).on_dask(values, effort)
-        sources.append(_Members(runs, sources[0].fullness[:_COMPARED], sweep))
+        sources.append(_Members(runs, sources[0].fullness[:count], sweep))
         if study.settings.bands.using == "model":
             return cls(sweep, tuple(sources), is_further.astype(int), np.zeros(runs.shape[1:]))
 
         def predicted(values: dict[str, Values]) -> Values:
             return fitted.surrogate.predict(fitted.surrogate.admitted(fitted.fixed | values), sweep)
 
-        error, dispersion = _compared(predicted(values), runs)
+        solved = samples["status"][:count].values != Status.FAILED
+        error, dispersion = _compared(predicted(values), runs, solved)
         serves = (error <= np.maximum(_SHARE_OF_SCATTER * dispersion, _LEAST_ERROR)).all(axis=0)
         many = inputs.from_unit(Design("sobol", _SURROGATE_SAMPLES, len(inputs), (study.settings.seed, 12)).points())
         capacity = np.empty((_SURROGATE_SAMPLES, *runs.shape[1:]))
         capacity[:] = predicted(many)
-        failed = int(np.ceil(np.isnan(runs).any(axis=(1, 2)).mean() * len(capacity)))
+        failed = int(np.ceil(np.mean(samples["status"].values == Status.FAILED) * len(capacity)))
         capacity[:failed] = 0.0  # the first points of the sequence are a fair sample
         sources.append(_Members(capacity, shape.fullness({name: many[name] for name in of_shape}), sweep))
         if not serves[~is_further].all():
@@ -105,13 +108,12 @@ class Population:
             yield Column(next(readers[k]), self.sources[k].fullness, np.exp(Z95 * self.error[:, i]), using)
 
 
-def _compared(predicted: Values, runs: Values) -> tuple[Values, Values]:
-    """The rms error of the logarithm, and its scatter, each (level, point), over the runs that did not fail."""
-    solved = ~np.isnan(runs).any(axis=(1, 2))
+def _compared(predicted: Values, runs: Values, solved: np.ndarray) -> tuple[Values, Values]:
+    """The rms error of the logarithm, and its scatter, each (level, point), over the samples that were `solved`."""
     if not solved.any():
         return np.full(runs.shape[1:], np.inf), np.zeros(runs.shape[1:])
     with np.errstate(divide="ignore"):
-        logs, predicted = np.log(runs[solved]), np.log(np.broadcast_to(predicted, runs.shape)[solved])
+        logs, predicted = np.log(np.fmax(runs[solved], 0.0)), np.log(np.broadcast_to(predicted, runs.shape)[solved])
     return np.sqrt(np.mean((predicted - logs) ** 2, axis=0)), predicted.std(axis=0)
 
 

@@ -3,10 +3,10 @@ import sys
 
 import numpy as np
 import pytest
-from coverage_rule import SEEDS, assert_coverage
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from coverage_rule import SEEDS, assert_coverage
 from isodamage.models.errors import InputError
 from isodamage.sampling.quantiles import quantiles
 

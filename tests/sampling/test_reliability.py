@@ -3,13 +3,13 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
-from coverage_rule import SEEDS, assert_coverage
 from distributed import Client
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from scipy.special import ndtr
 from scipy.stats import chi2, norm
 
+from coverage_rule import SEEDS, assert_coverage
 from isodamage.models.errors import InputError, IsodamageError, IsodamageWarning
 from isodamage.sampling import Inputs, LogNormal, Normal, Uniform, failure_probability
 from isodamage.sampling.store import write_netcdf

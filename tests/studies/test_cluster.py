@@ -176,10 +176,10 @@ def test_a_warning_on_a_worker_reaches_the_user(client):
 
 
 def test_a_module_that_one_worker_lacks_fails_no_sample(client, tmp_path):
-    lacking = min(client.run(os.getpid).values())
+    greatest = evaluate(lambda x: x, INPUTS, samples=2048)["x"].max().item()
 
     def f(x):
-        if os.getpid() == lacking:
+        if greatest in x:  # on whichever worker gets that chunk
             import absent_module  # noqa: F401
         return x
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 import xarray as xr
-from coverage_rule import SEEDS, assert_coverage
 from scipy.integrate import quad
 from scipy.special import ndtr
 from scipy.stats import chi2
 
+from coverage_rule import SEEDS, assert_coverage
 from isodamage.models.errors import InputError, IsodamageError, IsodamageWarning
 from isodamage.sampling import Inputs, LogNormal, Normal
 from isodamage.surrogates import active_failure_probability

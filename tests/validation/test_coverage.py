@@ -1,13 +1,16 @@
-"""The 95 % limits of Sobol indices, Morris effects and a calibration, and the rule that judges them."""
+"""The 95 % limits of Sobol indices, Morris effects, a calibration and a study, and the rule that judges them."""
 
 import numpy as np
 import pytest
 import xarray as xr
-from coverage_rule import FALSE_ALARM, LEAST_HELD, MOST_CASES, SEEDS, assert_coverage
-from scipy.stats import binom
+from scipy.stats import binom, norm
 
+from coverage_rule import FALSE_ALARM, LEAST_HELD, MOST_CASES, SEEDS, assert_coverage
 from isodamage.sampling import Inputs, Uniform, morris_screening, sobol_indices
+from isodamage.studies import Study
 from isodamage.studies.analyses.calibration import calibrate
+from isodamage.studies.analyses.effort import Effort
+from isodamage.studies.computation import compute, trial_run
 
 ANGLES = Inputs(dict.fromkeys("abc", Uniform(-np.pi, np.pi)))
 
@@ -69,3 +72,41 @@ def test_coverage_of_a_calibration(tests, tmp_path):
         found.append([result["mean_limits"], result["cov_limits"]])
     lower, upper = np.moveaxis(found, -1, 0)
     assert_coverage(f"mean and CoV from {tests} tests", lower, upper, [mean, cov])
+
+
+@pytest.mark.slow
+def test_coverage_of_a_study():
+    """A long step load takes an elastic spring to 2 p / k, so the capacity is the lognormal stiffness."""
+    text = """
+    [member]
+    model = "oscillator"
+    mass = "1 kg"
+    stiffness = { distribution = "lognormal", mean = "1 N/m", cov = 0.2, design = ["0.6 N/m", "3 N/m"] }
+    [damage]
+    limit = { displacement = "2 m" }
+    [load]
+    shape = "rectangular"
+    peak_pressure = { distribution = "lognormal", mean = "0.6 Pa", cov = 0.1 }
+    duration = "100 s"
+    [bands]
+    using = "model"
+    probabilities = [1e-4, 0.05]
+    durations = ["100 s"]
+    [design]
+    variable = "stiffness"
+    target_beta = 3
+    """
+    (sk, sp), lower, upper = np.sqrt(np.log1p([0.04, 0.01])), [], []
+    for seed in SEEDS:
+        study = Study.parse(f"seed = {seed}\n{text}")
+        found = compute(
+            study, trial_run(study), Effort(workers=1), None, {}, ["reliability", "response_sensitivity"]
+        ).datasets
+        ray = found["fragility"].squeeze().isel(point=80)
+        exact = norm.cdf(np.log(ray["pressure"].item()) / sk + sk / 2)
+        for ends, end in ((lower, "lower"), (upper, "upper")):
+            bands, design = found["bands"][f"pressure_{end}"].values.ravel(), found["design"][f"value_{end}"].item()
+            ends.append([*bands, ray[f"probability_{end}"].item() / exact, design])
+    bands = np.exp(sk * norm.ppf([1e-4, 0.05]) - sk**2 / 2)
+    designed = 0.6 * np.exp(3 * np.hypot(sk, sp) + (sk**2 - sp**2) / 2)
+    assert_coverage("two bands, the fragility and the design", lower, upper, [*bands, 1, designed])

@@ -141,7 +141,8 @@ def test_the_user_is_told_where_the_model_ends():
     assert failed(TIED.replace(support="fixed")) == ["end moments after rupture"]
     assert failed(TIED.replace(support="fixed", after_rupture="failure")) == []
     assert failed(BAR.replace(axial_stiffness=np.inf, connector_elongation_limit=0.01)) == [
-        "connector reaches its limit"
+        "connector reaches its limit",
+        "size of connector",
     ]
     with pytest.warns(IsodamageWarning, match="fifth of its span"):
         BAR.replace(axial_stiffness=0).peak_displacement(Triangular(peak_pressure=130e3, duration=0.017))

@@ -142,13 +142,15 @@ def _fragility(study, computed, rng, seed, has_gaps):
     diagram, load = study.problem.diagram, study.problem.load()
     ray = computed.datasets["fragility"].sel({diagram.sweep.name: load.sweep[0]}, method="nearest")
     ray = ray.isel(level=rng.integers(ray.sizes["level"]))
-    level, loads = ray["level"].item(), ray[diagram.intensity.name].values
+    level, sweep = ray["level"].item(), load.sweep[0]
+    runs = computed.datasets["samples"][diagram.sweep.name].values
+    if study.settings.bands.using == "model" and runs[0] <= sweep <= runs[-1]:  # it then has the runs' points alone
+        sweep = ray[diagram.sweep.name].item()
     point = ray.isel(point=int(np.abs(ray["probability"].values - rng.uniform(0.02, 0.98)).argmin()))
-    found = Direct(study, level, seed).at(point[diagram.intensity.name].item(), load.sweep[0])
+    found = Direct(study, level, seed).at(point[diagram.intensity.name].item(), sweep)
     stated = doubled(*(point[f"probability{suffix}"].item() for suffix in ("", "_lower", "_upper")))
     yield judged(f"fragility of {level}", stated, found, may_be_high=has_gaps)
-    ends = ray["probability"].values[[0, -1]]
-    yield judged("the top of the fragility", (ends[1], 1.0), (1.0, 1.0), may_be_off=not np.isfinite(loads).all())
+    yield judged("the top of the fragility", (0.0, ray["probability"].values[-1]), (1.0, 1.0))
 
 
 def _lookups(study, computed, rng, seed, has_gaps):
