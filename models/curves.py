@@ -17,7 +17,7 @@ DIP = 0.98  # a curve that falls below this share of one of its ends is flagged
 
 
 def default_sweep(member: Member, load: Load) -> Values:
-    """Log-spaced values that reach both asymptotes of every level, within about 0.5 %."""
+    """Log-spaced values that reach both asymptotes of every level, within about 0.5 % for a load of one push."""
     low, high = member.sweep_range(load)
     if not 1e-300 < low < high < 1e300:
         raise InputError(

@@ -341,9 +341,9 @@ class Member(Declared):
         return self.system().history(load.history()[0], intensity, float(load.sweep[0]), self.failure_limit())
 
     def sweep_range(self, load: Load) -> tuple[float, float]:
-        """The ends of the default sweep."""
+        """The ends of the default sweep. A load of several pushes is costly to follow, and is stretched less far."""
         knee = np.median(knees(self, load), axis=0)
-        return knee.min() / 200, knee.max() * 400
+        return knee.min() / 200, knee.max() * (30 if load.profile().pushes_again.any() else 400)
 
     def asymptotes(self, load: Load) -> dict[Axis, Values]:
         """What the ends of the curves tend to, each (sample, level)."""

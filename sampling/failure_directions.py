@@ -20,9 +20,9 @@ FARTHEST = 6.5
 _STEP = 0.25  # of the differences: wide, so that a solver's noise does not matter
 _MOVES = 3
 _SCOUTS = 64
-_SEARCHES = 4  # for further directions
+_ROUNDS, _SEARCHES = 3, 4  # for further directions
 _APART = 0.7  # the greatest cosine between the starts of two searches
-_IN_FRONT = 0.5  # a failure this far in front of the first plane needs a direction of its own
+_IN_FRONT = 0.5  # a failure this far in front of every known plane needs a direction of its own
 _SAME = 0.98  # the cosine between two directions that count as one
 _NEGLIGIBLE = 1.2  # a plane so much farther than the nearest adds too little to need its own direction
 
@@ -76,12 +76,14 @@ def failure_planes(g: LimitStates, count: int, dimensions: int) -> Planes:
     """The planes (case, plane) of `count` cases. One that a case does not need lies at an infinite distance.
 
     The first is found from the origin. Others are sought from those widely scattered points at which g is heading for
-    zero well in front of it.
+    zero well in front of the known ones.
     """
     cases, origin = np.arange(count), np.zeros((count, dimensions))
     first, at_origin = descend(g, cases, origin), g(cases, origin)
-    planes = Planes(*(np.repeat(part[:, None], 1 + _SEARCHES, axis=1) for part in first))
-    planes.distance[:, 0], planes.distance[:, 1:] = np.clip(first.distance, -FARTHEST, FARTHEST), np.inf
+    distance = np.where(at_origin > 0, _confirmed(g, cases, first), np.minimum(first.distance, 0.0))
+    first = first._replace(distance=distance.clip(-FARTHEST, FARTHEST))
+    planes = Planes(*(np.repeat(part[:, None], 1 + _ROUNDS * _SEARCHES, axis=1) for part in first))
+    planes.distance[:, 1:] = np.inf
 
     cases = cases[at_origin > 0]  # otherwise failure is common, and any line finds it
     if not cases.size:
@@ -91,20 +93,25 @@ def failure_planes(g: LimitStates, count: int, dimensions: int) -> Planes:
     scouts = np.clip(first.distance[cases] + 1, 3.0, FARTHEST)[:, None, None] * pattern
     fallen = 1 - at_points(g, cases, scouts) / at_origin[cases, None]
     zeros = scouts / np.maximum(fallen, 0.5)[..., None]  # where g would reach zero, on the way to each scout
-    in_front = first.distance[cases, None] - np.einsum("csd,cd->cs", zeros, first.direction[cases])
-    rows, slots, chosen = _most_promising(zeros, (fallen > 0.5) & (in_front > _IN_FRONT), unit(pattern))
-    if rows.size:
-        start, fails = zeros[rows, chosen], fallen[rows, chosen] >= 1
+    untried = fallen > 0.5
+    for first_slot in range(1, planes.distance.shape[1], _SEARCHES):
+        # After the first round, only a scout that fails is worth a search.
+        seen, eligible = (zeros, untried) if first_slot == 1 else (scouts, untried & (fallen >= 1))
+        in_front = planes.distance[cases, None] - seen @ planes.direction[cases].swapaxes(1, 2)
+        rows, ranks, chosen = _most_promising(zeros, eligible & (in_front.min(axis=2) > _IN_FRONT), unit(pattern))
+        if not rows.size:
+            break
+        start, fails, untried[rows, chosen] = zeros[rows, chosen], fallen[rows, chosen] >= 1, False
         start[fails] = _first_failure(g, cases[rows][fails], scouts[rows, chosen][fails])
-        _add_planes(g, planes, cases[rows], slots, start, fails)
+        _add_planes(g, planes, cases[rows], first_slot + ranks, start, fails)
     planes.distance[planes.distance > planes.distance.min(axis=1, keepdims=True) + _NEGLIGIBLE] = np.inf
     return planes
 
 
 def _most_promising(zeros: np.ndarray, eligible: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, ...]:
-    """A few scouts of each case that are nearest the origin and well apart: their rows, ranks from 1 and numbers."""
+    """A few scouts of each case that are nearest the origin and well apart: their rows, ranks and numbers."""
     distance, chosen = np.where(eligible, np.linalg.norm(zeros, axis=2), np.inf), []
-    for rank in range(1, 1 + _SEARCHES):
+    for rank in range(_SEARCHES):
         rows = np.flatnonzero(np.isfinite(distance).any(axis=1))
         nearest = distance[rows].argmin(axis=1)
         chosen.append((rows, np.full(len(rows), rank), nearest))
@@ -123,16 +130,31 @@ def _first_failure(g: LimitStates, cases: np.ndarray, failures: np.ndarray) -> n
 def _add_planes(
     g: LimitStates, planes: Planes, cases: np.ndarray, slots: np.ndarray, start: np.ndarray, fails: np.ndarray
 ) -> None:
-    """Descend from each `start`, and put the plane that is found in that case's slot, unless it has it already."""
+    """Descend from each `start`, and put the plane that is found in that case's slot, unless a nearer one is alike."""
     found = descend(g, cases, start)
+    distance = _confirmed(g, cases, found)
     # Where g jumps, its gradient leads away from the failure that was seen. The point itself then gives the direction.
-    lost = fails & (found.distance - (start * found.direction).sum(axis=1) > 2 * _IN_FRONT)
-    at_most = planes.distance[cases, 0] + _NEGLIGIBLE / 2  # the surface may come nearer than that point
-    distance = np.where(lost, np.minimum(np.linalg.norm(start, axis=1), at_most), found.distance)
+    lost = fails & (distance - (start * found.direction).sum(axis=1) > 2 * _IN_FRONT)
+    at_most = planes.distance[cases].min(axis=1) + _NEGLIGIBLE / 2  # the surface may come nearer than that point
+    to_start = np.minimum(np.linalg.norm(start, axis=1), at_most).clip(0.0, FARTHEST)
     planes.direction[cases, slots] = np.where(lost[:, None], unit(start), found.direction)
-    planes.distance[cases, slots], planes.slope[cases, slots] = distance.clip(0.0, FARTHEST), found.slope
-    repeats = np.tril(planes.direction @ planes.direction.swapaxes(1, 2) > _SAME, -1)
-    planes.distance[(repeats & np.isfinite(planes.distance)[:, None]).any(axis=2)] = np.inf
+    planes.distance[cases, slots], planes.slope[cases, slots] = np.where(lost, to_start, distance), found.slope
+
+    rank = planes.distance.argsort(axis=1, kind="stable").argsort(axis=1)
+    alike = planes.direction @ planes.direction.swapaxes(1, 2) > _SAME
+    planes.distance[(alike & (rank[:, None, :] < rank[:, :, None])).any(axis=2)] = np.inf
+
+
+def _confirmed(g: LimitStates, cases: np.ndarray, planes: Planes) -> np.ndarray:
+    """The distance of each plane, if g changes sign near it. Else that of the first failure in its direction, if any."""
+    distance = planes.distance.clip(0.0, FARTHEST)
+    before, beyond = at_points(g, cases, (distance[:, None] + [-0.5, 0.5])[..., None] * planes.direction[:, None]).T
+    distance[(beyond > 0) & (planes.distance > FARTHEST)] = np.inf
+    if (doubtful := np.flatnonzero(((before <= 0) | (beyond > 0)) & (distance < np.inf))).size:
+        steps = np.arange(0.25, FARTHEST, 0.5)
+        fails = at_points(g, cases[doubtful], steps[:, None] * planes.direction[doubtful, None]) <= 0
+        distance[doubtful] = np.where(fails.any(axis=1), steps[fails.argmax(axis=1)], np.inf)
+    return distance
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:

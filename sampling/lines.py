@@ -33,6 +33,7 @@ _HALF_AXIS = np.linspace(0.0, 8.0, 65)
 _REFINEMENTS = 14
 _COUNTED, _COUNTED_ON_A_LINE = 2048, 16
 _GOLDEN = (5**0.5 - 1) / 2
+_FEW_LINES = 0.5  # the CoV of the probability when four pairs of lines carry it
 _CASES_AT_ONCE = 128
 _QUANTILE_TRIALS = 24
 
@@ -112,8 +113,10 @@ def _estimate(g: LimitStates, within: LimitStates | None, count: int, dimensions
     probability, error = np.zeros(count), np.zeros(count)
     for lines in _LINES:
         probability[cases], error[cases] = _sample(g, within, cases, planes, lines)
-        # Near certainty the probability itself needs no more digits, and far out only a bound is wanted.
-        unsure = (error[cases] > TARGET_ERROR) & (np.abs(ndtri(probability[cases]) + 1.5) < 4.5)
+        # Near certainty the probability itself needs no more digits. Far out only a bound is wanted, but if a few lines
+        # carry all of it, their direction is wrong.
+        beta = -ndtri(probability[cases])
+        unsure = (beta > -3.0) & (error[cases] > np.where(beta < 6.0, TARGET_ERROR, _FEW_LINES / beta.clip(6.0, 40.0)))
         if not (cases := cases[unsure]).size:
             break
     return Estimates(probability, error, planes.slope[np.arange(count), planes.distance.argmin(axis=1)])

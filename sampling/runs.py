@@ -45,11 +45,11 @@ def run_chunk(f: Function, values: Mapping[str, np.ndarray], size: int) -> Runs:
     """Call `f` on the `size` samples in `values`."""
     status = np.full(size, Status.FAILED, np.int8)
     outputs = error = None
-    for rows, outcome in _bisect(f, values, 0, size):
+    for rows, outcome in _bisect(f, values, np.arange(size)):
         if isinstance(outcome, Exception):
             error = _portable(outcome) if error is None else error
             continue
-        part = _as_dataset(outcome, rows.stop - rows.start, constant=not values)
+        part = _as_dataset(outcome, len(rows), constant=not values)
         status[rows] = _status(part)
         part = part.drop_vars("status", errors="ignore")
         if outputs is None:
@@ -66,13 +66,13 @@ def run_chunk(f: Function, values: Mapping[str, np.ndarray], size: int) -> Runs:
 def run_scalar(g: Function, values: Mapping[str, np.ndarray], size: int) -> tuple[np.ndarray, Exception | None]:
     """Call a function of one number a sample. Return its values, NaN where a run failed, and the first error."""
     result, error = np.full(size, np.nan), None
-    for rows, outcome in _bisect(g, values, 0, size):
+    for rows, outcome in _bisect(g, values, np.arange(size)):
         if isinstance(outcome, Exception):
             error = _portable(outcome) if error is None else error
-        elif type(outcome) is np.ndarray and outcome.dtype.kind == "f" and outcome.shape == result[rows].shape:
+        elif type(outcome) is np.ndarray and outcome.dtype.kind == "f" and outcome.shape == rows.shape:
             result[rows] = outcome  # labelling would cost more than many functions do
         else:
-            part = _as_dataset(outcome, rows.stop - rows.start, constant=not values)
+            part = _as_dataset(outcome, len(rows), constant=not values)
             output, *others = part.drop_vars("status", errors="ignore").values()
             if others or output.size != output.sizes["sample"] or output.dtype == bool:
                 raise InputError("g must return one number a sample, zero or less at failure", key="g")
@@ -112,11 +112,11 @@ def describe(error: Exception) -> str:
     return str(error) if isinstance(error, IsodamageError) else f"{type(error).__name__}: {error}"
 
 
-def _bisect(f: Function, values: Mapping[str, np.ndarray], start: int, stop: int) -> Iterator[tuple[slice, object]]:
-    """Yield ranges of samples in order, each with what `f` returned, or with the error of a single sample."""
+def _bisect(f: Function, values: Mapping[str, np.ndarray], rows: np.ndarray) -> Iterator[tuple[np.ndarray, object]]:
+    """Yield groups of these samples, each with what `f` returned, or with the error for which they are at fault."""
     callers_error = sys.exception()  # we may have been called from an except block
     try:
-        outcome = f(**{name: value[start:stop].copy() for name, value in values.items()})  # f may write to them
+        outcome = f(**{name: value[rows] for name, value in values.items()})  # copies, as f may write to them
     except MemoryError:
         raise
     except Exception as error:
@@ -126,12 +126,14 @@ def _bisect(f: Function, values: Mapping[str, np.ndarray], start: int, stop: int
                 "is marked as failed. If a sample is at fault after all, have the model return NaN for it."
             ) from error
         outcome = error
-    if isinstance(outcome, Exception) and stop - start > 1 and values:
-        middle = (start + stop) // 2
-        yield from _bisect(f, values, start, middle)
-        yield from _bisect(f, values, middle, stop)
-    else:
-        yield slice(start, stop), outcome
+    named = getattr(outcome, "samples", None) if isinstance(outcome, InputError) else None
+    if np.shape(named) != rows.shape or not np.any(named):
+        named = np.arange(len(rows)) < len(rows) // 2
+    if not isinstance(outcome, Exception) or len(rows) == 1 or not values or np.all(named):
+        yield rows, outcome
+    else:  # split off the samples that the error names, or else half of them
+        yield from _bisect(f, values, rows[named])
+        yield from _bisect(f, values, rows[np.logical_not(named)])
 
 
 def _machine_fault(error: BaseException | None, seen: list[BaseException | None]) -> Exception | None:

@@ -174,6 +174,7 @@ def _lookup_settings(
         "fullness": float(load.fullness[0]),
         "units": {name: variable.unit for name, variable in study.variables.items()},
         "asymptotic": member.tails(load) is not None,
+        "meets_impossible": distribution.meets_impossible,
         "agreement": member.agreement,
         "display": study.settings.units,
         "failed_share": summary["samples"]["failed"] / summary["samples"]["total"],

@@ -79,12 +79,12 @@ class Profile:
         return np.where(self.time_to(piece) > 0, piece, 0)
 
     @cached_property
-    def rises_again(self) -> NDArray[np.bool_]:
-        """Whether the pressure rises once more after it has fallen, before or after its peak."""
+    def pushes_again(self) -> NDArray[np.bool_]:
+        """Whether a positive pressure rises once more after it has fallen, before or after the peak."""
         ends, least = self._ends, max(self.ripple, _ROUNDING)
         fallen = np.fmax.accumulate(ends, axis=1) - ends > least
         lowest = np.fmin.accumulate(np.where(fallen, ends, np.nan), axis=1)
-        return np.asarray((ends - lowest > least).any(axis=1))
+        return np.asarray((ends - np.maximum(lowest, 0.0) > least).any(axis=1))
 
     def time_to(self, piece: NDArray[np.intp]) -> Values:
         return (self.pieces[..., 0] * (np.arange(self.pieces.shape[1]) < piece[:, None])).sum(axis=1)

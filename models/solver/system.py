@@ -150,7 +150,7 @@ def _scan_depth(batch: runs.Batch, profile: Profile, sweep: Values) -> Values:
     if one_root.all():
         return np.zeros((1, 1))
     ripple = profile.vibration(periods) if profile.pieces.size else np.inf
-    deepest = np.where(rebounds | profile.rises_again[:, None], FULL_DEPTH, _ONE_PUSH_DEPTH)
+    deepest = np.where(rebounds | profile.pushes_again[:, None], FULL_DEPTH, _ONE_PUSH_DEPTH)
     return np.where(one_root, 0.0, np.minimum(_RIPPLES * ripple, deepest))
 
 

@@ -146,13 +146,19 @@ def distribution(study: Study, fitted: Fitted, effort: Effort) -> CapacityDistri
     truncated = [name for name, variable in variables.items() if variable.truncated]
     scatter = Scatter(study.capacity_inputs, surrogate.names, nominal, lower, upper, truncated)
     model = ModelCapacity.beside(surrogate.grid, problem.member, problem.shape, **effort.on_dask)
-    unmeasured = CapacityDistribution(surrogate, scatter, problem.shape, model, np.empty(0), np.empty(0, dtype=bool))
+    unmeasured = CapacityDistribution(
+        surrogate, scatter, problem.shape, model, np.empty(0), np.empty(0, dtype=bool), False
+    )
 
     def measure() -> xr.Dataset:
         asymptotic = problem.member().tails(problem.load()) is not None
         found = measured(unmeasured, asymptotic, generator(study.settings.seed, 11))
         return xr.Dataset(
-            {"errors": (("level", "interval"), found.errors), "gaps": (("level", "interval"), found.gaps)}
+            {
+                "errors": (("level", "interval"), found.errors),
+                "gaps": (("level", "interval"), found.gaps),
+                "impossible": found.meets_impossible,
+            }
         )
 
     effort.report("Checking lookups against the model")
@@ -165,7 +171,9 @@ def distribution(study: Study, fitted: Fitted, effort: Effort) -> CapacityDistri
             IsodamageWarning,
             stacklevel=2,
         )
-    return replace(unmeasured, errors=found["errors"].values, gaps=found["gaps"].values)
+    return replace(
+        unmeasured, errors=found["errors"].values, gaps=found["gaps"].values, meets_impossible=bool(found["impossible"])
+    )
 
 
 def to_dataset(study: Study, capacity: CapacityDistribution) -> xr.Dataset:

@@ -19,15 +19,17 @@ _WHOLE_BETAS = np.array([0.5, 3.0, 4.75, 4.75])
 _MEMBERS = 4  # for each of those
 _STRONGER_LOADS, _STRONGEST = 3, 0.5  # tried on each of them, and the logarithm of the greatest factor
 _SHORT = 0.003  # of the limit
+_FAR = 6.5  # standard scores from the origin
 _BELOW, _ABOVE = 100.0, 3.0  # how far the check goes beyond the ends of the grid
 
 
 def measured(capacity: CapacityDistribution, asymptotic: bool, rng: np.random.Generator) -> CapacityDistribution:
-    """The distribution with its `errors` and `gaps`. Beyond a grid that has no asymptotes they are not known.
+    """The distribution with its errors and gaps. Beyond a grid that has no asymptotes they are not known.
 
     In each interval of the grid, and at each of several reliability indices, the model is run on a few members around
     the most likely failure. The ends of the design ranges are among them. Each interval answers for its neighbours too.
     """
+    capacity = replace(capacity, meets_impossible=_meets_impossible(capacity, rng))
     grid, levels = capacity.surrogate.grid, len(capacity.surrogate.levels)
     edges = np.log(np.concatenate([[grid[0] / _BELOW], grid, [grid[-1] * _ABOVE]]))
     checked = np.arange(len(grid) + 1) if asymptotic else np.arange(1, len(grid))
@@ -50,6 +52,14 @@ def stated_accuracy(errors: Values, gaps: np.ndarray) -> tuple[float, float]:
 
 def _trusted(errors: Values, gaps: np.ndarray) -> np.ndarray:
     return (errors <= TRUSTED_ERROR) & ~gaps
+
+
+def _meets_impossible(capacity: CapacityDistribution, rng: np.random.Generator) -> bool:
+    if not (capacity.model and capacity.dimensions):
+        return False
+    axes = np.eye(capacity.dimensions)
+    z = _FAR * np.vstack([*[axes, -axes] * 8, unit(rng.standard_normal((1024, capacity.dimensions)))])
+    return bool(np.isnan(capacity.model.possible(capacity.scatter.values(z, _designs(capacity, len(z), rng)))).any())
 
 
 def _designs(capacity: CapacityDistribution, count: int, rng: np.random.Generator) -> Values:

@@ -65,6 +65,8 @@ class CapacityDistribution:
     gaps
         (level, interval): whether a load above the capacity was seen to fall short of the level. The surrogate knows
         only the capacity.
+    meets_impossible
+        Whether the far tails hold impossible members. They count as failed, which the surrogate does not know either.
     """
 
     surrogate: CurveSurrogate
@@ -73,6 +75,7 @@ class CapacityDistribution:
     model: ModelCapacity | None
     errors: Values
     gaps: NDArray[np.bool_]
+    meets_impossible: bool
 
     @property
     def dimensions(self) -> int:
@@ -125,7 +128,7 @@ class CapacityDistribution:
         suspect = by_model and (self.gaps[self.interval(cases)] | np.isinf(self.error(cases))).any()
         direct = suspect and self.model and self.model.peak_can_fall(cases.sweep)
         found = line_sampling(margin, len(intensity), self.dimensions, shortfall if direct else None)
-        return found.probability, found.error, nearest_failed < np.clip(found.beta, 0, DEEPEST) + 1
+        return found.probability, found.error, nearest_failed < np.clip(found.beta + 1, 1, DEEPEST)
 
     def quantiles(self, cases: Cases, scores: Values, *, on_model: bool = True, near: float = 0.15) -> Values:
         """The quantiles at standard `scores`, with their lower and upper 95 % limits, as (3, case). NaN if not found.
@@ -181,7 +184,8 @@ class CapacityDistribution:
     def _predicted(self, values: dict[str, Values], sweep: Values, level: str) -> Values:
         known = self.surrogate.admitted({name: values[name] for name in self.surrogate.names})
         at = sweep[:1] if (sweep == sweep[0]).all() else sweep  # one abscissa is quicker
-        return self._surrogates[level].predict_paired(known, at)[:, 0]
+        predicted = self._surrogates[level].predict_paired(known, at)[:, 0]
+        return predicted * self.model.possible(values) if self.meets_impossible and self.model else predicted
 
     @cached_property
     def _surrogates(self) -> dict[str, CurveSurrogate]:

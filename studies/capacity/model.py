@@ -51,6 +51,10 @@ class ModelCapacity:
         columns = {**values, _SWEEP: run, _INTENSITY: intensity / scale}
         return self._on_dask(partial(_shortfall, self.member, self.shape, level), columns)
 
+    def possible(self, values: Mapping[str, Values]) -> Values:
+        """1 for each sample, or NaN if no member or no load has these inputs. Nothing is run."""
+        return where_possible(lambda some: np.ones(max(self.member(some).size, self.shape(some).size)), values)
+
     def peak_can_fall(self, sweep: Values) -> bool:
         return self.member({}).peak_can_fall(self.shape({}).at(1.0, sweep))
 
@@ -81,4 +85,4 @@ def _shortfall(member: Callable[..., Member], shape: Shape, level: str, values: 
 def _run(f: Callable[..., Values], columns: Mapping[str, Values]) -> Values:
     from ...sampling.runs import run_scalar
 
-    return run_scalar(lambda **values: where_possible(f, values), columns, len(columns[_SWEEP]))[0]
+    return run_scalar(lambda **values: f(values), columns, len(columns[_SWEEP]))[0]

@@ -72,12 +72,12 @@ def _distribution(
     nominal, lower, upper = np.array(settings["designs"], dtype=float)
     scatter = Scatter(inputs, tuple(settings["names"]), nominal, lower, upper, settings["truncated"])
     if settings["load"] is None:
-        return CapacityDistribution(surrogate, scatter, None, None, errors, gaps)
+        return CapacityDistribution(surrogate, scatter, None, None, errors, gaps, False)
     shape, model = Shape(load_class(settings["shape"]), settings["load"], settings["shape_inputs"]), None
     if settings["model"]:
         problem = Problem(member_class(settings["model"]), settings["member"], settings["damage"], shape.load_class, {})
         model = ModelCapacity.beside(surrogate.grid, problem.member, shape)
-    return CapacityDistribution(surrogate, scatter, shape, model, errors, gaps)
+    return CapacityDistribution(surrogate, scatter, shape, model, errors, gaps, settings["meets_impossible"])
 
 
 def _from_format_1(settings: Mapping[str, Any], study: str, surrogate: CurveSurrogate, designs: list[Values]) -> dict:
@@ -108,7 +108,7 @@ def _from_format_1(settings: Mapping[str, Any], study: str, surrogate: CurveSurr
     nominal, lower, upper = (np.append(values, stated) for values in designs)
     truncated = [name for name in moving if variables[name].truncated]
     scatter = Scatter(inputs, moving, nominal, np.minimum(lower, nominal), np.maximum(upper, nominal), truncated)
-    return scatter_settings(scatter, Shape(load, means or {}, keys)) | {"load": means}
+    return scatter_settings(scatter, Shape(load, means or {}, keys)) | {"load": means, "meets_impossible": False}
 
 
 def _coefficient(entry: Any) -> float:

@@ -6,7 +6,7 @@ import xarray as xr
 from numpy.testing import assert_array_equal
 
 from isodamage.models.errors import InputError, IsodamageError, IsodamageWarning
-from isodamage.sampling import Design, Inputs, LogNormal, Status, Uniform, evaluate
+from isodamage.sampling import Design, Inputs, LogNormal, Normal, Status, Uniform, evaluate
 
 pytestmark = pytest.mark.filterwarnings("error")
 INPUTS = Inputs({"a": Uniform(0, 1), "b": LogNormal(mean=2, cov=0.2)})
@@ -128,3 +128,19 @@ def test_progress_comes_from_the_calling_thread():
 def test_a_misshapen_result_is_refused(f, message):
     with pytest.raises(InputError, match=message):
         evaluate(f, INPUTS)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_impossible_samples_are_set_aside_together_unless_the_function_reorders_them(order):
+    calls = []
+
+    def f(x):
+        calls.append(len(x))
+        if (x < 0).any():
+            raise InputError("x must be positive", samples=x[::order] < 0)
+        return x
+
+    with pytest.warns(IsodamageWarning, match="x must be positive"):
+        result = evaluate(f, Inputs({"x": Normal(mean=1.5, std=1)}), samples=64)
+    np.testing.assert_array_equal(result["status"] == Status.FAILED, result["x"] < 0)
+    assert (len(calls) == 3) == (order == 1)

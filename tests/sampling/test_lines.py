@@ -77,3 +77,11 @@ def test_a_narrow_stretch_within_the_failures(dimensions):
         lambda i, z: BETAS[i] - z @ normal, 5, dimensions, lambda i, z: np.abs(z @ normal - BETAS[i] - 0.1) - 0.05
     )
     np.testing.assert_allclose(found.beta, norm.isf(norm.sf(BETAS + 0.05) - norm.sf(BETAS + 0.15)), atol=0.05)
+
+
+@pytest.mark.parametrize("dimensions", [2, 4, 7])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_cliff_where_the_smooth_part_promises_a_bound(dimensions, seed):
+    cliff, slope = direction(dimensions, 10 + seed), direction(dimensions, 20 + seed)
+    found = beta_of(lambda i, z: np.where(z @ cliff > BETAS[i], -3.0, 0.9 - 0.1 * z @ slope), dimensions)
+    np.testing.assert_allclose(found, BETAS, atol=0.05)

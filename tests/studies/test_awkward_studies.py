@@ -237,3 +237,10 @@ def test_an_own_model_is_heard_and_its_lookups_say_where_they_are_poor(tmp_path)
     exact = np.log(100 / 60) / np.sqrt(np.log1p(0.12**2)) - 0.06
     assert abs(norm.isf(found["probability"].item()) - exact) < found["beta_error"].item()
     assert "not accurate" in found.attrs["warnings"]
+
+
+def test_impossible_members_in_a_tail_count_as_damaged_in_a_lookup(example, run_text):
+    text = example("rc_slab").split("[load]")[0].replace('std = "5 mm"', 'std = "10 mm"')  # 4.5 from the thickness
+    found = run_text(text + '[damage]\nheavy = { rotation = "5 deg" }').lookup(pressure=1e3, duration=0.01)
+    assert found["probability"].item() == pytest.approx(norm.sf(4.5), rel=0.15)
+    assert "count as damaged" in found.attrs["warnings"]

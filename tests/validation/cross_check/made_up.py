@@ -33,7 +33,7 @@ def made_up(number):
 def _text(rng, base, load_class, number):
     member_class = base.member_class
     means = _varied(rng, member_class, {k: v for k, v in base.member_means.items() if k != "model_error"})
-    damage = _damage(rng, member_class(damage=base.damage, **means)) if rng.random() < 0.6 else base.damage
+    damage = _damage(rng, member_class(damage=base.damage, **means)) if rng.random() < 0.75 else base.damage
     member = member_class(damage=damage, **means)
     load_means = _load(rng, load_class, member)
     load = load_class(**load_means)
@@ -66,7 +66,7 @@ def _text(rng, base, load_class, number):
         text += _table("damage", limits)
     load_entries = {key: _entry(rng, load_class, key, value, key in of_load) for key, value in load_means.items()}
     bands = {"probabilities": [0.05, 0.5, 0.95], "using": rng.choice(["surrogate", "model"], p=[0.8, 0.2])}
-    if rng.random() < 0.15:
+    if rng.random() < 0.1:
         bands["probabilities"] = [10.0 ** -rng.integers(3, 7), 0.5]
     return (
         f"seed = {number}\n"
