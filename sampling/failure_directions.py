@@ -146,7 +146,7 @@ def _add_planes(
 
 
 def _confirmed(g: LimitStates, cases: np.ndarray, planes: Planes) -> np.ndarray:
-    """The distance of each plane, if g changes sign near it. Else that of the first failure in its direction, if any."""
+    """The distance of each plane, if g changes sign near it. Else that of any first failure in its direction."""
     distance = planes.distance.clip(0.0, FARTHEST)
     before, beyond = at_points(g, cases, (distance[:, None] + [-0.5, 0.5])[..., None] * planes.direction[:, None]).T
     distance[(beyond > 0) & (planes.distance > FARTHEST)] = np.inf

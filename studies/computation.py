@@ -127,7 +127,7 @@ def _curves(
         "bands": everywhere.sel({load.diagram.sweep.name: sweep}),
         "fragility": fragility(study, population, with_load),
     }
-    return found, formulae_of(everywhere, member, load)
+    return found, [] if fitted.jumps else formulae_of(everywhere, member, load)
 
 
 def _further_analyses(

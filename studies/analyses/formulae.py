@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...models.curves import default_sweep
 from ...models.formulae.fitting import FEWEST_POINTS, best_fit
 from ...models.loads.load import Load
 from ...models.member import Member
@@ -40,6 +41,14 @@ def formula_of(curve: xr.Dataset) -> dict[str, Any] | None:
         "impulse_range": fit.impulse_range,
         "spreadsheet": fit.spreadsheet("I"),
     }
+
+
+def whole_curve(member: Member, load: Load, default: xr.Dataset | None) -> xr.Dataset:
+    """The curve to fit one member's formula to: the `default` one, with more points if it can dip between them."""
+    sweep = default_sweep(member, load)
+    if member.mechanics and member.peak_can_fall(load.at(1.0, sweep)) and load.diagram.across == "dose":
+        return member.curve(np.geomspace(sweep[0], sweep[-1], 4 * len(sweep)), load).isel(sample=0)
+    return member.curve(sweep, load).isel(sample=0) if default is None else default
 
 
 def formulae_of(bands: xr.Dataset, member: Member, load: Load) -> list[dict[str, Any]]:

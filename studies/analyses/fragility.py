@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ..study import Study
 
 _POINTS = 201
+_LEFT_OUT = 5e-4  # the share of members that may lie beyond each end of a curve
 
 
 def fragility(study: Study, population: Population, points: Values) -> xr.Dataset:
@@ -80,11 +81,10 @@ def _along_ray(capacity: Values, widening: Values) -> dict[str, Any]:
     solved = [np.log(level[(level > 0) & (level < np.inf)]) for level in ranked]
     mean, dispersion = np.array([(logs.mean(), logs.std()) if logs.size else (np.nan, 0.0) for logs in solved]).T
     dispersion[dispersion < 1e-12] = 0.0
-    # The loads span the lognormal fits and every capacity, however far from the fit it lies.
+    # The loads span the lognormal fits, and nearly all of the capacities however poor the fit.
     reach = np.maximum(4.5 * dispersion, 0.05)
-    ends = np.concatenate(
-        [mean - reach, mean + reach, *(logs[[0, -1]] + [-1e-9, 1e-9] for logs in solved if logs.size)]
-    )
+    spanned = [np.quantile(logs, [_LEFT_OUT, 1 - _LEFT_OUT]) for logs in solved if logs.size]
+    ends = np.concatenate([mean - reach, mean + reach, *spanned])
     ends = ends[np.isfinite(ends)] if np.isfinite(ends).any() else np.array([-1.0, 1.0])
     load = np.exp(np.linspace(ends.min(), ends.max(), _POINTS))
 

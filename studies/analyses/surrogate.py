@@ -44,6 +44,8 @@ class Fitted:
     surrogate: CurveSurrogate
     fixed: dict[str, float]
     sweep: Values
+    jumps: bool
+    """Whether the curve of the mean member jumps."""
 
     def __call__(self, **values: Any) -> Values:
         return self.surrogate.predict(self.surrogate.admitted(self.fixed | values), self.sweep)
@@ -72,7 +74,7 @@ def fit(study: Study, sweep: Values, effort: Effort) -> Fitted:
         give_up=isinstance(problem.model, type),  # a built-in model stands in for a poor surrogate
         **_runs(len({*study.capacity_inputs.names, *ranges}), jumps, _has_ripples(problem)),
     )
-    return Fitted(surrogate, {name: v.mean for name, v in designed.items() if not v.distribution}, sweep)
+    return Fitted(surrogate, {name: v.mean for name, v in designed.items() if not v.distribution}, sweep, jumps)
 
 
 def _has_ripples(problem: Problem) -> bool:
@@ -87,7 +89,7 @@ def _runs(inputs: int, jumps: bool, ripples: bool) -> dict[str, Any]:
     if not ripples:
         return {"most_runs": 256} if jumps else {}
     runs = min(max(1 << (_RUNS_AN_INPUT * inputs).bit_length(), 64), 256)
-    return {"runs": runs, "most_runs": runs, "check_runs": 64}
+    return {"runs": runs, "most_runs": 256, "check_runs": 64}
 
 
 def _grid(study: Study, sweep: Values) -> tuple[Values, bool]:

@@ -64,13 +64,12 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
 
 
 def curve(path: Path, output: Path | None, as_json: bool) -> None:
-    from ..analyses.formulae import formula_of
+    from ..analyses.formulae import formula_of, whole_curve
 
     study = Study.load(path)
     with compiling_notice():
-        curves = whole = study.curve()
-        if study.sweep is not None:  # a formula holds for every impulse, so it is fitted to the whole curve
-            whole = study.problem.member().curve(None, study.problem.load()).isel(sample=0)
+        curves = study.curve()
+        whole = whole_curve(study.problem.member(), study.problem.load(), curves if study.sweep is None else None)
     diagram, display = study.problem.diagram, study.display
     axes = (diagram.sweep, diagram.intensity, diagram.dose)
     notes = curves.attrs["warnings"].splitlines()

@@ -150,7 +150,7 @@ def _fragility(study, computed, rng, seed, has_gaps):
     found = Direct(study, level, seed).at(point[diagram.intensity.name].item(), sweep)
     stated = doubled(*(point[f"probability{suffix}"].item() for suffix in ("", "_lower", "_upper")))
     yield judged(f"fragility of {level}", stated, found, may_be_high=has_gaps)
-    yield judged("the top of the fragility", (0.0, ray["probability"].values[-1]), (1.0, 1.0))
+    yield judged("the top of the fragility", (0.0, ray["probability"].values[-1]), (0.99, 1.0))
 
 
 def _lookups(study, computed, rng, seed, has_gaps):
