@@ -151,6 +151,14 @@ class ZarrStore:
         return open_store(self._path)
 
 
+def write_store(samples: xr.Dataset, path: Path, chunk_size: int) -> None:
+    """Store samples that are already in memory, as an evaluation with a store would have."""
+    store, count = ZarrStore(path), samples.sizes["sample"]
+    store.allocate(samples.isel(sample=slice(0)), count, chunk_size)
+    for start in range(0, count, chunk_size):
+        store.write(start, {name: array.values[start : start + chunk_size] for name, array in samples.items()})
+
+
 def open_store(path: Path) -> xr.Dataset:
     # Without dask arrays, reading stays in this process even when a cluster, with other disks, is the default.
     try:

@@ -1,28 +1,33 @@
-"""The main job: from a study to its datasets, tables and figures in a folder."""
+"""The main job: from a study to its results, in memory or as datasets, tables and figures in a folder."""
 
 from __future__ import annotations
 
 import json
 import shutil
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
+from ..models.declaration import Values
 from ..models.errors import InputError, IsodamageWarning
 from ..sampling.cluster import check_cluster, release
-from ..sampling.store import FORMAT_ATTRS, write_netcdf
+from ..sampling.scheduling import chunk_size
+from ..sampling.store import FORMAT_ATTRS, write_netcdf, write_store
 from .analyses.effort import Effort
-from .computation import compute, trial_run
+from .computation import Computed, compute, trial_run
 from .figures.gallery import draw_results
 from .folder import SUMMARY, Folder
 from .identity import digest, identity, same_model_on_workers
 from .plain import to_json
 from .report.page import write_report
-from .results import Results, digest_of
+from .results import Results, ResultsInMemory, digest_of
 from .tables import write_tables
 
 if TYPE_CHECKING:
@@ -31,8 +36,44 @@ if TYPE_CHECKING:
 _PACKAGES = ("numpy", "scipy", "numba", "scikit-learn", "SALib", "xarray", "dask", "zarr")
 
 
+class _Plan(NamedTuple):
+    """What is settled before any work."""
+
+    sweep: Values
+    at_mean: dict[str, xr.Dataset]
+    identity: dict[str, str]
+    provenance: dict[str, Any]
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        return FORMAT_ATTRS | {"provenance": json.dumps(self.provenance)}
+
+
 def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Results:
     """Resume or start the study in its folder. It may be cut off at any moment, and loses no finished chunk."""
+    plan = _planned(study, effort)
+    with _claimed(study, plan, directory, overwrite) as folder:
+        computed = _computed(study, plan, replace(effort, checkpoint=folder.checkpoint), folder.samples)
+        effort.report("Writing tables, figures and the report")
+        _publish(study, plan, computed, folder)
+    _warn(computed)
+    return Results.open(directory)
+
+
+def compute_in_memory(study: Study, effort: Effort) -> Results:
+    plan = _planned(study, effort)
+    computed = _computed(study, plan, effort, None)
+
+    def save(directory: Path, overwrite: bool) -> None:
+        with _claimed(study, plan, directory, overwrite) as folder:
+            write_store(computed.datasets["samples"], folder.samples, chunk_size(study.settings.sampling.samples))
+            _publish(study, plan, computed, folder)
+
+    _warn(computed)
+    return ResultsInMemory(computed.datasets, json.loads(to_json(computed.summary)), computed.lookup, save)
+
+
+def _planned(study: Study, effort: Effort) -> _Plan:
     effort.report("Preparing the solver")
     with study.naming_errors():
         sweep = trial_run(study)
@@ -41,35 +82,51 @@ def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Re
     if effort.client is not None:
         effort.report("Waiting for the cluster")
         check_cluster(effort.client)
-    sampling, who = study.settings.sampling, identity(study, sweep)
     versions = {"isodamage": release()} | {package: version(package) for package in _PACKAGES}
     provenance = {"study": study.text, "seed": study.settings.seed, "versions": versions} | _sources(study)
-    attrs = FORMAT_ATTRS | {"provenance": json.dumps(provenance)}
+    return _Plan(sweep, at_mean, identity(study, sweep), provenance)
 
+
+@contextmanager
+def _claimed(study: Study, plan: _Plan, directory: Path, overwrite: bool) -> Iterator[Folder]:
+    sampling = study.settings.sampling
     claim = {"extends": sampling.method == "sobol", "overwrite": overwrite}
-    with Folder.claimed(directory, who, sampling.samples, **claim) as folder:
-        _check_space(study, folder, len(sweep))
-        resuming = replace(effort, checkpoint=folder.checkpoint)
-        with same_model_on_workers(study.problem, sweep, effort.client):
-            datasets, summary, lookup = compute(study, sweep, resuming, folder.samples, attrs)
+    with Folder.claimed(directory, plan.identity, sampling.samples, **claim) as folder:
+        _check_space(study, folder, len(plan.sweep))
+        yield folder
 
-        effort.report("Writing tables, figures and the report")
-        summary["files"] = {}
-        for name, dataset in datasets.items():
-            if name != "samples":
-                dataset.attrs |= attrs | {"warnings": "\n".join(summary["warnings"]), "agreement": summary["agreement"]}
-                write_netcdf(dataset, path := folder.staging / f"{name}.nc")
-                summary["files"][path.name] = digest_of(path)
-        summary |= FORMAT_ATTRS | {"provenance": provenance, "identity": who, "sample_count": sampling.samples}
-        write_tables(study, datasets, summary, folder.staging)
-        draw_results(study, datasets | at_mean, folder.staging)
-        write_report(study, datasets | at_mean, summary, lookup, folder.staging)
-        summary["written"] = sorted([SUMMARY, *(path.name for path in folder.staging.iterdir())])
-        (folder.staging / SUMMARY).write_text(to_json(summary, indent=2), encoding="utf-8")
-        folder.publish()
-    for note in summary["warnings"]:
-        warnings.warn(note, IsodamageWarning, stacklevel=3)
-    return Results.open(directory)
+
+def _computed(study: Study, plan: _Plan, effort: Effort, store: Path | None) -> Computed:
+    """Every dataset and the summary, each with its provenance and the study's warnings."""
+    with same_model_on_workers(study.problem, plan.sweep, effort.client):
+        datasets, summary, _ = computed = compute(study, plan.sweep, effort, store, plan.attrs)
+    for name in datasets.keys() - {"samples"}:
+        datasets[name].attrs |= plan.attrs | {
+            "warnings": "\n".join(summary["warnings"]),
+            "agreement": summary["agreement"],
+        }
+    count = study.settings.sampling.samples
+    summary |= FORMAT_ATTRS | {"provenance": plan.provenance, "identity": plan.identity, "sample_count": count}
+    return computed
+
+
+def _publish(study: Study, plan: _Plan, computed: Computed, folder: Folder) -> None:
+    datasets, summary = computed.datasets, computed.summary | {"files": {}}
+    for name, dataset in datasets.items():
+        if name != "samples":
+            write_netcdf(dataset, path := folder.staging / f"{name}.nc")
+            summary["files"][path.name] = digest_of(path)
+    write_tables(study, datasets, summary, folder.staging)
+    draw_results(study, datasets | plan.at_mean, folder.staging)
+    write_report(study, datasets | plan.at_mean, summary, computed.lookup, folder.staging)
+    summary["written"] = sorted([SUMMARY, *(path.name for path in folder.staging.iterdir())])
+    (folder.staging / SUMMARY).write_text(to_json(summary, indent=2), encoding="utf-8")
+    folder.publish()
+
+
+def _warn(computed: Computed) -> None:
+    for note in computed.summary["warnings"]:
+        warnings.warn(note, IsodamageWarning, stacklevel=4)
 
 
 def _sources(study: Study) -> dict[str, Any]:

@@ -1,10 +1,12 @@
-"""The results of a study, as they lie in their folder."""
+"""The results of a study, as they lie in their folder or in memory."""
 
 from __future__ import annotations
 
 import hashlib
 import json
 import os
+import shutil
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -146,6 +148,32 @@ class Results:
             attrs={"warnings": "\n".join(answer.warnings)},
         )
 
+    def save(self, directory: str | os.PathLike[str], *, overwrite: bool = False) -> Results:
+        """Write the files that `Study.run` writes, and return the results in that folder.
+
+        Parameters
+        ----------
+        directory, overwrite
+            As for `Study.run`.
+        """
+        self._write(Path(directory), overwrite)
+        return Results.open(directory)
+
+    def _write(self, directory: Path, overwrite: bool) -> None:
+        from .folder import Folder
+
+        if directory.resolve() == self.directory.resolve():
+            return
+        names = [name for name in self.summary["written"] if Path(name).name == name]
+        if missing := [name for name in (*names, "samples.zarr") if not (self.directory / name).exists()]:
+            raise InputError(f"{self.directory / missing[0]}: is missing. Run the study again to make it.")
+        who, count = self.summary["identity"], self.summary["sample_count"]
+        with Folder.claimed(directory, who, count, extends=False, overwrite=overwrite) as folder:
+            shutil.copytree(self.directory / "samples.zarr", folder.samples, dirs_exist_ok=True)
+            for name in names:
+                shutil.copyfile(self.directory / name, folder.staging / name)
+            folder.publish()
+
     def __repr__(self) -> str:
         return f"<Results of {self.summary['title']!r} in {self.directory}>"
 
@@ -176,6 +204,31 @@ class Results:
             _refuse_newer(path, _version_in(path))
             raise InputError(f"{path}: is damaged, or was changed after the run. Run the study again to restore it.")
         return path
+
+
+class ResultsInMemory(Results):
+    """What `Study.compute` gives. Its `directory` is None."""
+
+    def __init__(
+        self,
+        datasets: Mapping[str, xr.Dataset],
+        summary: dict[str, Any],
+        lookup: Lookup,
+        write: Callable[[Path, bool], None],
+    ) -> None:
+        self.summary, self._datasets, self._writer = summary, datasets, write
+        vars(self).update(directory=None, _lookup=lookup, samples=datasets["samples"].copy(deep=True))
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.summary['title']!r} in memory>"
+
+    def _write(self, directory: Path, overwrite: bool) -> None:
+        self._writer(directory, overwrite)
+
+    def _dataset(self, name: str, needs: str = "") -> xr.Dataset:
+        if (key := name.removesuffix(".nc")) not in self._datasets:
+            raise InputError(f"These results have no {key}, which needs a study with {needs}.")
+        return self._datasets[key].copy(deep=True)  # what the user does to it is not saved
 
 
 def digest_of(path: Path) -> str:

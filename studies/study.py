@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from ..models.errors import InputError
 from ..sampling.inputs import Inputs
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class Study:
-    """A checked study. Get one from `load` or `parse`.
+    """A checked study. Get one from `load`, `parse` or `from_dict`.
 
     Raises
     ------
@@ -50,6 +50,20 @@ class Study:
     def parse(cls, text: str) -> Self:
         """Read a study from its text. The files that it names are found from the working folder."""
         return cls(text)
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        """Make a study from the keys of a study file. The files that it names are found from the working folder.
+
+        Parameters
+        ----------
+        content
+            A dict for each table. A value is as in the file, or a number in SI units, or a distribution of
+            `isodamage.sampling`. A curve may be an array of (point, 2) numbers in SI units.
+        """
+        from .reading.from_dict import study_text
+
+        return cls(study_text(content, Path()))
 
     @property
     def member_inputs(self) -> Inputs:
@@ -77,6 +91,21 @@ class Study:
         """The iso-damage curves at the mean inputs."""
         with self.naming_errors():
             return self.problem.member().curve(self.sweep, self.problem.load()).isel(sample=0)
+
+    def compute(
+        self, *, workers: int | None = None, client: Client | None = None, progress: Progress | None = None
+    ) -> Results:
+        """Compute what `run` does, in memory. No file is written and no figure drawn until `Results.save`.
+
+        Parameters
+        ----------
+        workers, client, progress
+            As for `run`.
+        """
+        from .analyses.effort import Effort
+        from .pipeline import compute_in_memory
+
+        return compute_in_memory(self, Effort(workers, client, progress))
 
     def run(
         self,

@@ -50,6 +50,18 @@ def run_text(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def compute_text():
+    """Compute a study given as text, with no files and no figures."""
+
+    def compute(text):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", IsodamageWarning)
+            return Study.parse(text).compute()
+
+    return compute
+
+
+@pytest.fixture(scope="session")
 def shell_results(example, run_text):
     return run_text(example("curved_scs_shell"), workers=2)
 

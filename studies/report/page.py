@@ -73,7 +73,7 @@ def write_report(
 
 def notebook_view(results: Results) -> str:
     """The answer and the bands, for a notebook."""
-    lookup, figure = results._lookup, results.directory / "bands.png"
+    lookup, figure = results._lookup, results.directory and results.directory / "bands.png"
     return (
         _templates()
         .get_template("notebook.html")
@@ -81,7 +81,7 @@ def notebook_view(results: Results) -> str:
             summary=results.summary,
             words=words,
             answer=words.answer(results.summary, results.bands, lookup.diagram, lookup.display),
-            figure=_embedded(figure) if figure.exists() else None,
+            figure=_embedded(figure) if figure and figure.exists() else None,
         )
     )
 

@@ -43,12 +43,12 @@ def said(results, words):
 
 
 @pytest.fixture(scope="module")
-def three_levels(run_text):
+def three_levels(compute_text):
     """Stiffness alone decides the first level under a long pulse, and strength the others."""
     text = SCATTER.replace('kN/mm", cov = 0.1', 'kN/mm", cov = 0.3').replace(
         "0.15", '0.1, design = ["90 kN", "200 kN"]'
     )
-    return run_text(text + 'service = { displacement = "6 mm" }\nheavy = { ductility = 10 }')
+    return compute_text(text + 'service = { displacement = "6 mm" }\nheavy = { ductility = 10 }')
 
 
 def test_the_tail_of_a_level_that_another_input_governs(three_levels):
@@ -135,17 +135,17 @@ def test_the_capacity_under_two_peaks_is_the_first_crossing():
 
 
 @pytest.mark.slow
-def test_the_probability_under_two_peaks(run_text):
+def test_the_probability_under_two_peaks(compute_text):
     """A separate integrator gives 0.88."""
-    results = run_text(TWO_PEAKS + "[sampling]\nsamples = 64")
+    results = compute_text(TWO_PEAKS + "[sampling]\nsamples = 64")
     assert results.reliability["probability"].item() == pytest.approx(0.88, abs=0.015)
     found = results.lookup(pressure=128e3, duration=Study.parse(TWO_PEAKS).problem.load().duration[0])
     assert found["probability"].item() == pytest.approx(0.88, abs=0.015)
 
 
-def test_a_formula_rests_on_the_whole_curve_and_not_on_the_durations_asked_for(run_text, cli, tmp_path):
+def test_a_formula_rests_on_the_whole_curve_and_not_on_the_durations_asked_for(compute_text, cli, tmp_path):
     text = SCATTER + '[bands]\ndurations = ["20 ms", "30 ms", "40 ms", "50 ms", "60 ms", "70 ms", "80 ms", "100 ms"]'
-    formula = run_text(text).summary["formulae"][0]
+    formula = compute_text(text).summary["formulae"][0]
     assert formula["impulse_asymptote"] == pytest.approx(impulse_asymptote(0.05), rel=0.005)
     (path := tmp_path / "study.toml").write_text(text)
     low, high = cli("curve", path, "--json").json["levels"]["moderate"]["formula"]["impulse_range"]
@@ -153,10 +153,10 @@ def test_a_formula_rests_on_the_whole_curve_and_not_on_the_durations_asked_for(r
 
 
 @pytest.mark.parametrize("using", ["model", "surrogate"])
-def test_bands_beyond_the_samples(run_text, using):
+def test_bands_beyond_the_samples(compute_text, using):
     shares = np.array([1e-9, 1e-6, 1e-4, 0.5, 1 - 1e-5])
     text = f'{SCATTER}[bands]\nusing = "{using}"\nprobabilities = {shares.tolist()}\ndurations = ["0.01 ms"]'
-    band, exact = run_text(text).bands.squeeze(), impulse_asymptote(shares)
+    band, exact = compute_text(text).bands.squeeze(), impulse_asymptote(shares)
     np.testing.assert_allclose(band["impulse"], exact, rtol=0.005)
     assert np.all((band["impulse_lower"] <= exact) & (exact <= band["impulse_upper"]))
 
@@ -179,7 +179,7 @@ def test_scatter_in_the_shape_of_the_pulse(run_text):
     assert results.sensitivity["total"].sel(input="decay").max() > 0.3
 
 
-def test_the_standoff_for_a_threat_that_scatters(run_text):
+def test_the_standoff_for_a_threat_that_scatters(compute_text):
     text = """
 [member]
 model = "oscillator"
@@ -195,15 +195,15 @@ charge = { distribution = "lognormal", mean = "100 kg", cov = 0.3 }
 standoff = { distribution = "lognormal", mean = "25 m", cov = 0.2 }
 model_error = { distribution = "lognormal", mean = 1.0, cov = 0.2 }
 """
-    design = run_text(text + '[design]\nvariable = "standoff"\ntarget_probability = 1e-3').design
+    design = compute_text(text + '[design]\nvariable = "standoff"\ntarget_probability = 1e-3').design
     assert design["value"] == pytest.approx(45.6, rel=0.01)  # by direct sampling, apart from this code
     (far,) = Study.parse(text.replace('"25 m"', '"110 m"')).check()["failed_checks"]
     assert "on the safe side" in far["message"]
     assert far["share"] == pytest.approx(0.01, abs=0.005)
 
 
-def test_the_states_of_a_concrete_slab_are_named_as_its_standard_names_them(example, run_text):
-    results = run_text(re.sub(r"\{ distribution.*mean = (\"[^\"]*\").*\}", r"\1", example("rc_slab")))
+def test_the_states_of_a_concrete_slab_are_named_as_its_standard_names_them(example, compute_text):
+    results = compute_text(re.sub(r"\{ distribution.*mean = (\"[^\"]*\").*\}", r"\1", example("rc_slab")))
     assert results.summary["levels"] == ["superficial", "moderate", "heavy", "hazardous"]
     ray = results.fragility.sel(duration=0.015)
     member, limits = Study.parse(example("rc_slab")).problem.member(), np.tan(np.radians([2, 5])) * 1.75
@@ -239,8 +239,8 @@ def test_an_own_model_is_heard_and_its_lookups_say_where_they_are_poor(tmp_path)
     assert "not accurate" in found.attrs["warnings"]
 
 
-def test_impossible_members_in_a_tail_count_as_damaged_in_a_lookup(example, run_text):
+def test_impossible_members_in_a_tail_count_as_damaged_in_a_lookup(example, compute_text):
     text = example("rc_slab").split("[load]")[0].replace('std = "5 mm"', 'std = "10 mm"')  # 4.5 from the thickness
-    found = run_text(text + '[damage]\nheavy = { rotation = "5 deg" }').lookup(pressure=1e3, duration=0.01)
+    found = compute_text(text + '[damage]\nheavy = { rotation = "5 deg" }').lookup(pressure=1e3, duration=0.01)
     assert found["probability"].item() == pytest.approx(norm.sf(4.5), rel=0.15)
     assert "count as damaged" in found.attrs["warnings"]

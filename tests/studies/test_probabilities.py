@@ -52,9 +52,9 @@ def test_reliability(results):
 
 
 @pytest.mark.parametrize("using", ["surrogate", "model"])
-def test_fragility(results, run_text, using):
+def test_fragility(results, compute_text, using):
     if using == "model":
-        results = run_text(STUDY.split("[sensitivity]")[0] + '[bands]\nusing = "model"\ndurations = ["100 s"]')
+        results = compute_text(STUDY.split("[sensitivity]")[0] + '[bands]\nusing = "model"\ndurations = ["100 s"]')
     ray = results.fragility.sel(duration=100.0)
     exact = norm.cdf(np.log(ray["pressure"].values / MEDIANS[:, None]) / SK)
     np.testing.assert_allclose(ray["probability"], exact, atol=0.004)
@@ -67,9 +67,9 @@ def test_fragility(results, run_text, using):
     np.testing.assert_allclose(states, [1 - exact[1], exact[1] - exact[0], exact[0]], atol=0.005)
 
 
-def test_the_misfit_shows_a_capacity_that_is_not_lognormal(run_text):
+def test_the_misfit_shows_a_capacity_that_is_not_lognormal(compute_text):
     uniform = 'stiffness = { distribution = "uniform", lower = "1 N/m", upper = "1.1 N/m" }'
-    misfit = run_text(re.sub("stiffness = .*", uniform, STUDY.split("peak_pressure")[0])).fragility["misfit"]
+    misfit = compute_text(re.sub("stiffness = .*", uniform, STUDY.split("peak_pressure")[0])).fragility["misfit"]
     np.testing.assert_allclose(misfit, 0.0572, atol=0.006)  # between a uniform and a normal of equal moments
 
 
@@ -100,26 +100,26 @@ def test_design_meets_its_target(results):
     assert (results.directory / "design.png").exists()
 
 
-def test_a_designed_thickness_holds_in_a_fresh_study(example, run_text):
+def test_a_designed_thickness_holds_in_a_fresh_study(example, compute_text):
     text = example("curved_scs_shell")
-    design = run_text(text + '[design]\nvariable = "core_thickness"\nlevel = "I"\ntarget_probability = 5e-3').design
+    design = compute_text(text + '[design]\nvariable = "core_thickness"\nlevel = "I"\ntarget_probability = 5e-3').design
     fresh = text.replace('"70 mm"', f'"{design["value"].item()} m"').replace("seed = 1", "seed = 7")
-    again = run_text(fresh).reliability.sel(level="I")
+    again = compute_text(fresh).reliability.sel(level="I")
     assert abs(again["probability"] / 5e-3 - 1) < 1.96 * np.hypot(again["cov"], design["cov"])
 
 
 @pytest.mark.parametrize(("beta", "status"), [(6.9, "out of reach"), (-2, "met throughout")])
-def test_a_target_outside_the_range_is_reported(run_text, beta, status):
-    results = run_text(STUDY.replace("4.2", str(beta)).replace('"3 N/m"', '"2 N/m"'))
+def test_a_target_outside_the_range_is_reported(compute_text, beta, status):
+    results = compute_text(STUDY.replace("4.2", str(beta)).replace('"3 N/m"', '"2 N/m"'))
     assert results.design.attrs["status"] == status
     assert results.summary["design"]["value"] is None
     assert any("outside the range" in note for note in results.summary["warnings"])
 
 
-def test_a_moved_mean_leaves_truncation_where_it_is(run_text):
+def test_a_moved_mean_leaves_truncation_where_it_is(compute_text):
     cut = 'distribution = "normal", mean = "1 N/m", cov = 0.2, lower = "0.8 N/m"'
     text = STUDY.replace('distribution = "lognormal", mean = "1 N/m", cov = 0.2', cut).replace("4.2", "1")
-    results = run_text(re.sub("peak_pressure = .*", 'peak_pressure = "1.2 Pa"', text))
+    results = compute_text(re.sub("peak_pressure = .*", 'peak_pressure = "1.2 Pa"', text))
 
     def probability(mean):
         return truncnorm.cdf(1.2, (0.8 - mean) / (0.2 * mean), np.inf, mean, 0.2 * mean)
@@ -129,16 +129,16 @@ def test_a_moved_mean_leaves_truncation_where_it_is(run_text):
     np.testing.assert_allclose(found, probability(np.array([0.9, 1.6])), atol=0.005)
 
 
-def test_suction_is_stated_in_lookups_and_a_dip_is_flagged(run_text):
+def test_suction_is_stated_in_lookups_and_a_dip_is_flagged(compute_text):
     suction = 'shape = "friedlander"\nnegative_pressure = "0.25 Pa"\nnegative_duration = "3 s"\nduration = "1 s"'
     text = STUDY.split("[sensitivity]")[0].replace('duration = "100 s"', "").replace('shape = "rectangular"', suction)
-    results = run_text(text)
+    results = compute_text(text)
     assert "a suction of 41.7 % of its peak" in results.lookup(pressure=1, duration=1).attrs["warnings"]
     for warnings in (results.bands.attrs["warnings"], Study.parse(text).curve().attrs["warnings"]):
         assert "dips below its impulse asymptote" in warnings
 
 
-def test_a_design_input_that_changes_the_pulse_is_searched_on_the_model(run_text):
+def test_a_design_input_that_changes_the_pulse_is_searched_on_the_model(compute_text):
     """So short a pulse is an impulse of P td / decay, and the spring takes sqrt(k m) times 2 m."""
     load = """[load]
 shape = "exponential"
@@ -150,7 +150,7 @@ variable = "decay"
 level = "near"
 target_beta = 3
 """
-    design = run_text(STUDY.split("[load]")[0] + load).design
+    design = compute_text(STUDY.split("[load]")[0] + load).design
     assert (design.attrs["status"], design.attrs["using"]) == ("found", "model")
     assert design["value"] == pytest.approx(1.5 / np.sqrt(MEDIANS[1] * np.exp(-3 * SK)), rel=0.005)
 
@@ -173,10 +173,10 @@ variable = "standoff"
 """
 
 
-def test_safe_standoff(run_text):
+def test_safe_standoff(compute_text):
     """The spring is so soft that only impulse counts, and 1000 Pa s reaches the limit. At Z = 5 it is 5 x 125.57."""
     probability = norm.sf((np.log(1000 / (5 * 125.57)) + SK**2 / 2) / SK)
-    results = run_text(BURST + f"target_probability = {probability}")
+    results = compute_text(BURST + f"target_probability = {probability}")
     assert results.design["value"] == pytest.approx(25, rel=0.01)
     assert "load_model_error" in results.response_sensitivity["input"]
 
