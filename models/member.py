@@ -97,8 +97,8 @@ class Member(Declared):
         return None
 
     @property
-    def extent(self) -> Any:
-        """For a member with no `rotation_arm`: a length in m that no real deflection of it exceeds."""
+    def largest_real_deflection(self) -> Any:
+        """For a member with no `rotation_arm`: the displacement in m beyond which a result is absurd."""
         return 10.0
 
     @property
@@ -241,7 +241,7 @@ class Member(Declared):
         return out
 
     @quietly
-    def shortfall(self, load: Load, level: str) -> Values:
+    def peak_shortfall(self, load: Load, level: str) -> Values:
         """The logarithm of a level's limit over the peak under this very load. At zero or less the level is reached."""
         (high, low, second), limit = self.extremes(load), self.limits()[level]
         peak = np.fmax(np.maximum(high, -low) / limit[:, 0], second / limit[:, 1])
@@ -302,7 +302,9 @@ class Member(Declared):
         return [check for check in checks if not np.all(check.passed)]
 
     def _size_check(self, name: str, displacement: Values, subject: str) -> Check:
-        largest = self.extent if self.rotation_arm is None else np.tan(_LARGEST_ROTATION) * self.rotation_arm
+        largest = (
+            self.largest_real_deflection if self.rotation_arm is None else np.tan(_LARGEST_ROTATION) * self.rotation_arm
+        )
         absurd = (displacement > largest) & (displacement < np.inf)  # an infinite one is a failure
         return Check(
             name,

@@ -68,7 +68,7 @@ class CurvedSCSShellImpact(ImpactMember):
     )
     mechanics = Mechanics(law, Constants, State, unloads=False, strike=strike)
     striker_masses = (250.0, 2500.0)
-    extent = 0.6  # half the tested span
+    largest_real_deflection = 0.6  # half the tested span
 
     plate_thickness = Parameter("m", "Thickness of the top, struck plate")
     core_thickness = Parameter("m", "Thickness of the concrete core")

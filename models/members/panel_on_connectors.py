@@ -127,7 +127,7 @@ class PanelOnConnectors(Connected):
         return self.span / 2 if self.given("span") else None
 
     @property
-    def extent(self) -> Any:
+    def largest_real_deflection(self) -> Any:
         return np.sqrt(self.area)
 
     @property

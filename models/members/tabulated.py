@@ -124,8 +124,8 @@ class Tabulated(Member):
         return self.span / 2 if self.given("span") else None
 
     @property
-    def extent(self) -> Any:
-        return np.sqrt(self.area) if self.given("area") else super().extent
+    def largest_real_deflection(self) -> Any:
+        return np.sqrt(self.area) if self.given("area") else super().largest_real_deflection
 
     @property
     def failure_displacements(self) -> tuple[Any, Any]:

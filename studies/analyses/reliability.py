@@ -49,7 +49,7 @@ class Margin:
         margin = np.log(member.capacities(load.sweep[:, None], load, [self.level])[:, 0, 0] / load.intensity)
         if not member.peak_can_fall(load):
             return margin
-        shortfall = member.shortfall(load, self.level)
+        shortfall = member.peak_shortfall(load, self.level)
         return np.where((np.sign(margin) == -np.sign(shortfall)) & (np.abs(margin) > _SEARCH_ERROR), shortfall, margin)
 
 

@@ -46,7 +46,7 @@ class ModelCapacity:
         return self._on_dask(partial(_capacity, self.member, self.shape, level), {**values, _SWEEP: run}) * scale
 
     def shortfall(self, values: Mapping[str, Values], sweep: Values, intensity: Values, level: str) -> Values:
-        """`Member.shortfall` of each sample under its own load, or NaN."""
+        """`Member.peak_shortfall` of each sample under its own load, or NaN."""
         run, scale = self._within_reach(sweep)
         columns = {**values, _SWEEP: run, _INTENSITY: intensity / scale}
         return self._on_dask(partial(_shortfall, self.member, self.shape, level), columns)
@@ -79,7 +79,7 @@ def _capacity(member: Callable[..., Member], shape: Shape, level: str, values: M
 
 
 def _shortfall(member: Callable[..., Member], shape: Shape, level: str, values: Mapping[str, Values]) -> Values:
-    return member(values).shortfall(shape(values).at(values[_INTENSITY], values[_SWEEP]), level)
+    return member(values).peak_shortfall(shape(values).at(values[_INTENSITY], values[_SWEEP]), level)
 
 
 def _run(f: Callable[..., Values], columns: Mapping[str, Values]) -> Values:
