@@ -29,6 +29,7 @@ independent, and so overstates the error of a Latin hypercube."""
 _LINES = (64, 256, 512)
 _NODES = np.array([-6.0, -2.5, -1.1, -0.3, 0.3, 1.1, 2.5])  # along a line, from its plane
 _FINE_NODES = np.append(-6.0, np.linspace(-3.0, 3.0, 21))  # for the last and most lines
+_BULK = 3.6
 _HALF_AXIS = np.linspace(0.0, 8.0, 65)
 _REFINEMENTS = 14
 _COUNTED, _COUNTED_ON_A_LINE = 2048, 16
@@ -146,7 +147,9 @@ def _sample(
     lead = feet @ others + (distance[:, None] - planes.distance[owners])[:, None]
     entry = lead / np.maximum(1 - direction[:, None] @ others, 1e-9)
     entry[np.arange(len(rows)), :, which] = -np.inf
-    nodes = np.maximum(distance, -2.5)[:, None] + (_FINE_NODES if lines == _LINES[-1] else _NODES)
+    offsets = _FINE_NODES if lines == _LINES[-1] else _NODES
+    # Where the origin fails, survival can lie on either side of it.
+    nodes = np.where(distance[:, None] > 0, distance[:, None] + offsets, np.linspace(-_BULK, _BULK, len(offsets)))
     shares, crossing = _along_lines(g, within, owners, feet, direction, nodes, entry.max(axis=2))
 
     by_line = np.zeros((len(cases), lines))

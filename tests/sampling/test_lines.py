@@ -85,3 +85,8 @@ def test_a_cliff_where_the_smooth_part_promises_a_bound(dimensions, seed):
     cliff, slope = direction(dimensions, 10 + seed), direction(dimensions, 20 + seed)
     found = beta_of(lambda i, z: np.where(z @ cliff > BETAS[i], -3.0, 0.9 - 0.1 * z @ slope), dimensions)
     np.testing.assert_allclose(found, BETAS, atol=0.05)
+
+
+def test_survival_on_both_sides_of_an_origin_that_fails():
+    found = line_sampling(lambda _, z: np.maximum(-0.1 * (z[:, 0] + 2.9), z[:, 0] - 1.6), 1, 3)
+    assert found.probability == pytest.approx(norm.cdf(1.6) - norm.cdf(-2.9), abs=1e-3)
