@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .asymptotes import energy_balance, knees, pulse_asymptotes
 from .damage import CRITERIA, Levels, checked_levels, criterion
-from .declaration import Check, Declared, Parameter, Quantity, Values, common_size, passing
+from .declaration import Check, Declared, Parameter, Quantity, Values, common_size, passing, suggest
 from .errors import InputError, IsodamageWarning
 from .loads.load import Axis, Load
 from .loads.pulses import Triangular
@@ -272,6 +272,8 @@ class Member(Declared):
                 'limit = { displacement = "20 mm" }; in Python, damage={"limit": {"displacement": 0.02}}.',
                 key="damage",
             )
+        if not self.damage:
+            self._check_own_levels(levels)
         return {level: np.minimum(self._limit(criteria), self.failure_limit()) for level, criteria in levels.items()}
 
     @quietly
@@ -363,6 +365,17 @@ class Member(Declared):
 
     def failure_limit(self) -> Values:
         return _pair(*self.failure_displacements)
+
+    def _check_own_levels(self, levels: Levels) -> None:
+        """A misspelt limit would be passed over, and the level would lie too far out."""
+        known = self.criteria().keys() | {"displacement"}
+        for level, criteria in levels.items():
+            for name in criteria.keys() - known:
+                raise InputError(
+                    f"The level {level!r} of {self.name} limits {name!r}, which this member does not have. "
+                    f"{suggest(name, sorted(known))}",
+                    key="damage",
+                )
 
     def _limit(self, criteria: Mapping[str, Any]) -> Values:
         first = criteria.get("displacement", np.inf)

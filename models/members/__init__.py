@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 
 
 def member_names() -> list[str]:
-    """The study-file name of each member, which is the name of its file."""
-    return sorted(module.name for module in pkgutil.iter_modules(__path__))
+    """The study-file name of each member, which is the name of its file. One that starts with _ is no member."""
+    return sorted(module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_"))
 
 
 def member_class(name: str) -> "type[Member]":
@@ -21,4 +21,9 @@ def member_class(name: str) -> "type[Member]":
     if name not in member_names():
         raise InputError(f"There is no model {name!r}. {suggest(name, member_names())}", key="model")
     module = importlib.import_module(f"{__name__}.{name}")
-    return next(item for item in vars(module).values() if isinstance(item, type) and vars(item).get("name") == name)
+    for item in vars(module).values():
+        if isinstance(item, type) and vars(item).get("name") == name:
+            return item
+    raise TypeError(
+        f"{module.__file__} holds no member with name = {name!r}. If it is no member, start its name with _."
+    )

@@ -8,6 +8,9 @@ from .compiler import LOCK, callback
 from .lanes import CALLBACK, CONSTANTS, MOST_STATES, MOTION, RUN, STATE, Motion, Run, load, store
 from .step import advance_with, as_pair
 
+TRACED = ("time", "pressure", "u1", "u2", "v1", "v2", "a1", "a2")
+"""What a time history holds beside the fields of the state."""
+
 _VELOCITIES = MOTION + Motion._fields.index("v1")
 
 
@@ -55,6 +58,10 @@ class Mechanics:
     def __post_init__(self) -> None:
         if not 1 <= len(self.state._fields) <= MOST_STATES:
             raise TypeError(f"{self.state.__name__} must have 1 to {MOST_STATES} fields.")
+        if taken := [name for name in self.state._fields if name in TRACED]:
+            raise TypeError(
+                f"{self.state.__name__} has a field {taken[0]!r}, which a time history uses itself. Rename it."
+            )
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_code": []}  # machine code stays in its process

@@ -193,9 +193,6 @@ def begin_trace(batch: Batch, block: Any, intensity: float, sweep: float, stop: 
     return piece
 
 
-TRACED = ("time", "pressure", "u1", "u2", "v1", "v2", "a1", "a2")
-
-
 @kernel
 def trace(batch: Batch, block: Any, piece: int, out: Any) -> tuple[int, int]:
     """Fill rows of `out` with `TRACED` and the state. Return their count, and the piece to go on from or -1."""

@@ -12,7 +12,7 @@ from ..loads.profile import Profile
 from . import runs, search
 from .first_crossing import FULL_DEPTH, Cases, first_crossing
 from .lanes import LANES, new_block
-from .mechanics import Mechanics
+from .mechanics import TRACED, Mechanics
 from .tabulated import Table
 
 _FREE_CYCLES = 4
@@ -29,6 +29,13 @@ class System:
     constants: tuple[Any, ...]
     period: Values
     weaker_in_rebound: Any = False
+
+    def __post_init__(self) -> None:
+        # The law reads its constants by their place, so other names or another order would mix them up.
+        expected = self.mechanics.constants._fields
+        given = getattr(self.constants, "_fields", None)
+        if len(self.constants) != len(expected) or given not in (None, expected):
+            raise TypeError(f"`constants` must return {self.mechanics.constants.__name__}({', '.join(expected)}).")
 
     def peaks(self, profile: Profile, intensity: Values, sweep: Values, stop: Values, size: int) -> Values:
         """The highest and lowest first displacement and the largest second one, as (3, sample). NaN if failed."""
@@ -68,20 +75,20 @@ class System:
         return np.where(marked, shares[(np.diff(resistance) < 0).argmax(axis=1)], np.inf)
 
     def history(self, profile: Profile, intensity: float, sweep: float, stop: Values) -> dict[str, Values]:
-        """Every step of the first sample: `runs.TRACED` and the fields of the state."""
+        """Every step of the first sample: `TRACED` and the fields of the state."""
         batch = self._batch(profile)
         if self.mechanics.unloads:
             batch = batch._replace(rebounds_below=np.array([np.inf]), turns=max(_FREE_CYCLES, batch.turns))
         block = new_block(len(self.constants))
         piece = runs.begin_trace(batch, block, intensity, sweep, (stop[0, 0], stop[0, 1]))
-        names = (*runs.TRACED, *self.mechanics.state._fields)
+        names = (*TRACED, *self.mechanics.state._fields)
         parts = []
         while piece >= 0:
             rows = np.empty((8192, len(names)))
             count, piece = runs.trace(batch, block, piece, rows)
             parts.append(rows[:count])
         rows = np.concatenate(parts)
-        if block[runs.STEPS * LANES] > runs.MOST_STEPS or not np.isfinite(rows[:, : len(runs.TRACED)]).all():
+        if block[runs.STEPS * LANES] > runs.MOST_STEPS or not np.isfinite(rows[:, : len(TRACED)]).all():
             raise InputError(
                 f"The motion could not be followed to its end within the solver's limits of {runs.MOST_CYCLES:,} "
                 f"natural periods and {runs.MOST_STEPS:,} steps. Check the values and units of the load and the "
