@@ -126,7 +126,7 @@ def _bisect(f: Function, values: Mapping[str, np.ndarray], rows: np.ndarray) -> 
                 "is marked as failed. If a sample is at fault after all, have the model return NaN for it."
             ) from error
         outcome = error
-    named = getattr(outcome, "samples", None) if isinstance(outcome, InputError) else None
+    named = np.asarray(outcome.samples if isinstance(outcome, InputError) else None)
     if np.shape(named) != rows.shape or not np.any(named):
         named = np.arange(len(rows)) < len(rows) // 2
     if not isinstance(outcome, Exception) or len(rows) == 1 or not values or np.all(named):

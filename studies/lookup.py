@@ -99,7 +99,8 @@ class Lookup:
         found = self.capacity.probabilities(Cases(level, sweep[rows], design[rows], *by_dose), intensity[rows])
         notes |= dict.fromkeys(self._accuracy_notes(found, extrapolated[rows]))
         probability, is_bound = self._bounded(found)
-        by_load = (values.reshape(size, -1) for values in (probability, is_bound, found.error))
+        shape = (size, len(self.levels))
+        by_load = probability.reshape(shape), is_bound.reshape(shape), found.error.reshape(shape)
         return Answer(*by_load, extrapolated, outside, list(notes))
 
     def _bounded(self, found: Probabilities) -> tuple[Values, NDArray[np.bool_]]:

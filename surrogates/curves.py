@@ -91,7 +91,7 @@ class CurveSurrogate:
         """The surrogate of one level, which is that much quicker to evaluate. It has no `validation`."""
         return type(self)(self._box, self.grid, {level: self._levels[self.levels.index(level)]})
 
-    def admitted(self, values: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    def admitted(self, values: Mapping[str, np.ndarray | float]) -> dict[str, np.ndarray]:
         """The values, with those that enter by their logarithm held above a fiftieth of the least training value."""
         least = dict(zip(self.names, np.where(self._box.logged, self._box.lower / 50, -np.inf), strict=True))
         return {name: np.maximum(column, least.get(name, -np.inf)) for name, column in values.items()}

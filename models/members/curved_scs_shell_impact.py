@@ -68,7 +68,6 @@ class CurvedSCSShellImpact(ImpactMember):
     )
     mechanics = Mechanics(law, Constants, State, unloads=False, strike=strike)
     striker_masses = (250.0, 2500.0)
-    largest_real_deflection = 0.6  # half the tested span
 
     plate_thickness = Parameter("m", "Thickness of the top, struck plate")
     core_thickness = Parameter("m", "Thickness of the concrete core")
@@ -84,6 +83,10 @@ class CurvedSCSShellImpact(ImpactMember):
     @property
     def yield_displacement(self) -> Values:
         return np.sqrt(self.yield_force / self._membrane_constant)
+
+    @property
+    def largest_real_deflection(self) -> float:
+        return 0.6  # half the tested span
 
     def constants(self) -> Constants:
         return Constants(self.yield_force / self.yield_displacement, self.yield_force)  # Eq. 7.8

@@ -114,7 +114,7 @@ def _climb(peak: Response, humps: _Humps, below: Values, above: Values) -> None:
     """Seek the top of each hump by golden sections. Where one reaches the limit, move the bracket down to it."""
     keep = (humps.middle < above[humps.cases]) & (humps.height > _LOWEST_HUMP)
     for _ in range(_HUMP_STEPS):
-        cases, left, middle, right, height = (column[keep] for column in humps)
+        cases, left, middle, right, height = _Humps._make(column[keep] for column in humps)
         if not cases.size:
             return
         to_left = middle - left > right - middle

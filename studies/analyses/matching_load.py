@@ -35,4 +35,4 @@ def matching_load(member: Member, load: Load, measured: float, *, rebound: bool)
         factors = np.geomspace(low, high, _SECTIONS)
         i = np.diff(peaks(factors) >= measured).argmax()
         low, high = factors[i : i + 2]
-    return calculated, float(np.sqrt(low * high)), np.count_nonzero(distances < np.log(_CONFUSABLE)) > 1
+    return calculated, float(np.sqrt(low * high)), bool(np.sum(distances < np.log(_CONFUSABLE)) > 1)

@@ -87,7 +87,7 @@ class Population:
 
         solved = samples["status"][:count].values != Status.FAILED
         error, dispersion = _compared(predicted(values), runs, solved)
-        serves = (error <= np.maximum(_SHARE_OF_SCATTER * dispersion, _LEAST_ERROR)).all(axis=0)
+        serves = np.asarray((error <= np.maximum(_SHARE_OF_SCATTER * dispersion, _LEAST_ERROR)).all(axis=0))
         many = inputs.from_unit(Design("sobol", _SURROGATE_SAMPLES, len(inputs), (study.settings.seed, 12)).points())
         capacity = np.empty((_SURROGATE_SAMPLES, *runs.shape[1:]))
         capacity[:] = predicted(many)
@@ -95,7 +95,7 @@ class Population:
         capacity[:failed] = 0.0  # the first points of the sequence are a fair sample
         sources.append(_Members(capacity, shape.fullness({name: many[name] for name in of_shape}), sweep))
         if not serves[~is_further].all():
-            _warn_of_model_runs(study, np.count_nonzero(~serves & ~is_further), len(fitted.sweep))
+            _warn_of_model_runs(study, int(np.sum(~serves & ~is_further)), len(fitted.sweep))
         return cls(sweep, tuple(sources), np.where(serves, 2, is_further), np.where(serves, error, 0.0))
 
     def columns(self, points: Values) -> Iterator[Column]:

@@ -188,11 +188,10 @@ def to_dataset(study: Study, capacity: CapacityDistribution) -> xr.Dataset:
         for key, table in study.problem.load_means.items()
         if np.ndim(table) == 2
     }
-    return stored.assign(
+    return stored.assign(tables).assign(
         lookup_error=(("level", "interval"), capacity.errors, labels("", meaning)),
         lookup_gap=(("level", "interval"), capacity.gaps, labels("", "a load above the capacity can fall short")),
         nominal=("input", scatter.nominal, labels(own, "stated mean")),
         design_lower=("input", scatter.lower, labels(own, "lower end of the design range")),
         design_upper=("input", scatter.upper, labels(own, "upper end of the design range")),
-        **tables,
     )

@@ -7,7 +7,7 @@ from scipy.ndimage import maximum_filter1d
 from scipy.special import log_ndtr, logsumexp, ndtri, ndtri_exp
 
 from ...models.declaration import Values
-from ...sampling.failure_directions import at_points, descend, unit
+from ...sampling.failure_directions import LimitStates, at_points, descend, unit
 from ...sampling.lines import TARGET_ERROR
 from .distribution import DEEPEST, TRUSTED_ERROR, CapacityDistribution, Cases
 
@@ -33,7 +33,8 @@ def measured(capacity: CapacityDistribution, asymptotic: bool, rng: np.random.Ge
     grid, levels = capacity.surrogate.grid, len(capacity.surrogate.levels)
     edges = np.log(np.concatenate([[grid[0] / _BELOW], grid, [grid[-1] * _ABOVE]]))
     checked = np.arange(len(grid) + 1) if asymptotic else np.arange(1, len(grid))
-    level, interval, beta = (a.ravel() for a in np.meshgrid(np.arange(levels), checked, _BETAS, indexing="ij"))
+    level, interval, depth = np.indices((levels, len(checked), len(_BETAS))).reshape(3, -1)
+    interval, beta = checked[interval], _BETAS[depth]
     sweep = np.exp(rng.uniform(edges[interval], edges[interval + 1]))
     found = _compared(capacity, Cases(level, sweep, _designs(capacity, len(level), rng)), beta, rng)
 
@@ -74,7 +75,7 @@ def _compared(
     """By how much the model moves the reliability index of each case, and whether a member of it has a gap."""
     rows, dimensions = np.arange(len(beta)), capacity.dimensions
     on_surrogate, on_model = capacity.log_capacity(cases, False), capacity.log_capacity(cases, True)
-    members, slope = np.empty((len(rows), 1, 0)), np.zeros(len(rows))
+    members, slope, missed = np.empty((len(rows), 1, 0)), np.zeros(len(rows)), np.zeros(len(rows))
     if dimensions:
         # Half of the searches start at random, so that they end at any other way to fail.
         start = (
@@ -84,11 +85,28 @@ def _compared(
         across = rng.standard_normal((len(rows), _MEMBERS // 2, dimensions))
         across -= 0.7 * (across @ direction[..., None]) * direction[:, None]  # failures lie close to their surface
         members = (beta[:, None] * direction)[:, None] + np.concatenate([across, -across], axis=1)
+        deepest = np.flatnonzero(beta == DEEPEST)
+        missed[deepest] = _missed_failures(on_surrogate, on_model, deepest, direction[deepest])
     true = at_points(on_model, rows, members)
     difference = true - at_points(on_surrogate, rows, members)
     moved = beta[:, None] + difference / np.maximum(slope, LOAD_ERROR / TRUSTED_ERROR)[:, None]
     mean = logsumexp(log_ndtr(-moved.clip(-8, 30)), axis=1) - np.log(members.shape[1])
-    return np.abs(-ndtri_exp(np.minimum(mean, -1e-15)) - beta), _gaps(capacity, cases, members, np.exp(true), rng)
+    error = np.abs(-ndtri_exp(np.minimum(mean, -1e-15)) - beta)
+    return np.maximum(error, missed), _gaps(capacity, cases, members, np.exp(true), rng)
+
+
+def _missed_failures(on_surrogate: LimitStates, on_model: LimitStates, rows: np.ndarray, direction: Values) -> Values:
+    """How much nearer than the surrogate's deepest failure the model fails, where a single input is extreme.
+
+    The training runs hardly reach there, so the surrogate can miss a way to fail altogether.
+    """
+    axes = np.eye(direction.shape[1])
+    probes = DEEPEST * unit(np.vstack([axes, -axes]) + 0.4 * direction[:, None])
+    least = at_points(on_model, rows, probes).min(axis=1)
+    at_origin, at_failure = on_surrogate(rows, np.zeros_like(direction)), on_surrogate(rows, DEEPEST * direction)
+    expected = np.minimum(at_failure, at_points(on_surrogate, rows, probes).min(axis=1))
+    slope = np.maximum((at_origin - least) / DEEPEST, LOAD_ERROR / TRUSTED_ERROR)
+    return np.maximum(expected - least, 0.0) / slope
 
 
 def _gaps(
@@ -115,7 +133,8 @@ def _confirmed(capacity: CapacityDistribution, rng: np.random.Generator) -> Valu
         load, lower, upper = capacity.quantiles(cases, -_WHOLE_BETAS, on_model=False, near=0.3)
         usable = np.flatnonzero(upper > lower * (1 + 2 * LOAD_ERROR))  # the others hardly scatter
         if usable.size:
-            (first, error, _), (second, _, _) = (capacity.estimate(cases.take(usable), load[usable], m) for m in (0, 1))
+            first, error, _ = capacity.estimate(cases.take(usable), load[usable], by_model=False)
+            second, _, _ = capacity.estimate(cases.take(usable), load[usable], by_model=True)
             with np.errstate(invalid="ignore"):
                 apart = np.abs(ndtri(first) - ndtri(second)) - 2 * error
             errors[level] = np.maximum(errors[level], np.nanmax(apart, initial=0.0))
