@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from isodamage.sampling import Inputs, Normal, evaluate
-from isodamage.sampling.scheduling import chunk_size
+from isodamage.sampling.execution.scheduling import chunk_size
 from isodamage.studies import Study
 
 from .capacities import shell_inputs

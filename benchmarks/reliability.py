@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from isodamage.sampling import Inputs, Normal, failure_probability
-from isodamage.surrogates.active import active_failure_probability
+from isodamage.surrogates.active.ak_mcs import active_failure_probability
 
 from .measure import Row, installed, seconds, timed
 

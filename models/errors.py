@@ -25,4 +25,14 @@ class InputError(IsodamageError, ValueError):
 
 
 class IsodamageWarning(UserWarning):
-    """A result was produced, but needs care."""
+    """A result was produced, but needs care.
+
+    Attributes
+    ----------
+    code
+        That of the `Caution` that it tells of.
+    """
+
+    def __init__(self, *args: object, code: str = "") -> None:
+        super().__init__(*args)
+        self.code = code

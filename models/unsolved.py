@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .declaration import Values
 from .loads.load import Load
-from .solver.runs import MOST_CYCLES, MOST_STEPS
+from .parameters import Values
+from .solver.drivers import MOST_CYCLES, MOST_STEPS
 
 if TYPE_CHECKING:
-    from .member import Member
+    from .base.member import Member
 
 _LONG = 1000  # natural periods: a run that lasts this long can use up the solver's steps
 

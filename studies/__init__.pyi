@@ -1,5 +1,5 @@
 from . import figures as figures
-from .analyses.calibration import calibrate as calibrate
-from .results import Results as Results
+from .calibration.model_error import calibrate as calibrate
+from .campaigns.table_surrogate import TableSurrogate as TableSurrogate
+from .results.results import Results as Results
 from .study import Study as Study
-from .table_surrogate import TableSurrogate as TableSurrogate

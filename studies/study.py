@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ..models.errors import InputError
-from ..sampling.inputs import Inputs
-from .display import Display
-from .reading.own_model import OwnModel
+from ..sampling.distributions.joint import Inputs
+from .files.text import decode, read_bytes
+from .problem.own_model import OwnModel
 from .reading.study_file import read_study
-from .reading.text import decode, read_bytes
+from .units.display import Display
 
 if TYPE_CHECKING:
     import xarray as xr
     from distributed import Client
 
-    from .analyses.effort import Progress
-    from .results import Results
+    from .context import Progress
+    from .results.results import Results
 
 
 class Study:
@@ -77,7 +77,7 @@ class Study:
 
     def check(self) -> dict:
         """The moments and quantiles of each input, the member's derived values, and its validity checks."""
-        from .analyses.check import check
+        from .analyses.input_check import check
 
         with self.naming_errors():
             return check(self)
@@ -102,8 +102,8 @@ class Study:
         workers, client, progress
             As for `run`.
         """
-        from .analyses.effort import Effort
-        from .pipeline import compute_in_memory
+        from .context import Effort
+        from .running.pipeline import compute_in_memory
 
         return compute_in_memory(self, Effort(workers, client, progress))
 
@@ -130,8 +130,8 @@ class Study:
         progress
             Called as ``progress(stage, done, total)``.
         """
-        from .analyses.effort import Effort
-        from .pipeline import run
+        from .context import Effort
+        from .running.pipeline import run
 
         return run(self, Path(directory), Effort(workers, client, progress), overwrite=overwrite)
 

@@ -1,3 +1,3 @@
-from .active import active_failure_probability as active_failure_probability
-from .curves import CurveSurrogate as CurveSurrogate
-from .gaussian_process import GaussianProcess as GaussianProcess
+from .active.ak_mcs import active_failure_probability as active_failure_probability
+from .curves.surrogate import CurveSurrogate as CurveSurrogate
+from .gp.estimator import GaussianProcess as GaussianProcess

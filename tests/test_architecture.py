@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+SHARED = ("models.errors", "models.cautions", "models.labels", "models.numerics", "models.file_format")
 ALLOWED = {
     "models": (),
-    "sampling": ("models.errors", "models.file_format", "models.source_digest"),
-    "surrogates": ("models.errors", "models.file_format", "models.kernel_cache", "sampling"),
+    "sampling": (*SHARED, "models.source_digest"),
+    "surrogates": (*SHARED, "models.kernel_cache", "sampling"),
     "studies": ("models", "sampling", "surrogates"),
 }
 

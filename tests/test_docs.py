@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from coverage_rule import LEAST_HELD, SEEDS
 from isodamage.sampling import Inputs, Normal, failure_probability
-from isodamage.sampling.reliability import _CHEAP
+from isodamage.sampling.reliability.methods import _CHEAP
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

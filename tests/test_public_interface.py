@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 from isodamage.models.loads import LOADS
 from isodamage.models.members import member_class, member_names
-from isodamage.sampling.distributions import DISTRIBUTIONS
+from isodamage.sampling.distributions.families import DISTRIBUTIONS
 from isodamage.studies.cli.commands import app
 from isodamage.studies.reading.schema import StudyFile
 

@@ -1,10 +1,10 @@
 """Closed-form pressure-impulse curves: exact, published, and fitted to a computed curve. SI units throughout."""
 
+from .base import Formula
 from .beams import ma, vaziri
 from .equivalent_pulse import youngdahl
 from .exact import colombo_martinelli_asymptotes, elastic, energy_asymptotes, rigid_plastic
 from .fitting import Fit, best_fit, fit
-from .formula import Formula
 from .published import abrahamson_lindberg, baker, krauthammer, li_meng, oswald_skerkut, sperrazza, wang_xiong, zhu
 
 __all__ = [

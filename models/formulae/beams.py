@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.special import ellipkinc
 
-from ..declaration import Values
 from ..errors import InputError
+from ..parameters import Values
+from .base import Formula, Relation, number
 from .exact import rigid_plastic
-from .formula import Formula, Relation, number
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..declaration import Values
 from ..errors import InputError
-from .formula import number
+from ..parameters import Values
+from .base import number
 
 
 @dataclass(frozen=True)

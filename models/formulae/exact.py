@@ -5,9 +5,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import lambertw
 
-from ..declaration import Values
 from ..errors import InputError
-from .formula import Relation, chosen, number
+from ..parameters import Values
+from .base import Relation, chosen, number
 
 _PEAK_AT_END = 2.331122370414423  # the root of tan(tau/2) = tau: a shorter triangle ends before the peak
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
-from ..declaration import Values
 from ..errors import InputError
-from .forms import FORMS, Form
-from .formula import Formula, chosen, number, points
+from ..parameters import Values
+from .base import Formula, chosen, number, points
+from .fitted_forms import FORMS, Form
 
 FormName = Literal["sperrazza", "li_meng", "wang_xiong", "schumacher_cummings", "li_hao"]
 

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..declaration import Values
-from .forms import FORMS, log_quadratic
-from .formula import Relation, chosen, number
+from ..parameters import Values
+from .base import Relation, chosen, number
+from .fitted_forms import FORMS, log_quadratic
 
 _ELASTIC = 0.5  # the pressure asymptote in the scaling of Eqs. 11-12, where that of impulse is 1
 

@@ -1,7 +1,7 @@
 """Loads: pressure pulses, the profile through which the solver reads them, and impact."""
 
-from ..declaration import suggest
 from ..errors import InputError
+from ..parameters import suggest
 from .impact import Impact
 from .load import Load
 from .pulses import Exponential, Friedlander, HalfSine, Rectangular, Triangular

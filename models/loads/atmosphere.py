@@ -1,6 +1,6 @@
 """The air that overpressure is measured from."""
 
-from ..declaration import Check, Values
+from ..parameters import Check, Values
 
 ATMOSPHERE = 101_325.0
 """The standard atmosphere in Pa (NIST Special Publication 811, Appendix B)."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..declaration import Values
-from .record import positive_impulse
+from ..parameters import Values
+from .record_analysis import positive_impulse
 
 _MATTERS = 0.02  # the change in the positive impulse from which an offset is reported
 _ARRIVAL = 0.1  # of the rise from the first reading to the peak

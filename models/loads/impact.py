@@ -4,8 +4,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..declaration import Parameter, Quantity, Values
 from ..errors import InputError
+from ..parameters import Parameter, Quantity, Values
 from .load import Axis, Diagram, Load
 
 GRAVITY = 9.81  # m/s²

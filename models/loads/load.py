@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
-from ..declaration import Check, Declared, Parameter, Quantity, Values, common_size
+from ..parameters import Check, Declared, Parameter, Quantity, Values, common_size
 from .profile import Profile
 
 

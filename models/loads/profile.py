@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..declaration import Values
+from ..parameters import Values
 
 # A cubic through the four Lobatto points keeps the ends of a piece, and its impulse to sixth order.
 _LOBATTO = np.array([0.0, 0.5 - 0.1 * 5**0.5, 0.5 + 0.1 * 5**0.5, 1.0])

@@ -10,8 +10,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..declaration import Check, Parameter, Quantity, Values
 from ..errors import InputError
+from ..parameters import Check, Parameter, Quantity, Values
 from .atmosphere import vacuum_check
 from .load import Axis, Diagram, Load
 from .profile import Profile

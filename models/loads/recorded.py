@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..declaration import Check, Parameter, Points, Quantity, Values
 from ..errors import InputError
+from ..parameters import Check, Parameter, Points, Quantity, Values
 from .atmosphere import ATMOSPHERE, vacuum_check
 from .baseline import Baseline, find_baseline
 from .profile import Profile
 from .pulses import Pressure, Triangular
-from .record import Record, analyse
+from .record_analysis import Record, analyse
 
 MOST_ROWS = 5_000_000
 _ABSOLUTE = (0.55 * ATMOSPHERE, 1.1 * ATMOSPHERE)  # a baseline that could be the air's own pressure

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from ..declaration import Check, Choice, Parameter, Quantity, Values
+from ..parameters import Check, Choice, Parameter, Quantity, Values
 from .profile import Profile
 from .pulses import Pressure, Triangular
 

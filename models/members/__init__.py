@@ -1,18 +1,18 @@
-"""The built-in members, one to a file."""
+"""The built-in members, one to a file or a folder."""
 
 import importlib
 import pkgutil
 from typing import TYPE_CHECKING
 
-from ..declaration import suggest
 from ..errors import InputError
+from ..parameters import suggest
 
 if TYPE_CHECKING:
-    from ..member import Member
+    from ..base.member import Member
 
 
 def member_names() -> list[str]:
-    """The study-file name of each member, which is the name of its file. One that starts with _ is no member."""
+    """The study-file name of each member, that of its file or folder. One that starts with _ is no member."""
     return sorted(module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_"))
 
 
@@ -21,6 +21,8 @@ def member_class(name: str) -> "type[Member]":
     if name not in member_names():
         raise InputError(f"There is no model {name!r}. {suggest(name, member_names())}", key="model")
     module = importlib.import_module(f"{__name__}.{name}")
+    if hasattr(module, "__path__"):
+        module = importlib.import_module(f"{module.__name__}.member")
     for item in vars(module).values():
         if isinstance(item, type) and vars(item).get("name") == name:
             return item

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..damage import Levels
-from ..declaration import Check, Parameter, Quantity, Values
+from ..base.damage import Levels
+from ..base.member import Member
 from ..loads.load import Axis, Load
-from ..member import Member
+from ..parameters import Check, Parameter, Quantity, Values
 
 _SLOPE, _OFFSET = 0.0006, 2.65  # of the impulse factor in Eq. 13
 _IMPULSES = (4200.0, 8400.0)  # N s: these three are the envelope of the paper's tables

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..damage import Levels
-from ..declaration import Check, Choice, Parameter, Quantity, Values, common_size
-from ..energy_absorption import absorption
+from ..base.damage import Levels
+from ..base.impact import ImpactMember
+from ..calculations.energy_absorption import absorption
+from ..components.connectors.connected import ASSUMPTIONS, CAUTION, FASTEST, Connected
+from ..components.connectors.force import FIELDS, force_of, forces, named
 from ..errors import InputError
-from ..impact_member import ImpactMember
 from ..loads.impact import GRAVITY
 from ..loads.load import Axis, Load
+from ..parameters import Check, Choice, Parameter, Quantity, Values, common_size
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
-from ..structures.connected import ASSUMPTIONS, CAUTION, FASTEST, Connected
-from ..structures.connector_force import FIELDS, force_of, forces, named
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -175,7 +175,7 @@ class Connector(Connected, ImpactMember):
         """
         import xarray as xr
 
-        from ..curves import labels
+        from ..labels import labels
 
         speed = _argument("velocity", Parameter("m/s", "", at_least=0), velocity)
         end = self.available_stroke if up_to is None else _argument("up_to", Parameter("m", ""), up_to)

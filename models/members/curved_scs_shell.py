@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..asymptotes import energy_balance
-from ..damage import Levels
-from ..declaration import Check, Parameter, Quantity, Values
+from ..base.damage import Levels
+from ..base.member import Member
+from ..components.materials import Concrete, concrete_stress, steel_stress
+from ..dynamics.asymptotes import energy_balance
 from ..errors import InputError
 from ..loads.load import Load
 from ..loads.pulses import Triangular
-from ..materials import Concrete, concrete_stress, steel_stress
-from ..member import Member
+from ..parameters import Check, Parameter, Quantity, Values
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..damage import Levels
-from ..declaration import Check, Parameter, Quantity, Values
-from ..impact_member import ImpactMember
+from ..base.damage import Levels
+from ..base.impact import ImpactMember
 from ..loads.load import Load
+from ..parameters import Check, Parameter, Quantity, Values
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
 

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..damage import Levels
-from ..declaration import Parameter, Quantity, Values
-from ..materials import yielding_force
-from ..member import Member
+from ..base.damage import Levels
+from ..base.member import Member
+from ..components.materials import yielding_force
+from ..parameters import Parameter, Quantity, Values
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
 

@@ -12,16 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..damage import Levels
-from ..declaration import Check, Choice, Parameter, Quantity, Values
+from ..base.damage import Levels
+from ..components.connectors.connected import ASSUMPTIONS, CAUTION, FASTEST, Connected
+from ..components.connectors.force import FIELDS, force_of, named
+from ..components.materials import yielding_force
 from ..loads.load import Axis, Load
-from ..materials import yielding_force
+from ..parameters import Check, Choice, Parameter, Quantity, Values
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
 from ..solver.step import Pair
 from ..solver.system import System
-from ..structures.connected import ASSUMPTIONS, CAUTION, FASTEST, Connected
-from ..structures.connector_force import FIELDS, force_of, named
 
 _PANEL = ("connectors", "area", "stiffness", "strength", "mobility", "inertia_share", "coupling", "sliding_mobility")
 Constants = namedtuple("Constants", FIELDS + _PANEL)  # pyright: ignore[reportUntypedNamedTuple]

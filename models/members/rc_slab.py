@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..damage import UNDAMAGED, Levels
-from ..declaration import Check, Choice, Parameter, Quantity, Values
-from ..materials import Concrete
-from ..structures.concrete_section import PSI, Point, Section, Steel, root_psi
-from ..structures.one_way import ASSUMPTIONS, OneWayMember
-from ..structures.supports import Bending
+from ..base.damage import UNDAMAGED, Levels
+from ..components.concrete_section import PSI, Point, Section, Steel, root_psi
+from ..components.materials import Concrete
+from ..components.one_way import ASSUMPTIONS, OneWayMember
+from ..components.ufc_tables import Bending
+from ..parameters import Check, Choice, Parameter, Quantity, Values
 
 _POUND_PER_CUBIC_FOOT = 16.018463374  # kg/m³
 

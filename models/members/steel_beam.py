@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ..damage import Levels
-from ..declaration import Check, Parameter, Quantity, Values
-from ..structures import protection_categories
-from ..structures.one_way import ASSUMPTIONS, OneWayMember
-from ..structures.supports import Bending
+from ..base.damage import Levels
+from ..components import protection_categories
+from ..components.one_way import ASSUMPTIONS, OneWayMember
+from ..components.ufc_tables import Bending
+from ..parameters import Check, Parameter, Quantity, Values
 
 
 class SteelBeam(OneWayMember):

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..declaration import Values
 from ..errors import InputError
 from ..loads.profile import Profile
-from . import runs, search
-from .first_crossing import FULL_DEPTH, Cases, first_crossing
+from ..parameters import Values
+from . import drivers as runs
+from . import root_search as search
+from .interpolation import Table
 from .lanes import LANES, new_block
+from .lowest_root import FULL_DEPTH, Cases, first_crossing
 from .mechanics import TRACED, Mechanics
-from .tabulated import Table
 
 _FREE_CYCLES = 4
 _SOFTENED = 0.9  # of the greatest resistance so far

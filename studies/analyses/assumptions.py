@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...models.declaration import Values
 from ...models.errors import InputError
-from ...sampling.inputs import Inputs
-from ..display import Display
-from ..problem import Problem
+from ...models.parameters import Values
+from ...sampling.distributions.joint import Inputs
+from ..problem.problem import Problem
+from ..units.display import Display
 
 
 def shape_scatter(problem: Problem, inputs: Inputs) -> Iterator[str]:

@@ -9,13 +9,13 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
-from ...models.curves import labels
-from ...models.declaration import Values
 from ...models.errors import IsodamageWarning
+from ...models.labels import labels
+from ...models.parameters import Values
 from ...sampling.quantiles import quantiles
 from ..capacity.distribution import CapacityDistribution
-from ..display import number
-from .population import Column, Population
+from ..capacity.samples import Column, Population
+from ..units.display import number
 
 if TYPE_CHECKING:
     from ..study import Study

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...models.curves import default_sweep
+from ...models.base.member import Member
+from ...models.calculations.iso_damage import default_sweep
 from ...models.formulae.fitting import FEWEST_POINTS, best_fit
 from ...models.loads.load import Load
-from ...models.member import Member
 
 _ASYMPTOTES = ("pressure_asymptote", "impulse_asymptote")
 _WORST = 0.1  # a rise time or suction can bend a curve beyond what any published form follows

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 from scipy.special import betaincinv, ndtr
 
-from ...models.curves import labels
-from ...models.damage import UNDAMAGED
-from ...models.declaration import Values
-from .population import Population
+from ...models.base.damage import UNDAMAGED
+from ...models.labels import labels
+from ...models.parameters import Values
+from ..capacity.samples import Population
 
 if TYPE_CHECKING:
     from ..study import Study

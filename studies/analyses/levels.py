@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...models.member import Member
-from ..display import Display
+from ...models.base.member import Member
+from ..units.display import Display
 
 _WORDS = {"rotation": "support rotation"}
 

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ...models.curves import labels
-from ...models.declaration import Values
 from ...models.errors import IsodamageWarning
+from ...models.labels import labels
 from ...models.loads.load import Load
-from ...sampling.inputs import Inputs
-from ...sampling.reliability import failure_probability
-from ..problem import Problem
-from .effort import Effort
-from .notes import gathered
+from ...models.parameters import Values
+from ...sampling.distributions.joint import Inputs
+from ...sampling.reliability.methods import failure_probability
+from ..context import Effort
+from ..problem.problem import Problem
+from ..running.own_warnings import gathered
 
 if TYPE_CHECKING:
     from ..study import Study
@@ -57,7 +57,7 @@ def estimate(g: Margin, inputs: Inputs, method: str, effort: Effort, **options: 
     """One failure probability, and whether its `note` is a warning."""
     estimator: Any = partial(failure_probability, method=method)  # pyright: ignore[reportArgumentType]
     if method == "active":
-        from ...surrogates.active import active_failure_probability as estimator
+        from ...surrogates.active.ak_mcs import active_failure_probability as estimator
     with gathered() as notes:
         found = estimator(g, inputs, **options, **effort.on_dask)
     return found, bool(notes)

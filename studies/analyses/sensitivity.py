@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ...models.curves import labels
-from ...models.declaration import Values
 from ...models.errors import IsodamageWarning
+from ...models.labels import labels
+from ...models.parameters import Values
 from ...sampling import morris_screening
-from ...sampling.inputs import Inputs
-from ...sampling.sensitivity import NonFiniteOutputError, sobol_indices
-from ..problem import Problem
-from .capacity import Capacity
-from .effort import Effort
-from .surrogate import Fitted
+from ...sampling.distributions.joint import Inputs
+from ...sampling.sensitivity.sobol import NonFiniteOutputError, sobol_indices
+from ..capacity.fitting import Fitted
+from ..capacity.function import Capacity
+from ..context import Effort
+from ..problem.problem import Problem
 
 if TYPE_CHECKING:
     from ..study import Study

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.special import log_ndtr, logsumexp, ndtri, ndtri_exp
 
-from ...models.declaration import Values
-from ...sampling.failure_directions import LimitStates, at_points, descend, unit
-from ...sampling.lines import TARGET_ERROR
+from ...models.parameters import Values
+from ...sampling.reliability.failure_directions import LimitStates, at_points, descend, unit
+from ...sampling.reliability.lines import TARGET_ERROR
 from .distribution import DEEPEST, TRUSTED_ERROR, CapacityDistribution, Cases
 
 LOAD_ERROR = 0.02 * TRUSTED_ERROR

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.declaration import Values
-from ...sampling.lines import TARGET_ERROR, line_sampling, tail_quantiles
-from ...surrogates.curves import CurveSurrogate
+from ...models.parameters import Values
+from ...sampling.reliability.lines import TARGET_ERROR, line_sampling, tail_quantiles
+from ...surrogates.curves.surrogate import CurveSurrogate
+from ..problem.shape import Shape
 from .model import ModelCapacity
 from .scatter import Scatter
-from .shape import Shape
 
 TRUSTED_ERROR = 0.06
 """The surrogate answers where its measured error in the reliability index is at most this."""

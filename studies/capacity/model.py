@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...models.declaration import Values
-from ...models.member import Member
-from .shape import Shape, where_possible
+from ...models.base.member import Member
+from ...models.parameters import Values
+from ..problem.shape import Shape, where_possible
 
 _CHUNK = 2048
 _PAST_THE_GRID = 10.0
@@ -66,7 +66,7 @@ class ModelCapacity:
         return run, (sweep / run) ** tails[1]
 
     def _on_dask(self, f: Callable[..., Values], columns: Mapping[str, Values]) -> Values:
-        from ...sampling.scheduling import map_chunks  # only a lookup that runs the model waits for dask
+        from ...sampling.execution.scheduling import map_chunks  # only a lookup that runs the model waits for dask
 
         starts = range(0, len(columns[_SWEEP]), _CHUNK)
         chunks = [{name: column[i : i + _CHUNK] for name, column in columns.items()} for i in starts]
@@ -83,6 +83,6 @@ def _shortfall(member: Callable[..., Member], shape: Shape, level: str, values: 
 
 
 def _run(f: Callable[..., Values], columns: Mapping[str, Values]) -> Values:
-    from ...sampling.runs import run_scalar
+    from ...sampling.execution.chunks import run_scalar
 
     return run_scalar(lambda **values: f(values), columns, len(columns[_SWEEP]))[0]

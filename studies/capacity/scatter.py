@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.declaration import Values
 from ...models.errors import InputError
-from ...sampling.inputs import Inputs
+from ...models.parameters import Values
+from ...sampling.distributions.joint import Inputs
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ...models.declaration import Parameter, Points, Values
 from ...models.loads import load_class
 from ...models.members import member_class
-from ...sampling.distributions import DISTRIBUTIONS
-from ...sampling.inputs import Inputs
-from ...surrogates.curves import CurveSurrogate
-from ..problem import LOAD, Problem
+from ...models.parameters import Parameter, Points, Values
+from ...sampling.distributions.families import DISTRIBUTIONS
+from ...sampling.distributions.joint import Inputs
+from ...surrogates.curves.surrogate import CurveSurrogate
+from ..problem.problem import LOAD, Problem
+from ..problem.shape import Shape
 from .distribution import CapacityDistribution
 from .model import ModelCapacity
 from .scatter import Scatter
-from .shape import Shape
 
 TABLE = "table_"
 """Stands before the name of a table of the load, which is stored as an array."""
@@ -112,6 +112,6 @@ def _from_format_1(settings: Mapping[str, Any], study: str, surrogate: CurveSurr
 
 
 def _coefficient(entry: Any) -> float:
-    from ..reading.quantities import quantity
+    from ..units.parse import quantity
 
     return quantity(entry, "")

@@ -5,7 +5,7 @@ import gc
 import sys
 
 from ...models.errors import InputError, IsodamageError
-from ..encoding import spell_out_symbols
+from ..files.encoding import spell_out_symbols
 from .commands import app
 
 

@@ -3,9 +3,9 @@
 from importlib.resources import files
 from typing import Any
 
-from ...models.declaration import Declared, Parameter
 from ...models.members import member_class, member_names
-from ..display import Display
+from ...models.parameters import Declared, Parameter
+from ..units.display import Display
 from .console import print_json, print_table
 
 

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ..encoding import switch_to_utf8
-from . import calibration, campaign
+from ..files.encoding import switch_to_utf8
+from . import calibrate as calibration
+from . import campaign_commands as campaign
 from .options import Json, StudyFile
 
 app = typer.Typer(
@@ -65,7 +66,7 @@ def new(model: Annotated[str, Argument(metavar="MODEL")]) -> None:
 @app.command()
 def check(study: StudyFile, json: Json = False) -> None:
     """Validate a study, and show its inputs and validity checks."""
-    from . import at_mean
+    from . import mean_member as at_mean
 
     at_mean.check(study, json)
 
@@ -73,7 +74,7 @@ def check(study: StudyFile, json: Json = False) -> None:
 @app.command()
 def response(study: StudyFile, output: Output = None, json: Json = False) -> None:
     """One time history at the mean inputs, under the mean load."""
-    from . import at_mean
+    from . import mean_member as at_mean
 
     at_mean.response(study, output, json)
 
@@ -81,7 +82,7 @@ def response(study: StudyFile, output: Output = None, json: Json = False) -> Non
 @app.command()
 def curve(study: StudyFile, output: Output = None, json: Json = False) -> None:
     """The iso-damage curves at the mean inputs."""
-    from . import at_mean
+    from . import mean_member as at_mean
 
     at_mean.curve(study, output, json)
 
@@ -104,7 +105,7 @@ def run(
     from .interrupt import exit_on_interrupt, how_to_resume
 
     with exit_on_interrupt(f"Stopped. {how_to_resume(output, overwrite)}"):
-        from . import running
+        from . import run as running
 
         running.run(study, output, workers, scheduler, overwrite, json)
 
@@ -125,7 +126,7 @@ def lookup(
     json: Json = False,
 ) -> None:
     """The probability of damage under one load, or many."""
-    from . import looking_up
+    from . import lookup as looking_up
 
     blast = {"pressure": pressure, "impulse": impulse, "duration": duration}
     looking_up.lookup(

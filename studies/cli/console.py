@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..plain import to_json
+from ..files.to_json import to_json
 
 
 def print_json(content: Any) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..display import Display, percent
+from ..units.display import Display, percent
 from .diagram import Units, diagram_of
 from .style import axes_or_new, legend_below, line_style, log_axes, plain
 

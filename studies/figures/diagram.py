@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator
 from ...models.loads import LOADS
 from ...models.loads.load import Diagram, Load
 from ...models.loads.surface_burst import SCALED_DISTANCES, SurfaceBurst
-from ..display import Display, percent
+from ..units.display import Display, percent
 from .style import axes_or_new, legend_below, line_style, log_axes, plain
 
 Units = Literal["SI", "US"]

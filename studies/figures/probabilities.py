@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from scipy.special import ndtr
 
 from ...models.loads.load import Load
-from ..display import Display, percent
+from ..units.display import Display, percent
 from .diagram import Plane, Units, diagram_of
 from .style import COLOURS, axes_or_new, legend_below, line_style, log_axes, plain
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...models.errors import InputError
-from .column import Column, key_of
+from ..files.column import Column, key_of
+from ..files.numerals import NO_VALUE, NUMBER
+from ..files.workbook import UNCALCULATED
+from ..units.parse import factor, split_reference
 from .curve_keys import ColumnKeys, CurveKeys
-from .numerals import NO_VALUE, NUMBER
-from .quantities import factor, split_reference
-from .workbook import UNCALCULATED
 
 if TYPE_CHECKING:
-    from .table_file import TableFile
+    from ..files.read_table import TableFile
 
 _SAME = 0.005  # of a column's range: what rounding may put between one trace in two units
 _SAMPLED = 200

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...models.declaration import PointError, Values
 from ...models.errors import InputError
-from .column import Column
+from ...models.parameters import PointError, Values
+from ..files.column import Column
+from ..files.numerals import NO_VALUE
+from ..units.parse import factor, split_reference, to_si
 from .curve_columns import choose_columns, unit_of
 from .curve_keys import ColumnKeys, CurveKeys
-from .numerals import NO_VALUE
-from .quantities import factor, split_reference, to_si
 
 if TYPE_CHECKING:
-    from .table_file import TableFile
+    from ..files.read_table import TableFile
 
 
 def read_curve(table: TableFile, keys: CurveKeys) -> Values:

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ...models.declaration import Points, suggest
 from ...models.errors import InputError
-from .quantities import factor, quantity, split_reference
+from ...models.parameters import Points, suggest
+from ..units.parse import factor, quantity, split_reference
 from .variables import under
 
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from ...models.damage import CRITERIA
-from ...models.declaration import Parameter, Points
+from ...models.base.damage import CRITERIA
 from ...models.errors import InputError
 from ...models.loads import LOADS
 from ...models.members import member_class, member_names
-from ...sampling.marginal import Distribution
-from .own_model import OwnModel
+from ...models.parameters import Parameter, Points
+from ...sampling.distributions.base import Distribution
+from ..problem.own_model import OwnModel
 
 _IN_ITS_UNIT = ("value", "mean", "std", "lower", "mode", "upper", "design")
 _SWEEPS = {"durations": "s", "masses": "kg"}

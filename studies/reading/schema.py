@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from ...models.declaration import suggest
 from ...models.errors import InputError
-from .quantities import quantity
+from ...models.parameters import suggest
+from ..units.parse import quantity
 
 MOST_SAMPLES = 20_000_000
 MOST_INPUTS = 64

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ...models.damage import Levels
-from ...models.declaration import Declared, Parameter, Points, Values
+from ...models.base.damage import Levels
+from ...models.base.member import Member
 from ...models.errors import InputError
 from ...models.loads import load_class
-from ...models.member import Member
 from ...models.members import member_class, member_names
-from ...sampling.inputs import Inputs
-from ..display import percent
-from ..problem import LOAD, Problem
+from ...models.parameters import Declared, Parameter, Points, Values
+from ...sampling.distributions.joint import Inputs
+from ..problem.own_model import OwnModel
+from ..problem.problem import LOAD, Problem
+from ..units.display import percent
+from ..units.parse import quantity
 from .curve_keys import CurveKeys
-from .own_model import OwnModel
-from .quantities import quantity
 from .schema import MOST_INPUTS, MOST_LEVELS, StudyFile, validated
 from .target import Target, read_target
 from .variables import Variable, read_variable, under
@@ -121,8 +121,8 @@ def _refuse_result_names(member: type[Member], variables: Mapping[str, Variable]
 
 def _read_points(entry: Any, declared: Points, folder: Path) -> Any:
     if isinstance(entry, str | dict):
+        from ..files.read_table import TableFile
         from .curve_file import read_curve  # pandas is slow to import
-        from .table_file import TableFile
 
         keys = CurveKeys(entry, declared)
         return read_curve(TableFile(folder / keys.path, keys), keys)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from ...models.declaration import suggest
 from ...models.errors import InputError
 from ...models.loads.surface_burst import SCALED_DISTANCES, SurfaceBurst
-from ..problem import Problem
+from ...models.parameters import suggest
+from ..problem.problem import Problem
 from .schema import Design
 from .variables import Variable
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...models.declaration import Parameter, suggest
 from ...models.errors import InputError
-from ...sampling.distributions import DISTRIBUTIONS
-from ...sampling.marginal import Distribution
-from .quantities import quantity, si_unit_of
+from ...models.parameters import Parameter, suggest
+from ...sampling.distributions.base import Distribution
+from ...sampling.distributions.families import DISTRIBUTIONS
+from ..units.parse import quantity, si_unit_of
 
 _IMPOSSIBLE = 1e-6  # the largest share of a distribution that may lie outside its parameter's bounds
 _KEYS = {"uniform": ("lower", "upper"), "triangular": ("lower", "mode", "upper")}

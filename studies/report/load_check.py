@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtr, ndtri
 
-from ...models.declaration import Values
 from ...models.loads.load import Load
+from ...models.parameters import Values
 from ...sampling.designs import Design
 from ..capacity.distribution import CapacityDistribution
+from ..capacity.lookup import ACCURACY, Lookup
 from ..figures.diagram import Plane
 from ..figures.style import COLOURS
-from ..lookup import ACCURACY, Lookup
 
 _TAIL, _BULK = np.array([-4.75, -3.5]), np.arange(-2.5, 3.51, 0.125)  # standard scores
 _MEMBERS, _CENTRAL = 4096, 64

@@ -13,13 +13,13 @@ import jinja2
 import numpy as np
 import xarray as xr
 
-from ...models.declaration import Choice, Points
-from ..display import number, percent
-from ..lookup import Lookup, shape_note
-from . import words
+from ...models.parameters import Choice, Points
+from ..capacity.lookup import Lookup, shape_note
+from ..units.display import number, percent
+from . import text as words
 
 if TYPE_CHECKING:
-    from ..results import Results
+    from ..results.results import Results
     from ..study import Study
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from isodamage.models.energy_absorption import absorption, densification
+from isodamage.models.calculations.energy_absorption import absorption, densification
 from isodamage.models.errors import InputError
 
 # A peak of 15 kN, a plateau of 10 kN, and a rise of 2 kN/mm from 80 mm, which regains the peak at 82.5 mm.

@@ -20,9 +20,10 @@ from isodamage.models import (
     Rectangular,
     Triangular,
 )
-from isodamage.models.declaration import Choice, Parameter
 from isodamage.models.members import member_names
-from isodamage.models.solver import lanes, runs
+from isodamage.models.parameters import Choice, Parameter
+from isodamage.models.solver import drivers as runs
+from isodamage.models.solver import lanes
 from isodamage.studies import Study
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from isodamage.models import Friedlander, HalfSine, Oscillator, Recorded, Tabulated
-from isodamage.models.function_member import member_from
+from isodamage.models.base.function import member_from
 from isodamage.studies import Study
 
 SUCTION = Friedlander(peak_pressure=1, duration=1, decay=1.5, negative_pressure=0.2, negative_duration=3)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from isodamage.models import InputError, Oscillator, Rectangular, Triangular
+from isodamage.models.calculations.crossings import impulse_at_pressure, normalised, pressure_at_impulse, regime
 from isodamage.models.members.composite_beam import CompositeBeam
-from isodamage.models.searches import impulse_at_pressure, normalised, pressure_at_impulse, regime
 
 LEVELS = {"a": {"displacement": 1}, "b": {"displacement": 2}}
 UNIT = Oscillator(mass=1, stiffness=1, damage={"a": LEVELS["a"]})

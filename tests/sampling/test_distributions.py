@@ -11,7 +11,7 @@ from scipy import stats
 
 from isodamage.models.errors import InputError
 from isodamage.sampling import Beta, Gamma, Gumbel, LogNormal, Normal, Triangular, Uniform, Weibull
-from isodamage.sampling.distributions import DISTRIBUTIONS
+from isodamage.sampling.distributions.families import DISTRIBUTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
 SCORES = np.linspace(-8, 8, 33)

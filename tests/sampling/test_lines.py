@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import irwinhall, multivariate_normal, norm
 
-from isodamage.sampling.lines import line_sampling, tail_quantiles
+from isodamage.sampling.reliability.lines import line_sampling, tail_quantiles
 
 BETAS = np.array([0.0, 1.0, 2.5, 3.7, 4.75])
 

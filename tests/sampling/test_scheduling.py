@@ -8,7 +8,7 @@ from xarray.testing import assert_identical
 
 from isodamage.models.errors import InputError, IsodamageWarning
 from isodamage.sampling import Inputs, Normal, evaluate, sobol_indices
-from isodamage.sampling.scheduling import map_chunks
+from isodamage.sampling.execution.scheduling import map_chunks
 
 INPUTS = Inputs(dict.fromkeys("ab", Normal(mean=0, std=1)), {("a", "b"): 0.3})
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from isodamage.models import InputError
 from isodamage.models.members import member_class, member_names
-from isodamage.sampling.distributions import DISTRIBUTIONS
+from isodamage.sampling.distributions.families import DISTRIBUTIONS
 from isodamage.studies import Study
-from isodamage.studies.plain import to_json
+from isodamage.studies.files.to_json import to_json
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

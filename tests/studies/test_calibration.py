@@ -5,7 +5,7 @@ from scipy import stats
 from isodamage.models import InputError
 from isodamage.models.members import member_names
 from isodamage.studies import Study
-from isodamage.studies.analyses.calibration import calibrate
+from isodamage.studies.calibration.model_error import calibrate
 
 STUDY = """
 [member]

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from isodamage.models.errors import InputError
-from isodamage.studies.table_surrogate import TableSurrogate
+from isodamage.studies.campaigns.table_surrogate import TableSurrogate
 
 INPUTS = """
 [inputs]

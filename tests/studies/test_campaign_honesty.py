@@ -8,8 +8,8 @@ from scipy.stats import qmc
 
 from isodamage.models import CatenaryBeam, FlatSCSPanel, Friedlander, Oscillator, RCSlab, Triangular
 from isodamage.studies import TableSurrogate
-from isodamage.studies.reading.runs_table import read_runs
-from isodamage.studies.reading.table_file import TableFile
+from isodamage.studies.campaigns.runs_table import read_runs
+from isodamage.studies.files.read_table import TableFile
 
 # The ranges are wide on purpose, and pass the limits of the members' validity.
 pytestmark = pytest.mark.filterwarnings("ignore::isodamage.models.errors.IsodamageWarning")

@@ -16,10 +16,10 @@ import pytest
 import xarray as xr
 from distributed import Client, LocalCluster, wait
 
-import isodamage.sampling.cluster
+import isodamage.sampling.execution.cluster
 from isodamage.models import InputError, IsodamageError
 from isodamage.sampling import Inputs, Normal, evaluate
-from isodamage.sampling.scheduling import map_chunks
+from isodamage.sampling.execution.scheduling import map_chunks
 from isodamage.studies import Results, Study, TableSurrogate
 
 ROOT = Path(__file__).parents[2]
@@ -200,7 +200,7 @@ def test_a_function_whose_module_the_workers_lack_is_named(client, tmp_path, mon
 
 def test_a_worker_of_another_version_is_refused(client, example, tmp_path):
     def pretend(version):
-        from isodamage.sampling.cluster import environment
+        from isodamage.sampling.execution.cluster import environment
 
         environment.cache_clear()
         environment().update(version)
@@ -251,7 +251,7 @@ def test_a_worker_with_other_code_is_refused_when_it_joins_later(recipe, tmp_pat
 
 @pytest.mark.slow
 def test_a_queue_may_take_longer_than_our_patience(monkeypatch):
-    monkeypatch.setattr(isodamage.sampling.cluster, "_FIRST_WORKER", 0.5)
+    monkeypatch.setattr(isodamage.sampling.execution.cluster, "_FIRST_WORKER", 0.5)
     slow_to_start = "import time; time.sleep(2)"
     with LocalCluster(n_workers=0, preload=[slow_to_start], **PRIVATE) as cluster, Client(cluster) as client:
         with pytest.raises(InputError, match="no worker for"):

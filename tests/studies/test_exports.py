@@ -7,8 +7,8 @@ import pytest
 
 from isodamage.models import InputError
 from isodamage.studies import Study
-from isodamage.studies.reading.runs_table import Label, read_column
-from isodamage.studies.reading.table_file import TableFile
+from isodamage.studies.campaigns.runs_table import Label, read_column
+from isodamage.studies.files.read_table import TableFile
 
 PSI = 6894.757293168  # NIST Special Publication 811
 PULSE = [(0, 0), (0.2, 45), (2, 25), (5, 9), (9, 0), (14, -3), (30, 0)]  # ms, kPa

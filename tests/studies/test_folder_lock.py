@@ -9,8 +9,8 @@ import sys
 import pytest
 
 from isodamage.models import InputError, IsodamageError
-from isodamage.studies import folder_lock
-from isodamage.studies.folder import Folder
+from isodamage.studies.results import folder_lock
+from isodamage.studies.results.folder import Folder
 
 fcntl = pytest.importorskip("fcntl")
 KILLED = """

@@ -6,7 +6,7 @@ import pytest
 
 from isodamage.models import InputError
 from isodamage.studies import Study
-from isodamage.studies.reading.quantities import quantity
+from isodamage.studies.units.parse import quantity
 
 PSI, LB, FT = 6894.757293168, 0.45359237, 0.3048  # NIST Special Publication 811
 

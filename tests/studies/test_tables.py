@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from isodamage.models import InputError
-from isodamage.studies.reading.table_file import TableFile
+from isodamage.studies.files.read_table import TableFile
 
 CLEAN = "time [ms],pressure [kPa]\n0,0\n0.5,1200\n1.25,300.5\n4,-20\n"
 EXPECTED = [[0, 0], [5e-4, 1.2e6], [1.25e-3, 3.005e5], [4e-3, -2e4]]

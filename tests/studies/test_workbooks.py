@@ -8,7 +8,7 @@ import pytest
 
 from isodamage.models import InputError
 from isodamage.studies import Study
-from isodamage.studies.reading.table_file import TableFile
+from isodamage.studies.files.read_table import TableFile
 
 
 def save(path, rows, number_format="General", edits=()):

@@ -7,10 +7,10 @@ import pytest
 import xarray as xr
 
 from isodamage.models.errors import InputError
-from isodamage.sampling.distributions import LogNormal, Normal
-from isodamage.sampling.inputs import Inputs
+from isodamage.sampling.distributions.families import LogNormal, Normal
+from isodamage.sampling.distributions.joint import Inputs
 from isodamage.surrogates import CurveSurrogate
-from isodamage.surrogates.training import fit_curves
+from isodamage.surrogates.curves.training import fit_curves
 
 GRID = np.geomspace(1e-2, 1e2, 36) * (1 + 0.05 * np.sin(np.arange(36)))  # Not evenly spaced.
 INPUTS = Inputs({"a": LogNormal(mean=2, cov=0.1), "b": Normal(mean=0, std=0.1), "error": LogNormal(mean=1, cov=0.2)})

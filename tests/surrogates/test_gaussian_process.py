@@ -10,8 +10,9 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from threadpoolctl import threadpool_limits
 
 from isodamage.models.errors import InputError
-from isodamage.surrogates import GaussianProcess, kernels
-from isodamage.surrogates.likelihood import ProfiledRegressor
+from isodamage.surrogates import GaussianProcess
+from isodamage.surrogates.gp import compiled_loops as kernels
+from isodamage.surrogates.gp.likelihood import ProfiledRegressor
 
 pytestmark = pytest.mark.filterwarnings("error::isodamage.models.errors.IsodamageWarning")
 

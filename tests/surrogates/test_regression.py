@@ -4,9 +4,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from isodamage.surrogates.cross_validation import cross_validate, level_folds, random_folds, widening
-from isodamage.surrogates.levels import Levels
-from isodamage.surrogates.regression import Regression
+from isodamage.surrogates.regression.cross_validation import cross_validate, level_folds, random_folds, widening
+from isodamage.surrogates.regression.fit import Regression
+from isodamage.surrogates.regression.grid_levels import Levels
 
 
 def test_repeats_share_a_fold_and_give_the_noise():

@@ -3,10 +3,10 @@ import pytest
 from scipy import stats
 
 from isodamage.models.errors import InputError, IsodamageWarning
-from isodamage.sampling.distributions import LogNormal, Normal, Uniform
-from isodamage.sampling.inputs import Inputs
-from isodamage.surrogates.domain import Domain
-from isodamage.surrogates.training import fit_curves
+from isodamage.sampling.distributions.families import LogNormal, Normal, Uniform
+from isodamage.sampling.distributions.joint import Inputs
+from isodamage.surrogates.curves.training import fit_curves
+from isodamage.surrogates.curves.training_domain import Domain
 
 pytestmark = pytest.mark.filterwarnings("error")
 

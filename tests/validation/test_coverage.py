@@ -8,9 +8,9 @@ from scipy.stats import binom, norm
 from coverage_rule import FALSE_ALARM, LEAST_HELD, MOST_CASES, SEEDS, assert_coverage
 from isodamage.sampling import Inputs, Uniform, morris_screening, sobol_indices
 from isodamage.studies import Study
-from isodamage.studies.analyses.calibration import calibrate
-from isodamage.studies.analyses.effort import Effort
-from isodamage.studies.computation import compute, trial_run
+from isodamage.studies.calibration.model_error import calibrate
+from isodamage.studies.context import Effort
+from isodamage.studies.running.computation import compute, trial_run
 
 ANGLES = Inputs(dict.fromkeys("abc", Uniform(-np.pi, np.pi)))
 

@@ -5,8 +5,8 @@ import pytest
 
 from comparisons import data
 from isodamage.studies import Study
-from isodamage.studies.analyses.effort import Effort
 from isodamage.studies.analyses.reliability import reliability
+from isodamage.studies.context import Effort
 
 
 def at_reference_durations(text, expected):

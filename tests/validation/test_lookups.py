@@ -7,8 +7,8 @@ from scipy.stats import norm
 from cross_check.comparison import Direct
 from isodamage.models.members import member_names
 from isodamage.studies import Study
-from isodamage.studies.analyses.effort import Effort
-from isodamage.studies.computation import compute, trial_run
+from isodamage.studies.context import Effort
+from isodamage.studies.running.computation import compute, trial_run
 
 
 @pytest.mark.slow

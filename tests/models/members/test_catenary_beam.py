@@ -4,7 +4,7 @@ from scipy.integrate import solve_bvp, solve_ivp
 
 from isodamage.models import Triangular
 from isodamage.models.errors import InputError, IsodamageWarning
-from isodamage.models.members.catenary_beam import CatenaryBeam
+from isodamage.models.members.catenary_beam.member import CatenaryBeam
 
 L, EI, EA, MP, NP, MASS = 2.0, 200e9 * 0.1 * 0.05**3 / 12, 1e9, 18750.0, 1.5e6, 39.25
 BAR = CatenaryBeam(

@@ -7,9 +7,9 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from isodamage.models import InputError
+from isodamage.models.components.connectors import kinematics
 from isodamage.models.loads.impact import GRAVITY, Impact
 from isodamage.models.members.connector import Connector
-from isodamage.models.structures import connector_kinematics as kinematics
 
 PLATES = {
     "connector_height": 0.13,

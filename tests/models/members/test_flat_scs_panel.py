@@ -3,10 +3,10 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 from isodamage.models import Friedlander, InputError, IsodamageWarning, Triangular
+from isodamage.models.components.materials import Concrete
 from isodamage.models.loads.profile import Profile
-from isodamage.models.materials import Concrete
-from isodamage.models.members.flat_scs_panel import FlatSCSPanel
-from isodamage.models.structures import flat_scs
+from isodamage.models.members.flat_scs_panel import law as flat_scs
+from isodamage.models.members.flat_scs_panel.member import FlatSCSPanel
 
 THEORIES = ("sdof", "lem1", "lem2")
 SPAN, PLATE, CORE = 1.18, 0.003, 0.07

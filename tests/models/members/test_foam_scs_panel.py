@@ -5,8 +5,8 @@ from scipy.optimize import brentq
 
 from isodamage.models.errors import InputError, IsodamageWarning
 from isodamage.models.loads.impact import Impact
-from isodamage.models.members.foam_scs_panel import FoamSCSPanel
-from isodamage.models.structures.foam_scs import law, ring_width, strike
+from isodamage.models.members.foam_scs_panel.law import law, ring_width, strike
+from isodamage.models.members.foam_scs_panel.member import FoamSCSPanel
 
 PANEL = FoamSCSPanel(  # specimen 4-70-4
     span=0.95,

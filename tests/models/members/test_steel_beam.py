@@ -3,8 +3,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from isodamage.models import InputError, Rectangular, Triangular
+from isodamage.models.components.ufc_tables import CASES, reaction_factors
 from isodamage.models.members.steel_beam import SteelBeam
-from isodamage.models.structures.supports import CASES, reaction_factors
 
 SPAN, WIDTH, MASS, RIGIDITY, MOMENT = 5.0, 2.0, 300.0, 2e7, 2.1e5
 AREA = SPAN * WIDTH

@@ -5,7 +5,7 @@ from scipy.optimize import brentq
 
 from isodamage.models.errors import InputError
 from isodamage.models.loads.impact import Impact
-from isodamage.models.members.stiffened_scs_beam import StiffenedSCSBeam
+from isodamage.models.members.stiffened_scs_beam.member import StiffenedSCSBeam
 
 BEAM = StiffenedSCSBeam(  # Bs4-100
     span=1.2,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from isodamage.models import Friedlander, InputError, Oscillator, Triangular
-from isodamage.models.members.tabulated import Tabulated
+from isodamage.models.members.tabulated.member import Tabulated
 
 PLASTIC = [(0.01, 1e4), (0.5, 1e4)]
 MEMBRANE = [(0.01, 1e4), (0.04, 1.1e4), (0.1, 1.5e5)]

@@ -1,7 +1,7 @@
 import numpy as np
 
 from isodamage.models import Triangular
-from isodamage.models.members.catenary_beam import CatenaryBeam
+from isodamage.models.members.catenary_beam.member import CatenaryBeam
 
 from . import REGRESSION, Comparison, data, within
 

@@ -1,5 +1,5 @@
 from isodamage.models import Triangular
-from isodamage.models.members.flat_scs_panel import FlatSCSPanel
+from isodamage.models.members.flat_scs_panel.member import FlatSCSPanel
 
 from . import REGRESSION, Comparison, data, within
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 from isodamage.models.loads.impact import Impact
-from isodamage.models.members.foam_scs_panel import FoamSCSPanel
+from isodamage.models.members.foam_scs_panel.member import FoamSCSPanel
 
 from . import REGRESSION, Comparison, data, within
 

@@ -1,5 +1,5 @@
 from isodamage.models.loads.impact import Impact
-from isodamage.models.members.stiffened_scs_beam import StiffenedSCSBeam
+from isodamage.models.members.stiffened_scs_beam.member import StiffenedSCSBeam
 
 from . import REGRESSION, Comparison, data, within
 

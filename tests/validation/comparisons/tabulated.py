@@ -2,7 +2,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from isodamage.models import Triangular
-from isodamage.models.members.tabulated import Tabulated
+from isodamage.models.members.tabulated.member import Tabulated
 
 from . import Comparison, within
 

@@ -7,8 +7,8 @@ joins in by itself. ``python -m cross_check FIRST LAST``, from tests/validation,
 import warnings
 
 from isodamage.models import IsodamageWarning
-from isodamage.studies.analyses.effort import Effort
-from isodamage.studies.computation import compute, trial_run
+from isodamage.studies.context import Effort
+from isodamage.studies.running.computation import compute, trial_run
 
 from .comparison import compare
 from .made_up import made_up

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from isodamage.sampling import Design, Inputs, failure_probability
-from isodamage.studies.capacity.shape import where_possible
+from isodamage.studies.problem.shape import where_possible
 
 SAMPLES = 4096
 SIGMAS = 4.0  # the chance that a sound result fails one of some thousand comparisons is then a few per cent

@@ -9,7 +9,7 @@ from isodamage.models.loads import LOADS
 from isodamage.models.members import member_names
 from isodamage.studies import Study
 from isodamage.studies.cli.catalogue import example
-from isodamage.studies.computation import trial_run
+from isodamage.studies.running.computation import trial_run
 
 KINDS = ("lognormal", "lognormal", "truncated", "gumbel", "weibull", "gamma", "uniform", "triangular")
 GREATEST_COV = 0.4

@@ -1,0 +1,1 @@
+"""What members are built from: materials, sections and resistance laws."""

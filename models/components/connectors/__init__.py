@@ -1,0 +1,1 @@
+"""Energy-absorbing connectors: their parameters, their folding and their force."""

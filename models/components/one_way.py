@@ -1,0 +1,186 @@
+"""What beams and one-way slabs share: the equivalent system of Biggs (1964) and UFC 3-340-02, Chapter 3."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..base.member import Member
+from ..parameters import Check, Choice, Parameter, Quantity, Values
+from .staged_springs import MECHANICS, Constants
+from .ufc_tables import CASES, Bending, Case, Stages, reaction_factors
+
+ASSUMPTIONS = (
+    "Bending in one assumed shape, on rigid supports. No axial force, membrane action or dead load.",
+    "No increase factor is applied unless it is given.",
+    "Unless set otherwise, the load-mass factor is the average of the elastic and plastic ones, as in the manual.",
+    "Ductility refers to the yield displacement of the elastic-plastic curve of equal energy, under the load. "
+    "A member that is weaker in rebound yields sooner in that direction.",
+)
+
+
+class OneWayMember(Member):
+    """A member that spans one way. A subclass gives its section: `_bending`, `_own_mass` and `_rebound`."""
+
+    mechanics = MECHANICS
+
+    span = Parameter("m", "Span, or the length of a cantilever")
+    support = Choice(
+        ("simple", "propped", "fixed", "cantilever"), "The ends. Propped is one fixed and one simple", default="simple"
+    )
+    loaded_width = Parameter("m", "Width whose pressure the member carries")
+    loading = Choice(
+        ("uniform", "point"),
+        "A point load is the pressure on span times loaded width, gathered at mid-span or the tip",
+        default="uniform",
+    )
+    carried_mass = Parameter(
+        "kg/m**2", "Mass that moves with the member, spread over the loaded width", default=0.0, at_least=0.0
+    )
+    damping = Parameter("", "Viscous damping over the elastic critical value", default=0.0, at_least=0.0, below=1.0)
+    resistance_curve = Choice(
+        ("staged", "bilinear"), "Hinge by hinge, or the manual's equivalent elastic stiffness", default="staged"
+    )
+    load_mass_rule = Choice(
+        ("average", "elastic", "plastic", "by_range"),
+        "Which load-mass factor of UFC 3-340-02, Table 3-12 to use. by_range switches as the member yields",
+        default="average",
+    )
+    load_mass_factor = Parameter("", "A load-mass factor of your own, instead of the rule", optional=True, at_most=1.0)
+
+    _bending: Any
+    """A property: the section's `Bending`."""
+    _own_mass: Any
+    """A property: the mass in kg/m, without what is carried."""
+    _rebound: Any
+    """A property: the resistance in rebound over that under the load."""
+
+    @property
+    def _hardening(self) -> tuple[Any, Any]:
+        """The slope in N/m once the mechanism has formed, and the displacement in m for which it lasts."""
+        return 0.0, 0.0
+
+    @property
+    def _greatest_bending(self) -> Bending:
+        """The moments at the end of hardening."""
+        return self._bending
+
+    def requirements(self) -> Iterator[Check]:
+        yield Check(
+            "load_mass_factor",
+            not (self.given("load_mass_factor") and self.given("load_mass_rule")),
+            "Give load_mass_factor or load_mass_rule, not both.",
+        )
+
+    @property
+    def _case(self) -> Case:
+        return CASES[self.support, self.loading]
+
+    @cached_property
+    def _stages(self) -> Stages:
+        stages = self._case.stages(self.span, self._bending)
+        return stages.bilinear() if self.resistance_curve == "bilinear" else stages
+
+    @property
+    def _mass(self) -> Values:
+        return (self._own_mass + self.carried_mass * self.loaded_width) * self.span
+
+    @property
+    def _load_mass_factors(self) -> list[Values]:
+        return [self.either("load_mass_factor", f) for f in self._case.load_mass_factors(self.load_mass_rule)]
+
+    @property
+    def _greatest_resistance(self) -> Values:
+        return self._case.resistance(self.span, *self._greatest_bending[1:])
+
+    @property
+    def _support_shear(self) -> Values:
+        """At the more loaded end, in equilibrium with the mechanism."""
+        if self.support == "cantilever":
+            return self._greatest_resistance
+        unbalanced = self._greatest_bending.support_moment if self.support == "propped" else 0.0
+        return self._greatest_resistance / 2 + unbalanced / self.span
+
+    @property
+    def weaker_in_rebound(self) -> Any:
+        return self._rebound < 1
+
+    @property
+    def period(self) -> Values:
+        return 2 * np.pi * np.sqrt(self._load_mass_factors[0] * self._mass / self._stages.elastic_stiffness)
+
+    @property
+    def yield_displacement(self) -> Values:
+        return self._stages.bilinear().displacements[0]
+
+    @property
+    def rotation_arm(self) -> Values:
+        return self.span if self.support == "cantilever" else self.span / 2
+
+    def constants(self) -> Constants:
+        stages, (slope, length) = self._stages, self._hardening
+        first, second = stages.displacements
+        elastic, between, plastic = (factor * self._mass for factor in self._load_mass_factors)
+        return Constants(
+            stiffness1=stages.elastic_stiffness - stages.second_stiffness,
+            stiffness2=stages.second_stiffness - slope,
+            stiffness3=slope,
+            reach1=first,
+            reach2=second,
+            reach3=second + length,
+            rebound=self._rebound,
+            damping=2 * self.damping * np.sqrt(stages.elastic_stiffness * elastic),
+            area=self.span * self.loaded_width,
+            elastic_mobility=1 / elastic,
+            between_mobility=1 / between,
+            plastic_mobility=1 / plastic,
+        )
+
+    def properties(self) -> dict[str, Quantity]:
+        stages, bending, (elastic, _, plastic) = self._stages, self._greatest_bending, self._load_mass_factors
+        found = super().properties()
+        if self.support != "simple":
+            found["support_moment"] = Quantity(bending.support_moment, "N*m", "moment capacity at a fixed support")
+        if self.support != "cantilever":
+            found["span_moment"] = Quantity(bending.span_moment, "N*m", "moment capacity in the span")
+        found["load_mass_factor"] = Quantity(np.atleast_1d(elastic), "", "load-mass factor")
+        if self.load_mass_rule == "by_range":
+            found["plastic_load_mass_factor"] = Quantity(np.atleast_1d(plastic), "", "load-mass factor once plastic")
+        return found | {
+            "mass": Quantity(self._mass, "kg", "mass, with what is carried"),
+            "equivalent_mass": Quantity(elastic * self._mass, "kg", "mass times load-mass factor"),
+            "stiffness": Quantity(stages.elastic_stiffness, "N/m", "initial stiffness"),
+            "equivalent_stiffness": Quantity(stages.bilinear().elastic_stiffness, "N/m", "equivalent stiffness"),
+            "first_yield_resistance": Quantity(stages.first_yield, "N", "resistance at first yield"),
+            "ultimate_resistance": Quantity(self._greatest_resistance, "N", "ultimate resistance"),
+            "rebound_resistance": Quantity(self._rebound * self._greatest_resistance, "N", "resistance in rebound"),
+            "yield_displacement": Quantity(self.yield_displacement, "m", "equivalent yield displacement"),
+            "support_shear": Quantity(self._support_shear, "N", "support shear at the ultimate resistance"),
+        }
+
+    def outputs(self, steps: Mapping[str, Values]) -> dict[str, Quantity]:
+        resistance, stage = steps["resistance"], steps["stage"].astype(int)
+        force = steps["pressure"] * self.span * self.loaded_width
+        ends = [f[stage, 0] * resistance + f[stage, 1] * force for f in reaction_factors(self.support, self.loading)]
+        reactions = {"reaction": (ends[0], "dynamic reaction")}
+        if self.support == "propped":
+            couple = np.where(stage > 0, self._propped_moment(resistance) / self.span, 0.0)
+            reactions = {
+                "reaction": (ends[0] + couple, "dynamic reaction at the fixed end"),
+                "prop_reaction": (ends[1] - couple, "dynamic reaction at the simple end"),
+            }
+        found = {"resistance": Quantity(resistance, "N", "resistance")}
+        for name, (history, meaning) in reactions.items():
+            found[name] = Quantity(history, "N", meaning)
+            found[f"peak_{name}"] = Quantity(history.max(), "N", f"peak {meaning}")
+            found[f"min_{name}"] = Quantity(history.min(), "N", f"lowest {meaning}")
+        return found
+
+    def _propped_moment(self, resistance: Values) -> Values:
+        """The moment at the fixed end: the elastic one, or what a hinge in the span leaves over, up to its capacity."""
+        case, (_, mn, mp) = self._case, self._greatest_bending
+        scale = np.where(resistance < 0, -self._rebound, 1.0)
+        total = resistance / scale * self.span
+        left_over = (total - case.ultimate[1] * mp) / case.ultimate[0]
+        return scale * np.minimum(np.maximum(total / case.first_yield[0], left_over), mn)

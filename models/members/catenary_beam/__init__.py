@@ -1,0 +1,1 @@
+"""A steel beam that bends and stretches."""

@@ -1,0 +1,1 @@
+"""A flat steel-concrete-steel panel between axial restraints."""

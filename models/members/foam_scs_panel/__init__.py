@@ -1,0 +1,1 @@
+"""A steel-concrete-steel panel faced with foam."""

@@ -1,0 +1,1 @@
+"""A stiffened steel-concrete-steel beam."""

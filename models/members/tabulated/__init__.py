@@ -1,0 +1,1 @@
+"""A member whose resistance is a table of points."""

@@ -1,1 +1,0 @@
-"""Mechanics that several members share."""

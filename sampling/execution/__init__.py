@@ -1,0 +1,1 @@
+"""Running a function on many samples: chunks, dask and the store."""

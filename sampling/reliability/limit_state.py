@@ -1,0 +1,199 @@
+"""What the estimators of a failure probability share: the limit state that they call, and the result that they give."""
+
+import math
+import warnings
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import xarray as xr
+from scipy.special import ndtr, ndtri
+
+from ...models.errors import InputError, IsodamageError, IsodamageWarning
+from ..designs import Seed, check_count, seed_parts
+from ..distributions.joint import Inputs
+from ..execution.chunks import Function, describe, run_scalar
+from ..execution.scheduling import map_chunks
+from ..execution.store import FORMAT_ATTRS
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Z95 = float(ndtri(0.975))
+_CHUNK = 8192
+_HOPELESS = 1000  # if this many runs fail before one works, the fault lies in g
+
+
+class LimitState:
+    """A limit-state function in independent standard normal space, which counts its runs.
+
+    Call it with points of shape (n, d) for n values. A run that raises an error or gives NaN has the value -inf.
+
+    Attributes
+    ----------
+    calls, failed_runs
+        The points evaluated so far, and those of them whose run failed.
+    nearest_failed
+        The least distance of a failed run from the origin.
+    """
+
+    def __init__(
+        self, g: Function, inputs: Inputs, *, client: "Client | None" = None, workers: int | None = None
+    ) -> None:
+        if not callable(g):
+            raise InputError(f"g must be a function of the inputs, not {g!r}", key="g")
+        if not isinstance(inputs, Inputs):
+            raise InputError("inputs must be an Inputs, as in Inputs({'x': Normal(mean=5, std=1)})", key="inputs")
+        self.inputs = inputs
+        self.dimensions = len(inputs)
+        self.calls = self.failed_runs = 0
+        self.nearest_failed = math.inf
+        self.error: Exception | None = None
+        self._run = partial(_run, g, inputs)
+        self._client = client
+        self._workers = None if workers is None else check_count(workers, "workers", 1)
+
+    def __call__(self, z: np.ndarray) -> np.ndarray:
+        values = self._values(z)
+        self.nearest_failed = float(np.linalg.norm(z[np.isnan(values)], axis=1).min(initial=self.nearest_failed))
+        return np.where(np.isnan(values), -np.inf, values)
+
+    def _values(self, z: np.ndarray) -> np.ndarray:
+        if len(z) <= _CHUNK and self._client is None:  # starting threads would cost more than most small calls
+            return self._counted(*self._run(z)) if len(z) else np.empty(0)
+        chunks = (z[start : start + _CHUNK] for start in range(0, len(z), _CHUNK))
+        with closing(map_chunks(self._run, chunks, client=self._client, workers=self._workers)) as results:
+            return np.concatenate([np.empty(0), *(self._counted(*result) for result in results)])
+
+    @property
+    def cause(self) -> str:
+        """Why the first failed run failed."""
+        return "g gave NaN or a failed status" if self.error is None else describe(self.error)
+
+    def check(self) -> None:
+        """Raise an error if every run has failed: that is a fault in g, not a probability of 1."""
+        if 0 < self.failed_runs == self.calls:
+            message = f"all {self.calls:,} runs failed: {self.cause}"
+            if isinstance(self.error, InputError):
+                raise InputError(message, key=self.error.key) from self.error
+            raise IsodamageError(message) from self.error
+
+    def _counted(self, values: np.ndarray, error: Exception | None) -> np.ndarray:
+        failed = np.isnan(values)
+        self.calls += len(values)
+        self.failed_runs += int(np.count_nonzero(failed))
+        self.error = error if self.error is None else self.error
+        if self.calls >= _HOPELESS:
+            self.check()
+        return values
+
+
+def _run(g: Function, inputs: Inputs, z: np.ndarray) -> tuple[np.ndarray, Exception | None]:
+    return run_scalar(g, inputs.from_normal(z), len(z))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A failure probability, as one method found it.
+
+    Attributes
+    ----------
+    method, probability
+        The name of the method, and its estimate.
+    cov
+        The estimate's coefficient of variation. NaN if its error is not statistical.
+    limits
+        The 95 % limits. By default they follow from `cov`, as symmetric limits on the log odds.
+    converged, is_bound
+        Whether the method met its target, and whether `probability` is only an upper bound.
+    design_point
+        The most likely point of failure, in independent standard normal space.
+    direction
+        The direction in that space in which g falls at the design point. By default, that of the point itself.
+    second_order
+        The probability corrected for curvature.
+    notes
+        Whole sentences for the user.
+    """
+
+    method: str
+    probability: float
+    cov: float = math.nan
+    limits: tuple[float, float] | None = None
+    converged: bool = True
+    is_bound: bool = False
+    design_point: np.ndarray | None = None
+    direction: np.ndarray | None = None
+    second_order: float | None = None
+    notes: tuple[str, ...] = ()
+
+    def noting(self, *notes: str) -> Self:
+        """Return the estimate with more notes."""
+        return replace(self, notes=(*self.notes, *notes))
+
+
+def generator(seed: Seed, *purpose: int) -> np.random.Generator:
+    """Return a random stream, independent of that for any other seed or purpose."""
+    root, *branches = seed_parts(seed)
+    return np.random.default_rng(np.random.SeedSequence(root, spawn_key=(2, *purpose, *branches)))
+
+
+def odds_limits(probability: float, cov: float, quantile: float = Z95) -> tuple[float, float]:
+    """Return limits that are symmetric in the log odds, and so stay between 0 and 1."""
+    if math.isnan(cov) or not 0 < probability < 1:
+        return (math.nan, math.nan) if cov else (probability, probability)
+    factor, rest = math.exp(min(quantile * cov / (1 - probability), 700)), 1 - probability
+    return probability / (probability + rest * factor), probability / (probability + rest / factor)
+
+
+def to_dataset(estimate: Estimate, state: LimitState) -> xr.Dataset:
+    """Label an estimate, and warn if it did not converge or if runs failed. Call it from the public function."""
+    state.check()
+    notes = list(estimate.notes)
+    # A search far into the tails meets impossible inputs, which add nothing to the probability.
+    harmful = ndtr(-state.nearest_failed) > 1e-3 * estimate.probability
+    if state.failed_runs:
+        effect = "count as failures" if harmful else "count as failures, but lie too far out to matter"
+        notes.append(f"{state.failed_runs:,} of {state.calls:,} runs failed, and {effect}: {state.cause.rstrip('.')}.")
+    note = " ".join(notes)
+    if harmful or not estimate.converged:
+        warnings.warn(note or f"{estimate.method} did not converge", IsodamageWarning, stacklevel=3)
+
+    probability = float(estimate.probability)
+    lower, upper = estimate.limits or odds_limits(probability, estimate.cov)
+    scalars = {
+        "probability": (probability, "probability of failure"),
+        "beta": (0.0 - float(ndtri(probability)), "reliability index"),
+        "cov": (float(estimate.cov), "coefficient of variation of the estimate"),
+        "calls": (state.calls, "model runs"),
+        "probability_lower": (float(lower), "probability of failure, lower 95 % limit"),
+        "probability_upper": (float(upper), "probability of failure, upper 95 % limit"),
+        "converged": (bool(estimate.converged), "whether the method met its target"),
+        "is_bound": (bool(estimate.is_bound), "whether the probability is only an upper bound"),
+        "failed_runs": (state.failed_runs, "model runs that failed, counted as failures"),
+    }
+    if estimate.second_order is not None:
+        scalars["probability_second_order"] = (estimate.second_order, "probability of failure, second order")
+    variables: dict = {name: ((), value, _attrs(title)) for name, (value, title) in scalars.items()}
+    if (point := estimate.design_point) is not None:
+        values = np.concatenate(list(state.inputs.from_normal(point[None]).values()))
+        shares = _importance(state.inputs, point if estimate.direction is None else estimate.direction)
+        variables["input"] = ("input", np.array(state.inputs.names, str), _attrs("input"))
+        variables["design_point"] = ("input", values, _attrs("most likely values at failure", "those of each input"))
+        variables["importance"] = ("input", shares, _attrs("importance factor"))
+    return xr.Dataset(variables, attrs={**FORMAT_ATTRS, "method": estimate.method, "note": note})
+
+
+def _attrs(title: str, units: str = "1") -> dict[str, str]:
+    return {"units": units, "long_name": title}
+
+
+def _importance(inputs: Inputs, direction: np.ndarray) -> np.ndarray:
+    """Return the squared direction cosines of g's gradient with respect to each input's own normal score.
+
+    Unlike those in independent space, they do not depend on the order of correlated inputs.
+    """
+    squares = np.linalg.solve(inputs.factor.T, direction) ** 2
+    return squares / (squares.sum() or math.nan)

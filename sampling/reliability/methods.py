@@ -1,0 +1,151 @@
+"""The probability that a vectorised function of uncertain inputs is zero or less."""
+
+from dataclasses import replace
+from numbers import Real
+from typing import TYPE_CHECKING, Literal, get_args
+
+import numpy as np
+import xarray as xr
+
+from ...models.errors import InputError
+from ..designs import Seed, check_count
+from ..distributions.joint import Inputs
+from ..execution.chunks import Function
+from .form import form
+from .importance import importance
+from .limit_state import Estimate, LimitState, generator, to_dataset
+from .monte_carlo import monte_carlo
+from .subset import subset
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Method = Literal["auto", "form", "monte_carlo", "importance", "subset"]
+
+_CHEAP = 60_000  # up to this many runs, Monte Carlo is preferred because it assumes nothing
+_CHECK = 20_000  # the most runs spent on checking subset simulation
+
+
+def failure_probability(
+    g: Function,
+    inputs: Inputs,
+    *,
+    method: Method = "auto",
+    seed: Seed = 1,
+    target_cov: float = 0.05,
+    max_calls: int = 2_000_000,
+    client: "Client | None" = None,
+    workers: int | None = None,
+) -> xr.Dataset:
+    """Estimate the probability that ``g <= 0``. The result does not depend on the workers.
+
+    Parameters
+    ----------
+    g
+        As the function of `evaluate`, with one number a sample. A run that raises or gives NaN counts as a failure.
+    inputs
+        The uncertain inputs. With none, the probability is exactly 0 or 1.
+    method
+        ``"form"``, ``"monte_carlo"``, ``"importance"`` or ``"subset"``. ``"auto"`` takes Monte Carlo where that is
+        cheap, then importance sampling, then subset simulation. A method that cannot start hands over, and says so.
+    target_cov
+        The coefficient of variation at which sampling stops.
+    max_calls
+        The most runs of `g`, at least 100. One run is one sample.
+    seed, client, workers
+        As for `evaluate`.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``probability`` with its 95 % limits ``probability_lower`` and ``probability_upper``, ``beta``, ``cov``,
+        ``calls``, ``failed_runs``, ``converged`` and ``is_bound``. If no failure was seen, ``is_bound`` is true and
+        ``probability`` is an upper bound. FORM gives NaN for ``cov`` and the limits, and ``probability_second_order``
+        instead. Where a design point was found, ``design_point`` and ``importance`` (which sums to 1) are given over
+        ``input``. The attribute ``method`` names the method really used, and ``note`` holds anything else to know.
+
+    Raises
+    ------
+    IsodamageError
+        If every run failed. It is an `InputError` if `g` raised one.
+
+    Warns
+    -----
+    IsodamageWarning
+        If the method did not converge, or some runs failed.
+    """
+    if method not in get_args(Method):
+        raise InputError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}", key="method")
+    if not isinstance(target_cov, Real) or not 0 < float(target_cov) < 1:
+        raise InputError(f"target_cov must lie between 0 and 1, such as 0.05, not {target_cov!r}", key="target_cov")
+    max_calls = check_count(max_calls, "max_calls", 100)
+    state, rng = LimitState(g, inputs, client=client, workers=workers), generator(seed)
+
+    estimate = _estimate(method, state, rng, float(target_cov), max_calls)
+    if not estimate.converged and estimate.cov > target_cov:
+        estimate = estimate.noting(
+            f"The CoV is {estimate.cov:.2g} after {state.calls:,} runs, above the target of {target_cov:g}: "
+            "raise max_calls or try another method."
+        )
+    return to_dataset(estimate, state)
+
+
+def _estimate(method: Method, state: LimitState, rng: np.random.Generator, cov: float, max_calls: int) -> Estimate:
+    if not state.dimensions:
+        fails = float(state(np.empty((1, 0)))[0] <= 0)
+        name = "monte_carlo" if method == "auto" else method
+        return Estimate(name, fails, 0, notes=("No input is uncertain, so the outcome is certain.",))
+    match method:
+        case "auto":
+            return _automatic(state, rng, cov, max_calls)
+        case "monte_carlo":
+            return monte_carlo(state, rng, cov, max_calls)
+        case "subset":
+            return _checked_subset(state, rng, cov, max_calls)
+        case "importance":
+            if estimate := importance(state, rng, cov, max_calls - max_calls // 10):  # the rest is for handing over
+                return estimate
+            note = "Importance sampling found no limit state to sample at, so subset simulation was used."
+            return subset(state, rng, cov, max_calls).noting(note)
+        case "form":
+            if estimate := form(state, max_calls // 2):
+                return estimate
+            estimate = _automatic(state, rng, cov, max_calls)
+            note = f"FORM did not converge to a design point, so the method {estimate.method!r} was used instead."
+            return replace(estimate, converged=False, notes=(note, *estimate.notes))
+
+
+def _automatic(state: LimitState, rng: np.random.Generator, cov: float, max_calls: int) -> Estimate:
+    def share(parts: int) -> int:
+        return state.calls + (max_calls - state.calls) // parts
+
+    plain = monte_carlo(state, rng, cov, share(4), give_up=min(_CHEAP, max_calls // 4))
+    if plain.converged and plain.probability < 0.998:  # nearer 1, too few samples survive to fix beta
+        return plain
+    weighted = importance(state, rng, cov, share(3))
+    if weighted is not None and weighted.converged and _agrees(weighted, plain):
+        return weighted
+    if plain.converged:
+        return plain
+    nested = subset(state, rng, cov, max_calls)
+    found = [estimate for estimate in (nested, weighted, plain) if estimate is not None and not estimate.is_bound]
+    # These methods err by missing a region, so an estimate that is clearly below another is not to be trusted.
+    trusted = [estimate for estimate in found if all(_agrees(estimate, other) for other in found)]
+    return min(trusted, key=lambda estimate: estimate.cov, default=min(nested, plain, key=lambda e: e.probability))
+
+
+def _checked_subset(state: LimitState, rng: np.random.Generator, cov: float, max_calls: int) -> Estimate:
+    """Chains follow g downhill, and can pass by a region where it drops abruptly. A wide search does not."""
+    check = importance(state, rng, cov, min(_CHECK, max_calls // 10))
+    nested = subset(state, rng, cov, max_calls)
+    if check is None or check.probability > 0.5 or _agrees(nested, check):
+        return nested
+    return check.noting("Subset simulation missed a failure region, so importance sampling was used.")
+
+
+def _agrees(estimate: Estimate, other: Estimate) -> bool:
+    """Return whether `estimate` does not make the rarer outcome, failure or survival, clearly rarer than `other`."""
+    if estimate.is_bound or other.is_bound:
+        return other.is_bound or other.probability <= estimate.probability
+    shortfall = (other.probability - estimate.probability) * (1 if other.probability < 0.5 else -1)
+    return shortfall <= 3 * (estimate.probability * estimate.cov + other.probability * other.cov)

@@ -1,0 +1,81 @@
+"""What a study's inputs amount to, and how much of them lies within the model's validity."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...models.errors import InputError
+from ...models.parameters import Parameter, passing
+from ..reading.study_file import pilot
+from ..units.display import percent
+from .levels import level_meanings
+
+if TYPE_CHECKING:
+    from ..problem.problem import Problem
+    from ..study import Study
+
+
+@np.errstate(all="ignore")  # a number that overflows is refused in words
+def check(study: Study) -> dict[str, Any]:
+    problem = study.problem
+    member = problem.member()
+    properties = member.properties()
+    if "period" in properties and not 0 < (period := np.ravel(properties["period"].values)[0]) < np.inf:
+        raise InputError(f"These inputs give a period of {period:g} s. Check their values and units.", key="member")
+    outside, failed_checks = validity(problem, pilot(study.inputs))
+    return {
+        "model": member.name,
+        "inputs": describe_inputs(study),
+        "properties": {
+            name: {"value": float(np.ravel(value)[0]), "unit": unit, "meaning": meaning}
+            for name, (value, unit, meaning) in properties.items()
+        },
+        "levels": {level: limit[0, 0] for level, limit in member.limits().items()} if member.has_levels else {},
+        "level_meanings": level_meanings(member, study.display),
+        "outside_validity": outside,
+        "failed_checks": failed_checks,
+    }
+
+
+def describe_inputs(study: Study) -> dict[str, dict[str, Any]]:
+    """Each numeric input that the study gives, then each default of the member that it leaves in force."""
+    described = {}
+    for name, variable in study.variables.items():
+        entry = {"unit": variable.unit, "distribution": variable.kind, "mean": variable.mean, "std": 0.0}
+        if variable.distribution:
+            quantiles = variable.distribution.ppf([0.05, 0.5, 0.95]).tolist()
+            entry |= {
+                "std": variable.distribution.moments()[1],
+                "quantiles": dict(zip(("0.05", "0.5", "0.95"), quantiles, strict=True)),
+            }
+        described[name] = entry | ({"design": list(variable.design)} if variable.design else {})
+    for name, declared in study.problem.member_class.declarations.items():
+        if name not in described and isinstance(declared, Parameter) and declared.default is not None:
+            described[name] = {
+                "unit": declared.unit,
+                "distribution": "default",
+                "mean": declared.default,
+                "std": 0.0,
+            }
+    return described
+
+
+def validity(problem: Problem, values: Mapping[str, Any]) -> tuple[float, list[dict[str, Any]]]:
+    """The share of these samples outside the model's validity, and each check that some fail, with its share."""
+    try:
+        member, load = problem.member(values), problem.load(values)
+    except InputError as error:  # the impossible ones are counted as failed runs
+        if error.samples is None or error.samples.all():
+            raise
+        return validity(problem, {name: v[~error.samples] if np.ndim(v) else v for name, v in values.items()})
+    checks = member.failed_checks(load)
+    shares = [{"check": c.name, "share": float(1 - np.mean(c.passed)), "message": c.message} for c in checks]
+    return float(1 - passing(checks, member.size_under(load)).mean()), shares
+
+
+def outside_sentence(failed: Mapping[str, Any]) -> str:
+    """One of the failed checks of `validity`, as a warning."""
+    return f"{percent(failed['share'])} of the samples are outside the model's validity. {failed['message']}"

@@ -1,0 +1,1 @@
+"""Runs made by another program: planning them, and fitting a surrogate to them."""

@@ -1,0 +1,81 @@
+"""A design of runs for another program, from a study or from a list of inputs."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...models.errors import InputError
+from ...models.parameters import Parameter
+from ...sampling.designs import Design, check_count
+from ...sampling.distributions.joint import Inputs
+from ..files.text import decode, read_bytes
+from ..reading.schema import StudyFile, validated
+from ..reading.study_file import read_inputs, read_study, read_toml
+from ..reading.variables import Variable, read_variable, under, written_unit
+from ..units.display import Display
+from ..units.parse import factor
+
+_MOST_RUNS = 1_000_000
+_RUNS_AN_INPUT = 10
+_KEYS = ("inputs", "seed", "units", "title", "correlation", "sampling")
+_ASCII = str.maketrans({"·": "*", "²": "^2", "³": "^3", "⁴": "^4"})
+
+
+def plan_runs(path: Path, samples: int | None, method: str | None) -> dict[str, np.ndarray]:
+    """By heading, each input in the unit of its heading: the stated scatter, about means spread over design ranges."""
+    text = decode(read_bytes(path, most=1_000_000))
+    try:
+        settings, variables, inputs, written = _read(text, path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error.key}: {error}" if error.key else f"{path}: {error}", key=error.key) from None
+    ranges = {name: variable.design for name, variable in variables.items() if variable.design}
+    if not (varied := len({*ranges, *inputs.distributions})):
+        raise InputError(f"{path}: no input varies. Give one a distribution or a design range.")
+    chosen: Any = settings.sampling.method if method is None else method.strip().lower()
+    if chosen not in ("lhs", "sobol"):
+        raise InputError(f"The method must be lhs or sobol, not {method!r}.", key="method")
+    if samples is None and "samples" in settings.sampling.model_fields_set:
+        samples = settings.sampling.samples
+    elif samples is None:
+        samples = _RUNS_AN_INPUT * varied if chosen == "lhs" else 1 << (_RUNS_AN_INPUT * varied - 1).bit_length()
+    samples = check_count(samples, "samples", 2, _MOST_RUNS)
+
+    u = Design(chosen, samples, len(inputs) + len(ranges), settings.seed).points()
+    values = inputs.from_unit(u[:, : len(inputs)]) if len(inputs) else {}
+    for (name, (low, high)), share in zip(ranges.items(), u[:, len(inputs) :].T, strict=True):
+        mean = low + (high - low) * share
+        values[name] = values[name] * mean / variables[name].nominal if name in values else mean
+    columns = {}
+    for name, variable in variables.items():
+        column = values.get(name, np.full(samples, variable.mean))
+        label, size, _ = Display(settings.units).unit(variable.unit, variable.mean)
+        if written.get(name) and ("units" not in settings.model_fields_set or "**-" in variable.unit):
+            label, size = written[name], factor(written[name], variable.unit)
+        columns[f"{name} [{label.replace('··', '^').translate(_ASCII) or '-'}]"] = column / size
+    return columns
+
+
+def _read(text: str, folder: Path) -> tuple[StudyFile, dict[str, Variable], Inputs, dict[str, str]]:
+    """The settings, the inputs to write, their joint distribution, and the units that they are written in."""
+    content = read_toml(text)
+    if "member" in content:
+        study = read_study(text, folder)
+        varied = {name: v for name, v in study.variables.items() if v.distribution or v.design}
+        return study.settings, varied, study.inputs, {}
+    if stray := next((key for key in content if key not in _KEYS), None):
+        raise InputError(f"Unknown key. Without [member], the keys are {', '.join(_KEYS)}.", key=stray)
+    if not isinstance(entries := content.pop("inputs", None), dict):
+        raise InputError("Give an [inputs] table, or a study with [member].", key="inputs")
+    settings, variables = validated(content | {"member": {}}), {}
+    for name, entry in entries.items():
+        with under(f"inputs.{name}"):
+            variables[name] = read_variable(entry, Parameter(written_unit(entry), name, above=-np.inf))
+    return settings, variables, read_inputs(settings, variables), {n: _as_written(e) for n, e in entries.items()}
+
+
+def _as_written(entry: Any) -> str:
+    parts = [entry.get(key) for key in ("value", "mean", "lower", "upper")] if isinstance(entry, dict) else [entry]
+    units = (re.sub(r"^\s*[-+−]?[\d.]+([eE][-+]?\d+)?", "", part).strip() for part in parts if isinstance(part, str))
+    return next(filter(None, units), "")

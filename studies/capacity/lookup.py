@@ -1,0 +1,198 @@
+"""The probability of each damage level under a given load, from a stored result and without xarray."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+from ...models.errors import InputError
+from ...models.loads import load_class
+from ...models.loads.load import Load
+from ...models.loads.pulses import Friedlander, Triangular
+from ...models.members import member_class
+from ...models.parameters import Parameter, Values, common_size, passing, suggest
+from ...sampling.reliability.failure_directions import normal_points
+from ..units.display import Display, percent
+from . import stored
+from .distribution import CapacityDistribution, Cases, Probabilities
+
+OTHER_LOAD_KEYS = ("drop_height", "charge", "standoff")
+ACCURACY = 0.1
+"""In the reliability index. A lookup that may be worse says so."""
+
+_RESOLUTION = 1e-7
+_BOUND_MARGIN = 0.2  # in the reliability index, beyond the error of the estimate
+_CHECKED = 256
+
+
+class Answer(NamedTuple):
+    """Arrays over the loads asked for."""
+
+    probability: Values  # (load, level)
+    is_bound: NDArray[np.bool_]
+    beta_error: Values  # (load, level): how far the reliability index may be off
+    extrapolated: NDArray[np.bool_]
+    outside_validity: Values  # the share of members
+    warnings: list[str]
+
+
+def shape_note(load: Load) -> list[str]:
+    """What a load given by its peak and impulse alone is taken to be, where that is not plain."""
+    if isinstance(load, Triangular) and load.rise_time.any():
+        kept = f"a rise time of {percent((load.rise_time / load.duration)[0])} of its duration"
+    elif isinstance(load, Friedlander) and load.negative_pressure.any():
+        depth, length = load.negative_pressure / load.peak_pressure, load.negative_duration / load.duration
+        kept = f"a suction of {percent(depth[0])} of its peak, for {length[0]:.3g} times its duration"
+    else:
+        return []
+    return [f"The load is taken to have the shape of the study's mean load, with {kept}."]
+
+
+class Lookup:
+    """Answers for the distribution of a capacity. `settings` holds what the result stores about its study."""
+
+    def __init__(self, capacity: CapacityDistribution, settings: Mapping[str, Any]) -> None:
+        self.capacity, self._settings = capacity, settings
+        self.levels, self.names, self.fixed = capacity.surrogate.levels, capacity.scatter.names, settings["member"]
+        self.diagram = load_class(settings["shape"]).diagram
+        self.asymptotic, self.failed_share = settings["asymptotic"], settings["failed_share"]
+        self.display = Display(settings["display"])
+        self.axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        """Read the file ``surrogate.nc`` of a result."""
+        return cls(*stored.read(path))
+
+    def unit(self, name: str) -> str:
+        """The SI unit of a quantity of the load or of a design input. Any other name is refused."""
+        if name in self.axes:
+            return self.axes[name].unit
+        if name in self.names:
+            return self._settings["units"][name]
+        if name in self.fixed:
+            fix = f"Run the study again with {name} = {{ value = …, design = [low, high] }}."
+            raise InputError(f"The surrogate was fitted with {name} fixed, so it cannot move it. {fix}", key=name)
+        if name in self._settings["units"] or name in OTHER_LOAD_KEYS:
+            raise InputError(f"A lookup takes its load as two of {', '.join(self.axes)}, and not by {name}.", key=name)
+        raise InputError(f"This result has no input {name!r}. {suggest(name, [*self.axes, *self.names])}", key=name)
+
+    def __call__(self, query: Mapping[str, Any]) -> Answer:
+        """Answer for SI numbers or arrays: two quantities of the load, and any design values."""
+        query = {name: self._accept(name, value) for name, value in query.items()}
+        size = common_size({name: len(values) for name, values in query.items()})
+        intensity, sweep = (np.broadcast_to(values, size) for values in self._load(query))
+        design = np.tile(self.capacity.scatter.nominal, (size, 1))
+        for i, name in enumerate(self.names):
+            design[:, i] = query.get(name, design[:, i])
+        rows, level = (index.ravel() for index in np.indices((size, len(self.levels))))
+        by_dose = [int(axis.name not in query) for axis in (self.diagram.sweep, self.diagram.intensity)]
+
+        notes = dict.fromkeys(self._settings["warnings"])
+        outside = self._outside_validity(design, intensity, sweep, notes)
+        extrapolated = self._off_ranges(design, notes) | self._off_grid(sweep, notes)
+        found = self.capacity.probabilities(Cases(level, sweep[rows], design[rows], *by_dose), intensity[rows])
+        notes |= dict.fromkeys(self._accuracy_notes(found, extrapolated[rows]))
+        probability, is_bound = self._bounded(found)
+        shape = (size, len(self.levels))
+        by_load = probability.reshape(shape), is_bound.reshape(shape), found.error.reshape(shape)
+        return Answer(*by_load, extrapolated, outside, list(notes))
+
+    def _bounded(self, found: Probabilities) -> tuple[Values, NDArray[np.bool_]]:
+        """A tiny probability is given as a bound, never as zero, and is called one only if it surely is."""
+        failed = np.where(found.on_model, 0.0, self.failed_share)  # the model counts its own failed runs
+        probability = failed + (1 - failed) * found.probability
+        if not self.capacity.dimensions:
+            return probability, np.zeros(len(probability), dtype=bool)
+        tiny = probability < ndtr(ndtri(_RESOLUTION) - _BOUND_MARGIN - ACCURACY)
+        return np.where(tiny, _RESOLUTION, probability), tiny & (found.error <= ACCURACY + _BOUND_MARGIN)
+
+    def _accuracy_notes(self, found: Probabilities, extrapolated: NDArray[np.bool_]) -> list[str]:
+        notes, doubtful = [], (found.error > ACCURACY) & ~(extrapolated & ~found.on_model)
+        if (doubtful & np.isinf(found.error)).any():
+            notes.append(
+                "The surrogate's accuracy was not measured here, and the model cannot be run from what the result "
+                "holds. A small probability may be far off: run the study again, with this load in [load]."
+            )
+        if (worst := found.error[doubtful & np.isfinite(found.error)]).size:
+            notes.append(
+                f"This lookup is not accurate: its reliability index may be off by {worst.max():.2g}. Run the study "
+                "with this load in [load], which finds the probability on the model itself."
+            )
+        if found.unsolved.any():
+            notes.append("The model gave no result for some members near this limit. They count as damaged.")
+        return notes
+
+    def _accept(self, name: str, value: Any) -> Values:
+        parameter = Parameter(self.unit(name), "", above=0.0 if name in self.axes else -np.inf)
+        parameter.name = name
+        return parameter.accept(value if value is not None else "nothing")
+
+    def _load(self, query: Mapping[str, Values]) -> tuple[Values, Values]:
+        """The intensity and the sweep, from any two quantities of the diagram."""
+        given: list[Any] = [query.get(name) for name in self.axes]
+        intensity, sweep, dose = given
+        if sum(value is not None for value in given) != 2:
+            raise InputError(f"Give the load as exactly two of {', '.join(self.axes)}.")
+        dose_of, fullness = self.diagram.dose_of, self._settings["fullness"]
+        if sweep is None:
+            sweep = dose / dose_of(intensity, 1.0, fullness)
+        if intensity is None:
+            intensity = (dose / dose_of(1.0, sweep, fullness)) ** (1 / self.diagram.power)
+        return intensity, sweep
+
+    def _off_ranges(self, design: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
+        scatter = self.capacity.scatter
+        beyond = scatter.beyond(design)
+        for i in np.flatnonzero(beyond.any(axis=0)):
+            ends = (self.display.text(x[i], self.unit(self.names[i])) for x in (scatter.lower, scatter.upper))
+            fitted = f"a mean {self.names[i]} of {' to '.join(dict.fromkeys(ends))}"
+            notes[self._extrapolated(fitted, "Widen its design range and run the study again.")] = None
+        return np.asarray(beyond.any(axis=1))
+
+    def _off_grid(self, sweep: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
+        """Beyond its grid a curve is extrapolated, unless the grid reaches its asymptotes."""
+        ends, axis = self.capacity.surrogate.grid[[0, -1]], self.diagram.sweep
+        beyond = ((sweep < ends[0] * 0.9999) | (sweep > ends[1] * 1.0001)) & (not self.asymptotic)
+        if beyond.any():
+            fitted = " to ".join(self.display.text(end, axis.unit) for end in ends)
+            notes[self._extrapolated(f"a {axis.long_name} of {fitted}", "Widen it in [bands].")] = None
+        return beyond
+
+    def _extrapolated(self, fitted: str, fix: str) -> str:
+        then = "This answer is from the model itself, which is slower." if self.capacity.model else fix
+        return f"Extrapolated: the surrogate was fitted for {fitted}. {then}"
+
+    def _outside_validity(self, design: Values, intensity: Values, sweep: Values, notes: dict[str, None]) -> Values:
+        """The share of members outside the model's validity, for each load. Failed checks go into `notes`."""
+        if self._settings["model"] is None:
+            notes["The model is the user's own, so a lookup does not run its validity checks."] = None
+            return np.full(len(intensity), np.nan)
+        groups: dict[bytes, list[int]] = {}
+        for row, point in enumerate(design):
+            groups.setdefault(point.tobytes(), []).append(row)
+        outside = np.empty(len(design))
+        for rows in groups.values():
+            outside[rows] = self._validity(design[rows[0]], intensity[rows], sweep[rows], notes)
+        return outside
+
+    def _validity(self, design: Values, intensity: Values, sweep: Values, notes: dict[str, None]) -> Values:
+        settings, z = self._settings, normal_points(_CHECKED, self.capacity.dimensions)
+        values = self.capacity.scatter.values(z, np.broadcast_to(design, (len(z), len(design))))
+        values = {name: column for name, column in values.items() if name in self.fixed}
+        build = member_class(settings["model"])
+        member = build(damage=settings["damage"], **self.fixed | values)
+        failed = member.failed_checks()
+        for check in failed:
+            share = percent(1 - np.mean(check.passed))
+            notes[f"{share} of members are outside the model's validity. {check.message}"] = None
+        typical = build(**self.fixed | {name: column.mean() for name, column in values.items()})
+        load = build.default_load.of(intensity, sweep * settings["fullness"] / build.default_load().fullness)
+        unsuited = [check for check in typical.load_checks(load) if not np.all(check.passed)]
+        notes |= dict.fromkeys(check.message for check in unsuited)
+        return np.where(passing(unsuited, len(intensity)), 1 - passing(failed, member.size).mean(), 1.0)

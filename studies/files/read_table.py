@@ -1,0 +1,199 @@
+"""One reader for all tables: it finds the headings, their units and the numbers, and guesses at none of them."""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...models.errors import InputError
+from ...models.parameters import Points, Values, suggest
+from ..reading.curve_file import read_curve
+from ..reading.curve_keys import CurveKeys
+from ..units.parse import factor
+from .cells import read_cells
+from .column import Column, key_of
+from .layout import Layout, find_layout
+from .numerals import EXPONENT, NUMBER
+from .workbook import UNCALCULATED
+
+_THOUSANDS = r"[-+−]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
+_PLAIN = str.maketrans(",−dD", ".-ee", "%")
+
+
+class TableFile:
+    """A table as people save it. Every error names the file, and the row and the column where there is one.
+
+    Parameters
+    ----------
+    keys
+        What a study says of the file, if it holds a curve. Its columns then need no headings.
+    """
+
+    def __init__(self, path: Path, keys: CurveKeys | None = None) -> None:
+        self.path = path
+        frame, self.separator, self._western = read_cells(path)
+        self.layout = layout = self._find_layout(frame, keys)
+        self.rows = layout.rows
+        if layout.heading_row is None and not keys:
+            raise InputError(
+                f"{path}: row {self.rows[0]}: the table has no headings. Add a row that names each column with its "
+                "unit, as in time [ms]."
+            )
+        body = frame.loc[self.rows]
+        self.every_column = [
+            Column.of(heading, unit, body.iloc[:, place])
+            for place, (heading, unit) in enumerate(zip(layout.headings, layout.units, strict=True))
+        ]
+        """By their place in the file, with or without a heading."""
+        self.columns = [column for column in self.every_column if column.heading]
+        for column, unit in zip(self.every_column, layout.units, strict=True):
+            if column.contradicts(unit):
+                raise self.heading_error(column, f"the unit {unit} differs from that in the heading. Keep one of them.")
+            if not keys:
+                self._refuse_uncalculated(column)
+                self.refuse_unheaded(column)
+
+    def _find_layout(self, frame: Any, keys: CurveKeys | None) -> Layout:
+        try:
+            layout, *others = find_layout(frame, keys.rows if keys else None)
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+        if others:
+            one, other = (f"{table.rows[0]} to {table.rows[-1]}" for table in (layout, others[0]))
+            fix = f"Choose one: {keys.with_rows(layout.rows)}" if keys else "Keep one"
+            raise InputError(f"{self.path}: rows {one} and rows {other} have different headings or units. {fix}.")
+        return layout
+
+    def refuse_unheaded(self, column: Column) -> None:
+        filled = column.cells[column.cells != ""]
+        if not column.heading and len(filled) and not column.is_counter:
+            advice = " If commas mark decimals or thousands, separate the columns with semicolons."
+            raise InputError(
+                f"{self.path}: row {filled.index[0]}, column {column.place}: this cell has no heading in row "
+                f"{self.layout.heading_row or self.rows[0]}. Give it one or remove it."
+                + (advice if self.separator == "," else "")
+            )
+
+    def _refuse_uncalculated(self, column: Column) -> None:
+        if not self.separator and (rows := column.cells.index[column.cells == UNCALCULATED]).size:
+            raise InputError(
+                f"{self.path}: row {rows[0]}, {column.label}: this formula was never calculated, so the workbook "
+                "holds no value for it. Open the workbook in a spreadsheet program, recalculate it and save it."
+            )
+
+    @property
+    def warnings(self) -> list[str]:
+        """For whoever passes the table's text on."""
+        for column in self.columns if self._western else ():
+            for text in (column.name, *column.cells):
+                if re.search("[À-ÖØ-öø-ÿ\ufffd]", text):
+                    return [
+                        f'{self.path} is not in Unicode, and was read as Western text. If "{text}" in {column.label} '
+                        "is garbled, save the file as UTF-8. The numbers are the same either way."
+                    ]
+        return []
+
+    def headings(self) -> list[str]:
+        """Each column's heading, with its unit."""
+        return [
+            c.heading if not c.unit or c.name != key_of(c.heading) else f"{c.heading} [{c.unit}]" for c in self.columns
+        ]
+
+    def values(self) -> list[Any]:
+        """Each column, as numbers if it holds nothing else, or as text. For writing the table out again."""
+
+        def read(column: Column) -> Any:
+            try:
+                numbers = self.numbers(column)
+            except InputError:
+                return column.cells.tolist()
+            return [cell if np.isnan(value) else value for cell, value in zip(column.cells, numbers, strict=True)]
+
+        return [read(column) for column in self.columns]
+
+    def find(self, name: str) -> Column | None:
+        """The column of this name or heading, in any letter case."""
+        found = [column for column in self.columns if key_of(name) == key_of(column.heading)]
+        found = found or [column for column in self.columns if key_of(name) == column.name]
+        if len(found) > 1:
+            raise InputError(f"{self.path}: {len(found)} columns are called {name!r}. Keep one, or rename the others.")
+        return found[0] if found else None
+
+    def column(self, name: str) -> Column:
+        if (found := self.find(name)) is None:
+            raise InputError(
+                f"{self.path}: there is no column {name!r}. {suggest(name, [c.name for c in self.columns])}"
+            )
+        return found
+
+    def curve(self, wanted: Mapping[str, str]) -> Values:
+        """The (row, column) SI values of two columns given as name and SI unit. The first must rise from row to row.
+
+        A column of another name is taken if it is the only one whose unit has the right dimension.
+        """
+        return read_curve(self, CurveKeys(str(self.path), Points(dict(wanted), "A curve")))
+
+    def in_si(self, column: Column, unit: str) -> Values:
+        """The numbers of a column in the SI `unit`. Every row must have one."""
+        if column.unit is None and unit:
+            raise self.heading_error(column, f"has no unit. Write it in the heading, as in {column.name} [{unit}].")
+        try:
+            scale = factor(column.unit or "", unit)
+        except InputError as error:
+            raise self.heading_error(column, str(error)) from None
+        values = self.numbers(column)
+        if (missing := np.flatnonzero(np.isnan(values))).size:
+            raise self.error(column, missing[0], "is not a number. Fill it in, or remove the row.")
+        return values * scale
+
+    def numbers(self, column: Column) -> Values:
+        """The numbers of a column as written, and NaN where a cell is empty or holds a word."""
+        self._refuse_uncalculated(column)
+        cells = column.cells
+        text = "\n".join(cells)
+        if "," in text or self._decimal_commas or self.separator == ";":
+            stray = "\\." if self._decimal_commas else ","
+            unclear = cells.str.contains(stray) & cells.str.fullmatch(NUMBER)
+            if self.separator == ";" and not self._has_decimals("\\."):
+                unclear |= cells.str.fullmatch(_THOUSANDS.format("\\."))
+            self._refuse(column, unclear.to_numpy())
+        plain = cells
+        if re.search("[,−dD%]", text):
+            plain = [cell.translate(_PLAIN).strip() if NUMBER.fullmatch(cell) else cell for cell in cells]
+        values = np.array(pd.to_numeric(np.asarray(plain, dtype=object), errors="coerce"), dtype=float)
+        if (words := np.isnan(values)).any():  # a word marks a missing value, but "1 200" or "5 mm" is a slip
+            self._refuse(column, words & cells.str.match(r"[-+−]?[.,]?\d").to_numpy())
+        if "%" in text and column.unit not in ("%", "percent"):
+            shares = cells.str.endswith("%").to_numpy() & ~words
+            if shares.any() and not column.is_pure_number:
+                raise self.error(column, int(shares.argmax()), f"is a percentage, but the column is in {column.unit}.")
+            values[shares] /= 100
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def _refuse(self, column: Column, unclear: Any) -> None:
+        if unclear.any():
+            fix = "Write bare numbers with one kind of decimal mark, and no separator for thousands."
+            raise self.error(column, int(np.argmax(unclear)), f"is ambiguous. {fix}")
+
+    @cached_property
+    def _decimal_commas(self) -> bool:
+        return self._has_decimals(",") and not self._has_decimals("\\.")
+
+    def _has_decimals(self, mark: str) -> bool:
+        """Whether some number has this mark where it cannot be a separator of thousands."""
+        decimal = re.compile(rf"^(?!{_THOUSANDS.format(mark)}$)[-+−]?\d*{mark}\d+{EXPONENT}\s?%?$", re.MULTILINE)
+        texts = ("\n".join(column.cells) for column in self.every_column)
+        return any(mark[-1] in text and decimal.search(text) for text in texts)
+
+    def error(self, column: Column, position: int, problem: str) -> InputError:
+        cell = column.cells.iloc[position]
+        shown = f'"{cell}"' if cell else "the empty cell"
+        return InputError(f"{self.path}: row {column.cells.index[position]}, {column.label}: {shown} {problem}")
+
+    def heading_error(self, column: Column, problem: str) -> InputError:
+        row = self.layout.heading_row if column.heading else self.rows[0]
+        return InputError(f"{self.path}: row {row}, {column.label}: {problem}")

@@ -1,0 +1,1 @@
+"""A member and its load as functions of uncertain inputs."""

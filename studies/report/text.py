@@ -1,0 +1,155 @@
+"""A run's summary in sentences and rows of text. The report and the command line both use them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...models.loads.load import Diagram
+from ..units.display import Display, number, percent
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Table = tuple[list[str], list[list[str]]]
+
+
+def chance(found: Mapping[str, Any]) -> str:
+    """A probability as people say it."""
+    p = found["probability"]
+    if p > 0.9995:
+        return "100 %" if found["cov"] == 0 else "over 99.9 %"
+    text = f"{number(100 * p, 2 if p < 0.99 else 3)} %" if p >= 1e-4 or p == 0 else f"{p:.1e}".replace("e-0", "e-")
+    return f"below {text}" if found["is_bound"] else text
+
+
+def joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def answer(summary: Mapping[str, Any], bands: xr.Dataset, diagram: Diagram, display: Display) -> str:
+    """The result in one sentence."""
+    if summary["reliability"]:
+        parts = [f"{chance(found)} for level {level}" for level, found in summary["reliability"].items()]
+        return f"Under the stated load, the probability of damage is {joined(parts)}."
+    first = bands.isel(level=0, probability=0)
+    ends = [
+        f"{display.text(first[axis.name][end], axis.unit, 3)} at a {diagram.sweep.long_name} of "
+        + display.text(first[diagram.sweep.name][end], diagram.sweep.unit, 3)
+        for axis, end in _ends(bands, diagram)
+    ]
+    share = percent(first["probability"].item())
+    return f"{share} of members reach level {first['level'].item()} under {', or '.join(ends)}."
+
+
+def _ends(bands: xr.Dataset, diagram: Diagram) -> list[tuple[Any, int]]:
+    """The quantity that matters at each end of the sweep."""
+    ends = [(diagram.dose if diagram.across == "dose" else diagram.intensity, 0), (diagram.intensity, -1)]
+    return ends[-bands.sizes[diagram.sweep.name] :]
+
+
+def band_table(bands: xr.Dataset, diagram: Diagram, display: Display) -> Table:
+    """The two ends of each band."""
+    sweep, rows = bands[diagram.sweep.name].values, []
+    for level in bands["level"].values:
+        for axis, end in _ends(bands, diagram):
+            unit = display.unit(axis.unit, bands[axis.name])
+            where = f"{unit.titled(axis.long_name)} at {display.text(sweep[end], diagram.sweep.unit, 3)}"
+            rows.append([level, where, *map(number, bands[axis.name].sel(level=level).values[:, end] / unit.size)])
+    return ["Level", "Load at which this share reach it", *map(percent, bands["probability"].values)], rows
+
+
+def reliability_table(summary: Mapping[str, Any]) -> Table:
+    def row(level: str, found: Mapping[str, Any]) -> list[str]:
+        limits, beta = [found[f"probability_{end}"] for end in ("lower", "upper")], found["beta"]
+        method = "exact" if found["calls"] == 1 else found["method"].replace("_", " ")
+        certain = 0.9995 < found["probability"] < 1
+        known = not certain and found["calls"] > 1 and all(limit is not None and np.isfinite(limit) for limit in limits)
+        return [
+            level,
+            "over 0.999" if certain else "below " * found["is_bound"] + number(found["probability"], 3),
+            " to ".join(number(limit, 3) for limit in limits) if known else "",
+            "" if beta is None or not np.isfinite(beta) else "above " * found["is_bound"] + f"{beta:.2f}",
+            method + ("" if found["converged"] or found["is_bound"] else ", NOT CONVERGED"),
+            f"{found['calls']:,}",
+        ]
+
+    headings = ["Level", "Probability", "95 % limits", "Beta", "Method", "Model runs"]
+    return headings, [row(level, found) for level, found in summary["reliability"].items()]
+
+
+def input_table(inputs: Mapping[str, Mapping[str, Any]], display: Display) -> Table:
+    def row(name: str, entry: Mapping[str, Any]) -> list[str]:
+        unit = display.unit(entry["unit"], entry["mean"])
+        spread, design = list(entry.get("quantiles", {}).values())[::2], entry.get("design", ())
+        cov = number(entry["std"] / abs(entry["mean"]), 3) if entry["std"] and entry["mean"] else ""
+        ranges = [" to ".join(number(value / unit.size) for value in ends) for ends in (spread, design)]
+        return [name, entry["distribution"], display.text(entry["mean"], entry["unit"]), cov, *ranges]
+
+    headings = ["Input", "Distribution", "Mean", "CoV", "5 % to 95 %", "Design range"]
+    return headings, [row(name, entry) for name, entry in inputs.items()]
+
+
+def response_rows(response: xr.Dataset, display: Display) -> list[list[str]]:
+    """The single values of a response."""
+
+    def shown(value: xr.DataArray) -> str:
+        return ("no", "yes")[value.item()] if value.dtype == bool else display.text(value.item(), value.attrs["units"])
+
+    return [
+        [value.attrs["long_name"], shown(value)]
+        for name, value in response.items()
+        if not value.dims and name != "failed"
+    ]
+
+
+def runs_sentence(summary: Mapping[str, Any]) -> str:
+    counts, outside = summary["samples"], percent(summary["outside_validity"])
+    return (
+        f"{counts['total']:,} model runs: {counts['failed']:,} failed, and {outside} are outside the model's validity."
+    )
+
+
+def driver_sentences(summary: Mapping[str, Any]) -> list[str]:
+    tops = {
+        level: [f"{name} ({index:.2f})" for name, index in indices.items() if index is not None and index >= 0.02][:3]
+        for level, indices in summary["drivers"].items()
+    }
+    return [f"The scatter at level {level} comes mostly from {joined(top)}." for level, top in tops.items() if top]
+
+
+def surrogate_sentence(summary: Mapping[str, Any]) -> str:
+    check = summary["surrogate"]
+    if not check["check_runs"]:
+        return "Nothing in the member is uncertain, so the surrogate is the model's own curve."
+    rms, worst = (f"{number(100 * max(check[name].values()), 2)} %" for name in ("rms_error", "max_error"))
+    verdict, coverage = "good" if check["adequate"] else "POOR", percent(min(check["coverage"].values()))
+    return (
+        f"The surrogate is {verdict}. On {check['check_runs']} runs that it never saw, its error is {rms} rms and "
+        f"{worst} at worst, and its 95 % intervals hold {coverage}."
+    )
+
+
+def lookup_sentence(summary: Mapping[str, Any]) -> str:
+    check = summary["lookups"]
+    accurate = (
+        f"Measured against the model, lookups are within {number(check['beta_error'], 1)} in the reliability index, or "
+        f"{percent(check['load_error'], 1)} in the load, down to a probability of 1e-7."
+    )
+    if check["surrogate_share"] == 1:
+        return accurate
+    where = (
+        f"On {percent(1 - check['surrogate_share'], 2)} of the curves the surrogate is not accurate enough for lookups"
+    )
+    if check["model_stands_in"]:
+        return f"{where}, so there they run the model itself. {accurate}"
+    return f"{where}, and there they say so." + (f" Elsewhere: {accurate}" if check["surrogate_share"] else "")
+
+
+def level_table(meanings: Mapping[str, str]) -> Table:
+    return ["Level", "What it means"], [list(row) for row in meanings.items()]
+
+
+NO_MODEL_ERROR = "Model error was left out: these results show the scatter of the inputs only."

@@ -1,0 +1,1 @@
+"""The results of a study, and the folder that holds them."""

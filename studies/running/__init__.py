@@ -1,0 +1,1 @@
+"""Running a study: computing its datasets, and publishing them."""

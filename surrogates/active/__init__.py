@@ -1,0 +1,1 @@
+"""Failure probabilities by active learning."""

@@ -1,0 +1,1 @@
+"""A surrogate of a function whose value is a curve."""

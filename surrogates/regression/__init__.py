@@ -1,0 +1,1 @@
+"""A fit to runs that were made elsewhere."""
