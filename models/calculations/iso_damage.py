@@ -64,7 +64,7 @@ def curve(member: Member, sweep: ArrayLike | None, load: Load) -> xr.Dataset:
     for axis, values in member.asymptotes(load).items():
         attrs = labels(axis.unit, f"{axis.long_name} asymptote")
         curves[f"{axis.name}_asymptote"] = (("sample", "level"), np.broadcast_to(values, intensity.shape[:2]), attrs)
-        if diagram.across == "dose" and (curves[axis.name].values < DIP * np.asarray(values)[..., None]).any():
+        if diagram.has_knee and (curves[axis.name].values < DIP * np.asarray(values)[..., None]).any():
             curves.attrs["warnings"] = f"{curves.attrs['warnings']}\n{dip_warning(axis)}".lstrip()
         if axis == diagram.intensity and member.mechanics and np.isnan(values).any():  # it always exists
             note = f"The {axis.long_name} asymptote could not be found, and is missing (NaN)."

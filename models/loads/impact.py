@@ -16,12 +16,16 @@ def _kinetic_energy(velocity: Values, mass: Values, fullness: Values) -> Values:
 
 
 VELOCITY_MASS = Diagram(
+    kind="impact",
     intensity=Axis("velocity", "m/s", "striker velocity"),
     sweep=Axis("mass", "kg", "striker mass"),
     dose=Axis("energy", "J", "kinetic energy"),
     dose_of=_kinetic_energy,
     power=2,
-    across="sweep",
+    has_knee=False,
+    sweep_key="masses",
+    pelicun_demand=("Impact Velocity", "mps"),
+    least_intensity=1.0,
 )
 
 
@@ -31,6 +35,7 @@ class Impact(Load):
     name = "impact"
     diagram = VELOCITY_MASS
     size_keys = ("mass", "velocity", "drop_height")
+    alternatives = ("velocity", "drop_height")
 
     mass = Parameter("kg", "Mass of the striker", optional=True)
     velocity = Parameter("m/s", "Velocity at contact", optional=True)
@@ -52,7 +57,7 @@ class Impact(Load):
         return {
             "striker_mass": Quantity(self.mass[0], "kg", "striker mass"),
             "striker_velocity": Quantity(self.velocity[0], "m/s", "striker velocity"),
-            "kinetic_energy": Quantity(self.mass[0] * self.velocity[0] ** 2 / 2, "J", "kinetic energy"),
+            "kinetic_energy": Quantity(self.dose[0], "J", "kinetic energy"),
         }
 
     def _complete(self) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -20,16 +20,45 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True)
 class Diagram:
-    """Capacity is an `intensity` at each value of the `sweep`. The `dose` follows from the two."""
+    """A kind of load, and all that differs between the kinds.
 
+    Capacity is an `intensity` at each value of the `sweep`: a peak pressure at a duration, or a velocity at a mass. The
+    `dose`, an impulse or a kinetic energy, follows from the two.
+
+    Attributes
+    ----------
+    dose_of, power
+        ``dose_of(intensity, sweep, fullness)`` is proportional to the sweep, and to this power of the intensity.
+    has_knee
+        Whether curves are drawn against the dose, where they bend from one asymptote to the other as the sweep
+        passes the natural period. Otherwise they are drawn against the sweep.
+    sweep_key
+        The key of [bands] that lists the sweep.
+    pelicun_demand
+        The type and the unit of the intensity, as pelicun names them.
+    least_intensity
+        A small but real one, from which a blind search starts.
+    """
+
+    kind: str
     intensity: Axis
     sweep: Axis
     dose: Axis
     dose_of: Callable[..., Values]
-    """``dose_of(intensity, sweep, fullness)``: proportional to the sweep, and to a `power` of the intensity."""
-    power: int = 1
-    across: Literal["dose", "sweep"] = "dose"
-    """What the horizontal axis shows."""
+    power: int
+    has_knee: bool
+    sweep_key: str
+    pelicun_demand: tuple[str, str]
+    least_intensity: float
+
+    @property
+    def horizontal(self) -> Axis:
+        return self.dose if self.has_knee else self.sweep
+
+    @property
+    def ends(self) -> tuple[tuple[Axis, int], ...]:
+        """The quantity that matters at each end of a curve, with the index of that end."""
+        return (self.dose if self.has_knee else self.intensity, 0), (self.intensity, -1)
 
 
 class Load(Declared):
@@ -38,6 +67,10 @@ class Load(Declared):
     diagram: ClassVar[Diagram]
     size_keys: ClassVar[tuple[str, ...]] = ()
     """The parameters that only place it on the diagram. Any other number is taken to change its shape."""
+    alternatives: ClassVar[tuple[str, ...]] = ()
+    """Parameters of which any one follows from the others, in the order in which they give way."""
+    scaled_distances: ClassVar[tuple[float, float] | None] = None
+    """For a load given by a charge and a stand-off: the range of its fit, in m/kg^(1/3)."""
 
     @classmethod
     def sampled(cls, **values: Any) -> Self:
@@ -71,6 +104,11 @@ class Load(Declared):
         return np.ones(1)
 
     @property
+    def dose(self) -> Values:
+        """The positive impulse or the kinetic energy."""
+        return self.diagram.dose_of(self.intensity, self.sweep, self.fullness)
+
+    @property
     def has_magnitude(self) -> bool:
         return not (np.isnan(self.intensity[0]) or np.isnan(self.sweep[0]))
 
@@ -90,12 +128,16 @@ class Load(Declared):
         """What describes the size of the first load."""
         return {}
 
+    def shape_in_words(self) -> str:
+        """What it has beside its peak and its impulse, if that is not plain."""
+        return ""
+
     def shape_checks(self) -> Iterator[Check]:
         """The conditions under which its shape can be trusted, whatever its size."""
         yield from ()
 
     def checks(self, span: Any) -> Iterator[Check]:
-        """The conditions under which this description of the load holds, on a member of this span in m."""
+        """The conditions under which this description of the load holds, on a member of this `span` in m."""
         yield from ()
 
 

@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..errors import InputError
+from ..numerics import bisect
 from ..parameters import Check, Parameter, Quantity, Values
 from .atmosphere import vacuum_check
 from .load import Axis, Diagram, Load
@@ -22,10 +23,16 @@ def _impulse(pressure: Values, duration: Values, fullness: Values) -> Values:
 
 
 PRESSURE_IMPULSE = Diagram(
+    kind="blast",
     intensity=Axis("pressure", "Pa", "peak pressure"),
     sweep=Axis("duration", "s", "duration"),
     dose=Axis("impulse", "Pa*s", "impulse"),
     dose_of=_impulse,
+    power=1,
+    has_knee=True,
+    sweep_key="durations",
+    pelicun_demand=("Peak Pressure", "Pa"),
+    least_intensity=1e3,
 )
 
 STEEPEST_DECAY = 100.0
@@ -41,7 +48,7 @@ class Pressure(Load):
     def properties(self) -> dict[str, Quantity]:
         return {
             "peak_pressure": Quantity(self.intensity[0], "Pa", "peak pressure"),
-            "impulse": Quantity((self.intensity * self.sweep * self.fullness)[0], "Pa*s", "positive impulse"),
+            "impulse": Quantity(self.dose[0], "Pa*s", "positive impulse"),
             "duration": Quantity(self.sweep[0], "s", "positive duration"),
         }
 
@@ -50,6 +57,7 @@ class Pulse(Pressure):
     """A pressure given by two of its peak, its duration and its impulse."""
 
     size_keys = ("peak_pressure", "duration", "impulse")
+    alternatives = ("duration", "impulse", "peak_pressure")
 
     peak_pressure = Parameter("Pa", "Peak overpressure", optional=True)
     duration = Parameter("s", "Duration of the positive phase", optional=True)
@@ -98,6 +106,10 @@ class Triangular(Pulse):
         if self.rise_time.any():
             message = "rise_time must not exceed the duration. Give a duration (or an impulse) that holds it."
             yield Check("rise_time", self.rise_time <= self.duration, message)
+
+    def shape_in_words(self) -> str:
+        share = (self.rise_time / self.duration)[0]
+        return f"a rise time of {100 * share:.3g} % of its duration" if self.rise_time.any() else ""
 
     def profile(self) -> Profile:
         rise = _shared(self.rise_time / self.duration) if self.rise_time.any() else np.zeros(1)
@@ -188,6 +200,11 @@ class Friedlander(Pulse):
         elif self.negative_duration.any() and not self.given("negative_pressure"):
             yield Check("negative_pressure", np.array([False]), "A negative_duration needs its negative_pressure.")
 
+    def shape_in_words(self) -> str:
+        depth, length = (self.negative_pressure / self.peak_pressure)[0], (self.negative_duration / self.duration)[0]
+        suction = f"a suction of {100 * depth:.3g} % of its peak, for {length:.3g} times its duration"
+        return suction if self.negative_pressure.any() else ""
+
     def shape_checks(self) -> Iterator[Check]:
         yield vacuum_check(self.negative_pressure, "Lower negative_pressure.")
 
@@ -216,13 +233,9 @@ def friedlander_profile(decay: Values) -> Profile:
 
 def friedlander_decay(fullness: Values) -> Values:
     """The decay of the Friedlander pulse with this impulse over peak times duration, or NaN if there is none."""
-    low, high = np.zeros_like(fullness), np.full_like(fullness, STEEPEST_DECAY)
-    possible = (fullness <= 0.5 * (1 + 1e-12)) & (fullness >= _friedlander_fullness(high))
-    for _ in range(52):
-        middle = (low + high) / 2
-        too_full = _friedlander_fullness(middle) > fullness
-        low, high = np.where(too_full, middle, low), np.where(too_full, high, middle)
-    return np.where(possible, low, np.nan)
+    possible = (fullness <= 0.5 * (1 + 1e-12)) & (fullness >= _friedlander_fullness(np.array(STEEPEST_DECAY)))
+    decay, _ = bisect(lambda decay: _friedlander_fullness(decay) <= fullness, 0.0, STEEPEST_DECAY, 52)
+    return np.where(possible, decay, np.nan)
 
 
 def _friedlander_fullness(decay: Values) -> Values:

@@ -50,6 +50,7 @@ class SurfaceBurst(Pressure):
 
     name = "surface_burst"
     size_keys = ("charge", "standoff", "model_error")
+    scaled_distances = SCALED_DISTANCES
 
     charge = Parameter("kg", "TNT equivalent of the charge")
     standoff = Parameter("m", "Distance from the charge to the member")

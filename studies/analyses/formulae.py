@@ -46,7 +46,7 @@ def formula_of(curve: xr.Dataset) -> dict[str, Any] | None:
 def whole_curve(member: Member, load: Load, default: xr.Dataset | None) -> xr.Dataset:
     """The curve to fit one member's formula to: the `default` one, with more points if it can dip between them."""
     sweep = default_sweep(member, load)
-    if member.mechanics and member.peak_can_fall(load.at(1.0, sweep)) and load.diagram.across == "dose":
+    if member.mechanics and member.peak_can_fall(load.at(1.0, sweep)) and load.diagram.has_knee:
         return member.curve(np.geomspace(sweep[0], sweep[-1], 4 * len(sweep)), load).isel(sample=0)
     return member.curve(sweep, load).isel(sample=0) if default is None else default
 

@@ -18,8 +18,6 @@ from .matching_load import matching_load
 
 _LABELS = ("test", "case", "specimen", "name", "id", "note")
 _LOADS = ("Pa", "Pa*s", "N", "N*s", "m/s")
-# Keys in the order in which they give way, and how many of them size a load.
-_SIZED_BY = ((("duration", "impulse", "peak_pressure"), 2), (("velocity", "drop_height"), 1))
 _FEWEST, _FEW = 3, 10
 _DIFFERENT = 0.05  # between the table's predicted peak and ours
 _NO_SCATTER = 1e-4  # in the logarithm: within the error of the search
@@ -127,7 +125,7 @@ def _one_test(
 
     Also the failed checks of validity, and whether several loads give that displacement.
     """
-    load = problem.load_class(**_without_error(_merged_load(problem.load_means, of_load)))
+    load = problem.load_class(**_without_error(_merged_load(problem, of_load)))
     values = _without_error({**problem.member_means, **of_member})
     member = problem.member_class(damage={"measured": {"displacement": measured}}, **values)
     peak, factor, several = matching_load(member, load, measured, rebound=rebound)
@@ -136,15 +134,13 @@ def _one_test(
     return test | {"capacity": applied * factor, "model_error": 1 / factor, "valid": not messages}, messages, several
 
 
-def _merged_load(stated: Mapping[str, Any], of_test: Mapping[str, Any]) -> dict[str, Any]:
+def _merged_load(problem: Problem, of_test: Mapping[str, Any]) -> dict[str, Any]:
     """The table may size the load by other keys than the study does. Those of the study then give way."""
+    stated, keys = problem.load_means, problem.load_class.alternatives
     merged = {**stated, **of_test}
-    for keys, needed in _SIZED_BY:
-        spare = [key for key in keys if key in stated and key not in of_test]
-        excess = sum(key in merged for key in keys) - max(needed, sum(key in stated for key in keys))
-        for key in spare[: max(excess, 0)]:
-            del merged[key]
-    return merged
+    excess = sum(key in merged for key in keys) - max(len(keys) - 1, sum(key in stated for key in keys))
+    giving_way = [key for key in keys if key in stated and key not in of_test][: max(excess, 0)]
+    return {key: value for key, value in merged.items() if key not in giving_way}
 
 
 def _from_capacities(file: TableFile) -> Found:

@@ -13,7 +13,6 @@ from scipy.special import ndtr, ndtri
 from ...models.errors import InputError
 from ...models.loads import load_class
 from ...models.loads.load import Load
-from ...models.loads.pulses import Friedlander, Triangular
 from ...models.members import member_class
 from ...models.parameters import Parameter, Values, common_size, passing, suggest
 from ...sampling.reliability.failure_directions import normal_points
@@ -43,14 +42,8 @@ class Answer(NamedTuple):
 
 def shape_note(load: Load) -> list[str]:
     """What a load given by its peak and impulse alone is taken to be, where that is not plain."""
-    if isinstance(load, Triangular) and load.rise_time.any():
-        kept = f"a rise time of {percent((load.rise_time / load.duration)[0])} of its duration"
-    elif isinstance(load, Friedlander) and load.negative_pressure.any():
-        depth, length = load.negative_pressure / load.peak_pressure, load.negative_duration / load.duration
-        kept = f"a suction of {percent(depth[0])} of its peak, for {length[0]:.3g} times its duration"
-    else:
-        return []
-    return [f"The load is taken to have the shape of the study's mean load, with {kept}."]
+    kept = load.shape_in_words()
+    return [f"The load is taken to have the shape of the study's mean load, with {kept}."] if kept else []
 
 
 class Lookup:

@@ -54,10 +54,7 @@ def list_models(as_json: bool) -> None:
         return print_json({name: {"summary": headline(m), "source": m.source} for name, m in members.items()})
     print_table(
         ["Model", "Load", "What it is", "Source"],
-        [
-            (name, "impact" if m.default_load.name == "impact" else "blast", headline(m), m.source)
-            for name, m in members.items()
-        ],
+        [(name, m.default_load.diagram.kind, headline(m), m.source) for name, m in members.items()],
     )
     print("`isodamage models MODEL` describes one. `isodamage new MODEL` prints a study of it.")
 

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from ...models.errors import InputError
-from ...models.loads.pulses import Pressure
 from ..analyses.input_check import outside_sentence
 from ..report import text as words
 from ..study import Study
@@ -35,7 +34,7 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
     with compiling_notice():
         history = study.response()
         member, load, display = study.problem.member(), study.problem.load(), study.display
-        on_curve = member.has_levels and isinstance(load, Pressure)
+        on_curve = member.has_levels and load.diagram.has_knee
         regimes = member.regime(load)[0].to_series().to_dict() if on_curve else {}
     scalars = {str(name): array for name, array in history.items() if not array.dims and name != "failed"}
     reached = history["reached"].to_series().to_dict() if "reached" in history else {}

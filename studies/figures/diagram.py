@@ -10,7 +10,6 @@ from matplotlib.ticker import LogLocator
 
 from ...models.loads import LOADS
 from ...models.loads.load import Diagram, Load
-from ...models.loads.surface_burst import SCALED_DISTANCES, SurfaceBurst
 from ..units.display import Display, percent
 from .style import axes_or_new, legend_below, line_style, log_axes, plain
 
@@ -24,7 +23,7 @@ class Plane:
 
     def __init__(self, dataset: xr.Dataset, units: Units) -> None:
         self.diagram = diagram_of(dataset)
-        self.axes = (getattr(self.diagram, self.diagram.across), self.diagram.intensity)
+        self.axes = (self.diagram.horizontal, self.diagram.intensity)
         self.display = Display(units)
         self.units = [self.display.unit(axis.unit, dataset[axis.name]) for axis in self.axes]
 
@@ -38,8 +37,9 @@ class Plane:
         if load is None or not load.has_magnitude:
             return None
         known = {self.diagram.intensity: load.intensity, self.diagram.sweep: load.sweep}
-        dose = self.diagram.dose_of(load.intensity, load.sweep, load.fullness)
-        return [float(known.get(axis, dose)[0]) / unit.size for axis, unit in zip(self.axes, self.units, strict=True)]
+        return [
+            float(known.get(axis, load.dose)[0]) / unit.size for axis, unit in zip(self.axes, self.units, strict=True)
+        ]
 
     def frame(self, dataset: xr.Dataset, load: Load | None) -> list[list[float]]:
         """The limits of each axis, which hold the knee of the curves and the load."""
@@ -48,7 +48,7 @@ class Plane:
             x, y = np.ones(1), np.ones(1)
         spread = max(values.max() / values.min() for values in self._nearest(dataset))
         limits = [[v.min() / 1.5, min(v.max() * 1.5, v.min() * spread * 20)] for v in (x, y)]
-        if self.diagram.across == "sweep":
+        if not self.diagram.has_knee:
             limits = [[x.min() / 1.1, x.max() * 1.1], [y.min() / 1.5, y.max() * 1.2]]
         if point := self.place(load):
             limits = [[min(low, p / 1.5), max(high, p * 1.5)] for (low, high), p in zip(limits, point, strict=True)]
@@ -63,22 +63,22 @@ class Plane:
         log_axes(ax)
         x_label, y_label = (u.titled(a.long_name.capitalize()) for a, u in zip(self.axes, self.units, strict=True))
         ax.set(xlabel=x_label, ylabel=y_label)
-        if self.diagram.across == "sweep":
+        if self.diagram.dose not in self.axes:
             self._draw_doses(ax)
-        if isinstance(load, SurfaceBurst):
+        if load and load.scaled_distances:
             self._draw_bursts(ax, load)
         if legend:
             legend_below(ax)
         return ax
 
-    def _draw_bursts(self, ax: Axes, load: SurfaceBurst) -> None:
+    def _draw_bursts(self, ax: Axes, load: Any) -> None:
         """The loads of a few charges at every range, with round stand-offs marked."""
         (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
         metre = 0.3048 if self.display.system == "US" else 1.0
         rounds = metre * np.outer(10.0 ** np.arange(-1, 4), [1, 2, 5]).ravel()
         note: Any = {"textcoords": "offset points", "size": 7.5, "color": "#444444", "path_effects": _HALO}
         for i, charge in enumerate(load.charge[0] * np.array([0.1, 1, 10])):
-            nearest, furthest = np.array(SCALED_DISTANCES) * np.cbrt(charge)
+            nearest, furthest = np.array(load.scaled_distances) * np.cbrt(charge)
             marked = rounds[(rounds > nearest) & (rounds < furthest)]
             bursts = load.replace(charge=charge, standoff=np.append(marked, np.geomspace(nearest, furthest, 200)))
             x, y = bursts.impulse / self.units[0].size, bursts.peak_pressure / self.units[1].size

@@ -69,7 +69,7 @@ def plot_probability_map(
     beyond = np.array([1e-4, 1e4])
     x, y = (
         np.hstack([v[:, :1] * f[0], v, v[:, -1:] * f[1]])
-        for v, f in ((x, beyond if plane.diagram.across == "dose" else (1, 1)), (y, beyond))
+        for v, f in ((x, beyond if plane.diagram.dose in plane.axes else (1, 1)), (y, beyond))
     )
     probability = np.pad(one["probability"].values, ((0, 0), (1, 1)), mode="edge")
     filled = ax.contourf(x, y, probability, levels=[-1, *_CONTOURS, 2], colors=_shades())

@@ -34,7 +34,7 @@ def write_tables(study: Study, datasets: Mapping[str, xr.Dataset], summary: Mapp
 def _write_pelicun(study: Study, fragility: xr.Dataset, path: Path) -> None:
     """A component for each point of the sweep. pelicun wants the limit states in rising order of their medians."""
     diagram = study.problem.diagram
-    demand, unit = {"pressure": ("Peak Pressure", "Pa"), "velocity": ("Impact Velocity", "mps")}[diagram.intensity.name]
+    demand, unit = diagram.pelicun_demand
     parts = ("Family", "Theta_0", "Theta_1", "DamageStateWeights")
     headings = ["ID", "Incomplete", "Demand-Type", "Demand-Unit", "Demand-Offset", "Demand-Directional"]
     headings += [f"LS{i + 1}-{part}" for i in range(fragility.sizes["level"]) for part in parts]

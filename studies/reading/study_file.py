@@ -11,7 +11,7 @@ import numpy as np
 from ...models.base.damage import Levels
 from ...models.base.member import Member
 from ...models.errors import InputError
-from ...models.loads import load_class
+from ...models.loads import LOADS, load_class
 from ...models.members import member_class, member_names
 from ...models.parameters import Declared, Parameter, Points, Values
 from ...sampling.distributions.joint import Inputs
@@ -160,10 +160,10 @@ def read_inputs(settings: StudyFile, variables: Mapping[str, Variable]) -> Input
 
 
 def _read_sweep(settings: StudyFile, problem: Problem) -> Values | None:
-    axis = problem.diagram.sweep
-    key, other = ("masses", "durations") if axis.name == "mass" else ("durations", "masses")
-    if getattr(settings.bands, other):
-        raise InputError(f"This member's curves run over {key}, so write {key} = […].", key=f"bands.{other}")
+    axis, key = problem.diagram.sweep, problem.diagram.sweep_key
+    for other in {load.diagram.sweep_key for load in LOADS.values()} - {key}:
+        if getattr(settings.bands, other):
+            raise InputError(f"This member's curves run over {key}, so write {key} = […].", key=f"bands.{other}")
     if (entries := getattr(settings.bands, key)) is None:
         return None
     with under(f"bands.{key}"):

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...models.errors import InputError
-from ...models.loads.surface_burst import SCALED_DISTANCES, SurfaceBurst
 from ...models.parameters import suggest
 from ..problem.problem import Problem
 from .schema import Design
@@ -28,8 +27,8 @@ def read_target(table: Design, problem: Problem, variables: Mapping[str, Variabl
     if name not in variables:
         raise InputError(f"The study gives no input {name!r}. {suggest(name, variables)}", key="variable")
     ends = variables[name].design
-    if ends is None and name == "standoff" and problem.load_class is SurfaceBurst:
-        ends = _every_standoff(variables["charge"], variables[name])
+    if ends is None and name == "standoff" and (fitted := problem.load_class.scaled_distances):
+        ends = _every_standoff(variables["charge"], variables[name], fitted)
     if ends is None:
         raise InputError(f"Give {name} the range to search: design = [low, high].", key="variable")
     level = table.level or (levels[0] if len(levels) == 1 else "")
@@ -40,9 +39,9 @@ def read_target(table: Design, problem: Problem, variables: Mapping[str, Variabl
     return Target(name, ends, level, table.target_probability or float(ndtr(-(table.target_beta or 0.0))))
 
 
-def _every_standoff(charge: Variable, standoff: Variable) -> tuple[float, float]:
-    """From the mean stand-off at which all but the rarest bursts lie within the Kingery-Bulmash fit, to that at which
-    they all lie beyond it. Farther still, nothing changes, as such a burst is taken at the end of the fit."""
+def _every_standoff(charge: Variable, standoff: Variable, fitted: tuple[float, float]) -> tuple[float, float]:
+    """From the mean stand-off at which all but the rarest bursts lie within the `fitted` scaled distances, to that at
+    which they all lie beyond. Farther still, nothing changes, as such a burst is taken at the end of the fit."""
     angle = np.linspace(0.0, np.pi / 2, 16)  # the rarest bursts have a large charge, a short stand-off or some of each
 
     def scattered(variable: Variable, scores: np.ndarray) -> np.ndarray:
@@ -50,5 +49,5 @@ def _every_standoff(charge: Variable, standoff: Variable) -> tuple[float, float]
         return np.maximum(values, 0.2 * variable.mean)
 
     nearest = scattered(standoff, -_RAREST * np.cos(angle)) / np.cbrt(scattered(charge, _RAREST * np.sin(angle)))
-    low, high = np.array(SCALED_DISTANCES) * standoff.nominal / np.min(nearest)
+    low, high = np.array(fitted) * standoff.nominal / np.min(nearest)
     return float(low) * 1.001, float(high) / 1.001

@@ -43,7 +43,7 @@ def load_check(lookup: Lookup, bands: xr.Dataset, load: Load) -> dict[str, Any]:
             for axis, unit, start in zip(plane.axes, plane.units, plane.place(load) or (None, None), strict=True)
         ],
         "frame": plane.frame(bands, load),
-        "acrossDose": lookup.diagram.across == "dose",
+        "acrossDose": lookup.diagram.has_knee,
         "fullness": float(load.fullness[0]),
         "fitted": None if lookup.asymptotic else capacity.surrogate.grid[[0, -1]].tolist(),
         "failedShare": lookup.failed_share,

@@ -44,10 +44,9 @@ def answer(summary: Mapping[str, Any], bands: xr.Dataset, diagram: Diagram, disp
     return f"{share} of members reach level {first['level'].item()} under {', or '.join(ends)}."
 
 
-def _ends(bands: xr.Dataset, diagram: Diagram) -> list[tuple[Any, int]]:
-    """The quantity that matters at each end of the sweep."""
-    ends = [(diagram.dose if diagram.across == "dose" else diagram.intensity, 0), (diagram.intensity, -1)]
-    return ends[-bands.sizes[diagram.sweep.name] :]
+def _ends(bands: xr.Dataset, diagram: Diagram) -> tuple[tuple[Any, int], ...]:
+    """The ends of the curves. A sweep of one point has one."""
+    return diagram.ends[-bands.sizes[diagram.sweep.name] :]
 
 
 def band_table(bands: xr.Dataset, diagram: Diagram, display: Display) -> Table:
@@ -58,7 +57,7 @@ def band_table(bands: xr.Dataset, diagram: Diagram, display: Display) -> Table:
             unit = display.unit(axis.unit, bands[axis.name])
             where = f"{unit.titled(axis.long_name)} at {display.text(sweep[end], diagram.sweep.unit, 3)}"
             rows.append([level, where, *map(number, bands[axis.name].sel(level=level).values[:, end] / unit.size)])
-    return ["Level", "Load at which this share reach it", *map(percent, bands["probability"].values)], rows
+    return ["Level", "Capacity percentile", *map(percent, bands["probability"].values)], rows
 
 
 def reliability_table(summary: Mapping[str, Any]) -> Table:

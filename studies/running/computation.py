@@ -122,7 +122,7 @@ def _curves(
     member, load, sweep = study.problem.member(), study.problem.load(), fitted.sweep
     between_runs = study.settings.bands.using == "model" and sweep[0] <= load.sweep[0] <= sweep[-1]
     with_load = np.union1d(sweep, [float(f"{load.sweep[0]:.9g}")] if load.has_magnitude and not between_runs else [])
-    whole = np.union1d(sweep, default_sweep(member, load)) if load.diagram.across == "dose" else sweep
+    whole = np.union1d(sweep, default_sweep(member, load)) if load.diagram.has_knee else sweep
     population = Population.of(study, samples, fitted, np.union1d(with_load, whole), effort)
     everywhere = bands(study, population, distribution, whole)
     found = {

@@ -71,7 +71,7 @@ def summarise(
     levels = list(member.limits())
     notes = [*map(outside_sentence, failed_checks), *notes]
     diagram = study.problem.diagram
-    for axis, end in ((diagram.dose, 0), (diagram.intensity, -1)) if diagram.across == "dose" else ():
+    for axis, end in diagram.ends if diagram.has_knee else ():
         at_mean = datasets["bands"][f"{axis.name}_at_mean"].values
         if (at_mean < DIP * at_mean[:, [end]]).any():
             notes.append(dip_warning(axis))
