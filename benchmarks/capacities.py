@@ -44,18 +44,18 @@ def _resistance(w: float, c: tuple) -> float:
 
 
 @numba.njit(fastmath=True, error_model="numpy", inline="always")
-def _reaches(pressure: float, duration: float, limit: float, step: float, mobility: float, c: tuple) -> bool:
+def _reaches(pressure: float, duration: float, limit: float, step: float, inverse_mass: float, c: tuple) -> bool:
     count = math.ceil(duration / step)
     dt, fall = duration / count, pressure / count
-    w, v, a = 0.0, 0.0, mobility * pressure
+    w, v, a = 0.0, 0.0, inverse_mass * pressure
     while True:
         w += dt * (v + 0.5 * dt * a)
         if w >= limit:
             return True
         count -= 1
-        after = mobility * (fall * max(count, 0) - _resistance(w, c))
+        after = inverse_mass * (fall * max(count, 0) - _resistance(w, c))
         # A linear load is integrated exactly in velocity. The displacement needs this term too, or short pulses err.
-        w -= dt * dt * mobility * fall / 6 if count >= 0 and dt < 0.5 * step else 0.0
+        w -= dt * dt * inverse_mass * fall / 6 if count >= 0 and dt < 0.5 * step else 0.0
         v, a = v + 0.5 * dt * (a + after), after
         if v <= 0:
             return w - 0.5 * v * v / a >= limit
@@ -69,23 +69,23 @@ def scalar_loop(inputs: np.ndarray, durations: np.ndarray, steps: int, tolerance
     for i, (rise, tc, ti, to, fcm, fy, es) in enumerate(inputs):
         r, a = (0.36 + rise**2) / (2 * rise), 2 * math.atan(rise / 0.6)
         ri, ro, rp = r - (tc + ti) / 2, r + (tc + to) / 2, r + tc / 2 + to
-        mobility = 4 * rp / (3 * (2310 * tc * r + 7850 * (ti * ri + to * ro)))
+        inverse_mass = 4 * rp / (3 * (2310 * tc * r + 7850 * (ti * ri + to * ro)))
         e0 = min(0.7 * (fcm / 1e6) ** 0.31, 2.8) / 1000
         eu = 0.0035 if fcm <= 58e6 else (2.8 + 27 * (0.98 - fcm / 1e8) ** 4) / 1000
         k = 1.05 * 22e9 * (fcm / 1e7) ** 0.3 * e0 / fcm
         c = (1 / r, 1 / ri, 1 / ro, tc * fcm / rp, ti / rp, to / rp, (np.pi / (4 * a)) ** 2, 1 / e0, k, es, fy)
-        period = 2 * np.pi / math.sqrt(mobility * _resistance(1e-7, c) / 1e-7)
+        period = 2 * np.pi / math.sqrt(inverse_mass * _resistance(1e-7, c) / 1e-7)
         for level, strain in enumerate((e0, eu)):
             limit = 4 * r * (a / np.pi) ** 2 * (1 - math.sqrt(1 - (np.pi / a) ** 2 * strain))
             p0 = 0.0
             for j in range(16):
                 p0 += _resistance(limit * (j + 0.5) / 16, c) / 16
-            i0 = math.sqrt(2 * p0 * limit / mobility)
+            i0 = math.sqrt(2 * p0 * limit / inverse_mass)
             for j, duration in enumerate(durations):
                 low, high = 0.99 * max(p0, 2 * i0 / duration), 1.02 * (p0 + 2 * i0 / duration)
                 while high - low > 2 * tolerance * low:
                     middle = 0.5 * (low + high)
-                    reached = _reaches(middle, duration, limit, period / steps, mobility, c)
+                    reached = _reaches(middle, duration, limit, period / steps, inverse_mass, c)
                     low, high = (low, middle) if reached else (middle, high)
                 out[i, level, j] = 0.5 * (low + high)
     return out

@@ -3,10 +3,13 @@ from .base.impact import ImpactMember as ImpactMember
 from .base.member import Member as Member
 from .calculations.crossings import normalised as normalised
 from .calculations.energy_absorption import absorption as absorption
+from .cautions import Caution as Caution
+from .cautions import cautions_of as cautions_of
 from .errors import InputError as InputError
 from .errors import IsodamageError as IsodamageError
 from .errors import IsodamageWarning as IsodamageWarning
 from .loads.impact import Impact as Impact
+from .loads.load import Load as Load
 from .loads.pulses import Exponential as Exponential
 from .loads.pulses import Friedlander as Friedlander
 from .loads.pulses import HalfSine as HalfSine

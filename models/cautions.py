@@ -3,7 +3,7 @@
 import functools
 import json
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 from .errors import IsodamageWarning
@@ -49,9 +49,15 @@ def cautions_of(result: Any) -> list[Caution]:
     -------
     list of Caution
     """
-    if "cautions" not in result.attrs:  # stored before cautions had codes
-        return [Caution("uncoded", line) for line in result.attrs.get("warnings", "").splitlines()]
-    return [Caution(**entry) for entry in json.loads(result.attrs["cautions"])]
+    return read_cautions(result.attrs)
+
+
+def read_cautions(content: Mapping[str, Any]) -> list[Caution]:
+    """Those of a dataset's attributes or of a summary. Format 1 stored only their words."""
+    entries, lines = content.get("cautions"), content.get("warnings", [])
+    if entries is None:
+        return [Caution("uncoded", line) for line in (lines.splitlines() if isinstance(lines, str) else lines)]
+    return [Caution(**entry) for entry in (json.loads(entries) if isinstance(entries, str) else entries)]
 
 
 def warn(cautions: Iterable[Caution]) -> None:

@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+ignoring_overflow = np.errstate(all="ignore")
+"""A decorator. Absurd inputs overflow, and what comes of that is reported in words in place of NumPy's warnings."""
+
 
 def bisect(reached: Callable[[Any], Any], low: Any, high: Any, halvings: int) -> tuple[Any, Any]:
     """Narrow each bracket around the point from which `reached` is true, and return its two ends."""

@@ -1,6 +1,5 @@
 """Parameters declared once, with unit, bounds and meaning. Checks, the study schema and the docs derive from them."""
 
-import difflib
 import inspect
 import math
 import operator
@@ -12,17 +11,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
+from .subclass_checks import check_subclass, nearest
 
 Value = TypeVar("Value")
 Values = NDArray[np.float64]
 """SI floats over the samples. A length of one stands for all of them."""
 
+_PARAMETERS = "\n\nParameters\n----------\n"
+
 
 class Check(NamedTuple):
-    """A condition on each sample, and what to tell the user where it does not hold."""
+    """A condition on each sample, and what to tell the user where it does not hold.
+
+    Parameters
+    ----------
+    name
+        A few words. In `requirements`, the parameter to change.
+    passed
+        Booleans over the samples.
+    message
+        The cause and the fix.
+    """
 
     name: str
-    passed: Any  # booleans over the samples
+    passed: Any
     message: str
 
 
@@ -35,7 +47,15 @@ def passing(checks: Iterable[Check], size: int) -> NDArray[np.bool_]:
 
 
 class Quantity(NamedTuple):
-    """A derived value or a history, with its SI unit."""
+    """A derived value or a history.
+
+    Parameters
+    ----------
+    values, unit
+        A number or an array, and its SI unit, or "" for a pure number.
+    long_name
+        What it is, in a few words.
+    """
 
     values: Any
     unit: str
@@ -50,6 +70,11 @@ class Declaration(Generic[Value]):
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
+
+    def named(self, name: str) -> Self:
+        """Give it a `name` for messages, where it stands in no class."""
+        self.name = name
+        return self
 
     def __set__(self, instance: Any, value: Any) -> None:
         raise AttributeError(f"{self.name} cannot be changed in place. Use .replace({self.name}=...).")
@@ -146,7 +171,15 @@ class Parameter(Declaration[Values]):
 
 @dataclass
 class Choice(Declaration[Any]):
-    """One of a few options, the same for all samples."""
+    """One of a few options, the same for all samples.
+
+    Parameters
+    ----------
+    options
+        Words, or True and False.
+    meaning, default
+        As for `Parameter`.
+    """
 
     options: tuple[Any, ...]
     meaning: str
@@ -181,9 +214,16 @@ class PointError(InputError):
 
 @dataclass
 class Points(Declaration[Values]):
-    """A curve as (point, 2) values, the same for all samples. `columns` gives the name and SI unit of each.
+    """A curve as (point, 2) values, the same for all samples.
 
     The first column never falls. A study file gives the points as a list of pairs, or names a file of them.
+
+    Parameters
+    ----------
+    columns
+        The name and SI unit of each.
+    meaning, optional
+        As for `Parameter`.
     """
 
     columns: dict[str, str]
@@ -239,8 +279,10 @@ class Declared:
     """What a study file calls it."""
 
     declarations: ClassVar[dict[str, Parameter | Choice | Points]] = {}
+    _other_arguments: ClassVar[dict[str, str]] = {}
 
     def __init_subclass__(cls) -> None:
+        check_subclass(cls, Declaration, reserved=("size", *cls._other_arguments))
         found = {name for base in cls.__mro__ for name, item in vars(base).items() if isinstance(item, Declaration)}
         ordered = (name for base in cls.__mro__ for name in vars(base) if name in found)
         cls.declarations = {
@@ -249,12 +291,13 @@ class Declared:
         if not hasattr(cls, "name"):
             cls.name = cls.__name__
         keyword, empty = inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.empty
-        cls.__signature__ = inspect.Signature(
-            [
-                inspect.Parameter(n, keyword, default=empty if d.required else d.default)
-                for n, d in cls.declarations.items()
-            ]
-        )
+        defaults = {name: empty if d.required else d.default for name, d in cls.declarations.items()}
+        defaults |= dict.fromkeys(cls._other_arguments)
+        cls.__signature__ = inspect.Signature([inspect.Parameter(n, keyword, default=d) for n, d in defaults.items()])
+        if cls.__doc__ and defaults:
+            entries = [_documented(declared) for declared in cls.declarations.values()]
+            entries += [f"{name} : optional\n    {meaning}" for name, meaning in cls._other_arguments.items()]
+            cls.__doc__ = inspect.cleandoc(cls.__doc__) + _PARAMETERS + "\n".join(entries)
 
     def __init__(self, **values: Any) -> None:
         self.check_names([name for name, value in values.items() if value is not None or name not in self.declarations])
@@ -281,19 +324,49 @@ class Declared:
         """Fill in the optional values that follow from the others."""
 
     def requirements(self) -> Iterator[Check]:
-        """Conditions between parameters without which there is no answer. Each is named after the one to change."""
+        """Yield the conditions without which there is no answer. Each is named after the parameter to change."""
         yield from ()
 
     def given(self, name: str) -> bool:
-        """Whether the user set this parameter."""
+        """Whether the user set a parameter.
+
+        Parameters
+        ----------
+        name
+            That of the parameter.
+
+        Returns
+        -------
+        bool
+        """
         return name in self._given
 
     def either(self, name: str, otherwise: Any) -> Values:
-        """An optional parameter if it was given, else what follows from the others."""
+        """An optional parameter, or what stands for it.
+
+        Parameters
+        ----------
+        name, otherwise
+            The parameter, and what follows from the others if it was not given.
+
+        Returns
+        -------
+        ndarray
+        """
         return self._values[name] if self.given(name) else otherwise
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some parameters changed. None takes one out."""
+        """A copy with some parameters changed.
+
+        Parameters
+        ----------
+        **changes
+            New values in SI units. None takes one out.
+
+        Returns
+        -------
+        Self
+        """
         return type(self)(**self._given | changes)
 
     def __repr__(self) -> str:
@@ -307,6 +380,23 @@ class Declared:
         return f"{type(self).__name__}({', '.join(f'{name}={show(value)}' for name, value in self._given.items())})"
 
 
+def _documented(declared: Parameter | Choice | Points) -> str:
+    """Its entry in a docstring."""
+    if isinstance(declared, Parameter):
+        kind = f"float or array, {f'in {declared.unit}' if declared.unit else 'no unit'}, {declared.range}"
+    elif isinstance(declared, Points):
+        kind = "rows of " + " and ".join(f"{name} in {unit}" for name, unit in declared.columns.items())
+    else:
+        kind = "{" + ", ".join(map(repr, declared.options)) + "}"
+    default = "" if declared.required else ", optional" if declared.default is None else f", default {declared.default}"
+    return f"{declared.name} : {kind}{default}\n    {declared.meaning.rstrip('.')}."
+
+
+def description(owner: type[Declared]) -> str:
+    """Its docstring, without the parameters."""
+    return (owner.__doc__ or "").partition(_PARAMETERS)[0]
+
+
 def common_size(sizes: dict[str, int]) -> int:
     """The number of samples that arrays of these lengths broadcast to."""
     many = {name: size for name, size in sizes.items() if size != 1}
@@ -318,5 +408,5 @@ def common_size(sizes: dict[str, int]) -> int:
 
 def suggest(word: str, known: Collection[str], cutoff: float = 0.6) -> str:
     """A sentence that points from a misspelt word to the right one."""
-    close = difflib.get_close_matches(str(word).lower(), list(known), n=1, cutoff=cutoff)
-    return f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."
+    close = nearest(word, known, cutoff)
+    return f"Did you mean {close!r}?" if close else f"Choose from: {', '.join(known)}."

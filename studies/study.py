@@ -3,28 +3,32 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from ..models.errors import InputError
+from ..models.cautions import warn
 from ..sampling.distributions.joint import Inputs
+from .context import Progress, RunContext
 from .files.text import decode, read_bytes
-from .problem.own_model import OwnModel
-from .reading.study_file import read_study
-from .units.display import Display
+from .reading.study_file import StudyDefinition
 
 if TYPE_CHECKING:
     import xarray as xr
     from distributed import Client
 
-    from .context import Progress
     from .results.results import Results
 
 
-class Study:
+class Study(StudyDefinition):
     """A checked study. Get one from `load`, `parse` or `from_dict`.
+
+    Parameters
+    ----------
+    text, name
+        The content of a study file, and what messages call it.
+    folder
+        Where the files that it names are found from.
 
     Raises
     ------
@@ -32,23 +36,34 @@ class Study:
         For a wrong key, unit or range. The message names the file, the key and the fix.
     """
 
-    def __init__(self, text: str, name: str = "study", folder: str | os.PathLike[str] = ".") -> None:
-        self.text, self.name = text, name
-        with self.naming_errors():
-            reading = read_study(text, Path(folder))
-        self.settings, self.problem, self.variables = reading.settings, reading.problem, reading.variables
-        self.inputs, self.sweep, self.target = reading.inputs, reading.sweep, reading.target
-        self.title = self.settings.title or self.problem.member_class.name
-        self.display = Display(self.settings.units)
-
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a study file. The files that it names are found from its folder."""
+        """Read a study file.
+
+        Parameters
+        ----------
+        path
+            The files that it names are found from its folder.
+
+        Returns
+        -------
+        Study
+        """
         return cls(decode(read_bytes(Path(path), most=1_000_000)), str(path), Path(path).parent)
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read a study from its text. The files that it names are found from the working folder."""
+        """Read a study from its text.
+
+        Parameters
+        ----------
+        text
+            The files that it names are found from the working folder.
+
+        Returns
+        -------
+        Study
+        """
         return cls(text)
 
     @classmethod
@@ -60,6 +75,10 @@ class Study:
         content
             A dict for each table. A value is as in the file, or a number in SI units, or a distribution of
             `isodamage.sampling`. A curve may be an array of (point, 2) numbers in SI units.
+
+        Returns
+        -------
+        Study
         """
         from .reading.from_dict import study_text
 
@@ -70,25 +89,38 @@ class Study:
         """The uncertain inputs of the member."""
         return self.inputs.only(self.problem.member_means)
 
-    @property
-    def capacity_inputs(self) -> Inputs:
-        """The uncertain inputs that the capacity depends on: those of the member, and of the shape of the load."""
-        return self.inputs.only([*self.problem.member_means, *self.problem.shape.keys])
-
     def check(self) -> dict:
-        """The moments and quantiles of each input, the member's derived values, and its validity checks."""
+        """What the inputs amount to.
+
+        Returns
+        -------
+        dict
+            In SI units: the moments and quantiles of each input, the member's derived values, and its validity checks.
+        """
         from .analyses.input_check import check
 
         with self.naming_errors():
-            return check(self)
+            return check(self.problem, self.display)
 
     def response(self) -> xr.Dataset:
-        """One time history at the mean inputs, under the mean load."""
+        """One time history at the mean inputs, under the mean load.
+
+        Returns
+        -------
+        xarray.Dataset
+            As from `Member.response`.
+        """
         with self.naming_errors():
             return self.problem.member().response(self.problem.load())
 
     def curve(self) -> xr.Dataset:
-        """The iso-damage curves at the mean inputs."""
+        """The iso-damage curves at the mean inputs.
+
+        Returns
+        -------
+        xarray.Dataset
+            As from `Member.curve`, without the dimension `sample`.
+        """
         with self.naming_errors():
             return self.problem.member().curve(self.sweep, self.problem.load()).isel(sample=0)
 
@@ -101,11 +133,16 @@ class Study:
         ----------
         workers, client, progress
             As for `run`.
+
+        Returns
+        -------
+        Results
         """
-        from .context import Effort
         from .running.pipeline import compute_in_memory
 
-        return compute_in_memory(self, Effort(workers, client, progress))
+        results = compute_in_memory(self, RunContext(workers, client, progress))
+        warn(results.cautions)
+        return results
 
     def run(
         self,
@@ -129,30 +166,16 @@ class Study:
             Replace a different study in the folder, or write beside other files. Only our own files are removed.
         progress
             Called as ``progress(stage, done, total)``.
+
+        Returns
+        -------
+        Results
         """
-        from .context import Effort
         from .running.pipeline import run
 
-        return run(self, Path(directory), Effort(workers, client, progress), overwrite=overwrite)
+        results = run(self, Path(directory), RunContext(workers, client, progress), overwrite=overwrite)
+        warn(results.cautions)
+        return results
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {self.problem.member_class.name}, {len(self.inputs)} uncertain inputs>"
-
-    @contextmanager
-    def naming_errors(self) -> Iterator[None]:
-        """Put the study's name and the key in front of any input error."""
-        try:
-            yield
-        except Exception as raised:
-            model = getattr(getattr(self, "problem", None), "model", None)
-            error = (
-                raised
-                if isinstance(raised, InputError)
-                else model.blame(raised)
-                if isinstance(model, OwnModel)
-                else None
-            )
-            if error is None:
-                raise
-            where = f"{self.name}: {error.key}" if error.key else self.name
-            raise InputError(f"{where}: {error}", key=error.key) from None

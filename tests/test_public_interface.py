@@ -19,7 +19,7 @@ from isodamage.sampling.distributions.families import DISTRIBUTIONS
 from isodamage.studies.cli.commands import app
 from isodamage.studies.reading.schema import StudyFile
 
-PACKAGES = ("models", "models.formulae", "sampling", "surrogates", "studies", "studies.figures")
+PACKAGES = ("models", "models.components", "models.formulae", "sampling", "surrogates", "studies", "studies.figures")
 REQUIRED = "required"
 
 

@@ -7,14 +7,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..base.member import Member
+from ..definition.member_definition import size_under
+from ..dynamics.solution import Solution
 from ..errors import InputError
 from ..formulae.base import positive
 from ..labels import labels
 from ..loads.load import Load
 from ..loads.pulses import PRESSURE_IMPULSE
-from ..parameters import Values, passing
-from ..unsolved import unsolved
+from ..numerics import ignoring_overflow
+from ..parameters import Values
+from .iso_damage import by_level
 
 NEAR = 0.05
 """A load is in an end regime where the curve is within this share of that asymptote."""
@@ -24,62 +26,43 @@ _FURTHER = 7  # decades that a scan may go beyond its first span
 _BRACKET = 1e-3  # the width in log duration at which bisection gives way to interpolation
 
 
-def impulse_at_pressure(member: Member, pressures: ArrayLike, load: Load | None = None) -> xr.DataArray:
-    """The pressure-controlled search: the smallest impulse in Pa s that reaches each level at each peak pressure.
-
-    Parameters
-    ----------
-    pressures
-        Peak pressures in Pa.
-    load
-        The shape of the pulse. By default a triangle with no rise time.
-
-    Returns
-    -------
-    xarray.DataArray
-        As (sample, level, pressure). It is infinite where no duration is long enough, and NaN where the solver failed.
-        Where the curve oscillates this is its first crossing, and some longer pulses do less damage.
-    """
-    load, targets = _pulse(member, load), _targets(pressures, "pressure")
-    pressure_asymptote, impulse_asymptote = _asymptotes(member, load)
-    duration = _first_crossing(member, load, targets, pressure_asymptote, lambda capacity, _: capacity, lengthen=True)
+@ignoring_overflow
+def impulse_at_pressure(solution: Solution, pressures: ArrayLike, load: Load | None) -> xr.DataArray:
+    load, targets = _pulse(solution, load), _targets(pressures, "pressure")
+    pressure_asymptote, impulse_asymptote = _asymptotes(solution, load)
+    duration = _crossing_duration(
+        solution, load, targets, pressure_asymptote, lambda capacity, _: capacity, lengthen=True
+    )
     impulse = np.where(duration == 0, impulse_asymptote, targets * duration * load.fullness[:, None, None])
     attrs, along = labels("Pa*s", "smallest impulse that reaches the level"), labels("Pa", "peak pressure")
-    return _labelled(member, load, impulse, "impulse", attrs, pressure=("pressure", targets, along))
+    return _labelled(solution, load, impulse, "impulse", attrs, pressure=("pressure", targets, along))
 
 
-def pressure_at_impulse(member: Member, impulses: ArrayLike, load: Load | None = None) -> xr.DataArray:
-    """The impulse-controlled search: the smallest peak pressure in Pa that reaches each level at each impulse.
-
-    Parameters
-    ----------
-    impulses
-        Impulses of the positive phase in Pa s.
-    load
-        The shape of the pulse. By default a triangle with no rise time.
-
-    Returns
-    -------
-    xarray.DataArray
-        As (sample, level, impulse). It is infinite where no pressure is high enough, and NaN where the solver failed.
-        For a member that feels only impulse, it is zero wherever the impulse suffices.
-    """
-    load, targets = _pulse(member, load), _targets(impulses, "impulse")
-    pressure_asymptote, impulse_asymptote = _asymptotes(member, load)
+@ignoring_overflow
+def pressure_at_impulse(solution: Solution, impulses: ArrayLike, load: Load | None) -> xr.DataArray:
+    load, targets = _pulse(solution, load), _targets(impulses, "impulse")
+    pressure_asymptote, impulse_asymptote = _asymptotes(solution, load)
     fullness = load.fullness[:, None, None]
-    duration = _first_crossing(
-        member, load, targets, impulse_asymptote, lambda capacity, t: capacity * t * fullness, lengthen=False
+    duration = _crossing_duration(
+        solution, load, targets, impulse_asymptote, lambda capacity, t: capacity * t * fullness, lengthen=False
     )
-    with np.errstate(divide="ignore"):
-        pressure = np.where(duration == np.inf, np.nan_to_num(pressure_asymptote), targets / (duration * fullness))
+    pressure = np.where(duration == np.inf, np.nan_to_num(pressure_asymptote), targets / (duration * fullness))
     attrs, along = labels("Pa", "smallest peak pressure that reaches the level"), labels("Pa*s", "impulse")
-    return _labelled(member, load, pressure, "pressure", attrs, impulse=("impulse", targets, along))
+    return _labelled(solution, load, pressure, "pressure", attrs, impulse=("impulse", targets, along))
 
 
 def normalised(curve: xr.Dataset) -> xr.Dataset:
     """The curves of `Member.curve` with `pressure` and `impulse` divided by their asymptotes.
 
-    A coordinate is NaN where its curve has no such asymptote.
+    Parameters
+    ----------
+    curve
+        What `curve` returns for a blast member.
+
+    Returns
+    -------
+    xarray.Dataset
+        A coordinate is NaN where its curve has no such asymptote.
     """
     names = ("pressure", "impulse", "pressure_asymptote", "impulse_asymptote")
     if not isinstance(curve, xr.Dataset) or not all(name in curve for name in names):
@@ -96,30 +79,24 @@ def normalised(curve: xr.Dataset) -> xr.Dataset:
     return result
 
 
-def regime(member: Member, load: Load) -> xr.DataArray:
-    """Whether a load is "impulsive", "dynamic" or "quasi-static", as (sample, level).
-
-    It is impulsive if the curve is within 5 % of its impulse asymptote from a quarter of the load's duration up to that
-    duration, and quasi-static if within 5 % of its pressure asymptote from that duration up to four times it.
-    Otherwise it is dynamic. The spans keep an oscillating curve from passing where it merely crosses an asymptote.
-    Where the solver failed it is "unknown".
-    """
-    load = _pulse(member, load)
-    size, steps = member.size_under(load, magnitude=True), 12
+@ignoring_overflow
+def regime(solution: Solution, load: Load) -> xr.DataArray:
+    load = _pulse(solution, load)
+    size, steps = size_under(solution.member, load, magnitude=True), 12
     durations = np.broadcast_to(load.sweep[:, None] * np.geomspace(0.25, 4, 2 * steps + 1), (size, 2 * steps + 1))
-    pressure = member.capacities(np.ascontiguousarray(durations), load)
+    pressure = solution.capacities(np.ascontiguousarray(durations), load)
     impulse = pressure * durations[:, None] * load.fullness[:, None, None]
-    p_cr, i_cr = _asymptotes(member, load)
+    p_cr, i_cr = _asymptotes(solution, load)
     impulsive = (np.abs(impulse - i_cr) <= NEAR * i_cr)[..., : steps + 1].all(axis=-1)
     static = (np.abs(pressure - p_cr) <= NEAR * p_cr)[..., steps:].all(axis=-1)
     names = np.select(
         [impulsive, static, np.isnan(pressure).any(axis=-1)], ["impulsive", "quasi-static", "unknown"], "dynamic"
     )
-    return _labelled(member, load, names.astype(object), "regime", labels("", "loading regime"))
+    return _labelled(solution, load, names.astype(object), "regime", labels("", "loading regime"))
 
 
-def _first_crossing(
-    member: Member,
+def _crossing_duration(
+    solution: Solution,
     load: Load,
     targets: Values,
     asymptote: Values,
@@ -131,16 +108,16 @@ def _first_crossing(
 
     The scan runs from short to long durations, or back. A crossing beyond its ends is given as zero or infinity.
     """
-    size, levels, sign = member.size_under(load), len(member.limits()), 1.0 if lengthen else -1.0
+    size, levels, sign = size_under(solution.member, load), len(solution.member.limits()), 1.0 if lengthen else -1.0
 
     def need(x: Values) -> Values:
         """At positions x (sample, point) along the scan, as (sample, level, point)."""
         durations = np.exp(sign * x)
         order = np.argsort(durations, axis=1)  # each search starts from its neighbour's result
-        capacity = member.capacities(np.take_along_axis(durations, order, axis=1), load)
+        capacity = solution.capacities(np.take_along_axis(durations, order, axis=1), load)
         return needed(np.take_along_axis(capacity, np.argsort(order, axis=1)[:, None], axis=2), durations[:, None])
 
-    x, scan = _scan(member, load, sign, lambda x: need(np.tile(x, (size, 1))), targets, asymptote)
+    x, scan = _scan(solution, load, sign, lambda x: need(np.tile(x, (size, 1))), targets, asymptote)
     floor = np.minimum.accumulate(scan, axis=-1)  # a NaN spreads onward, so no crossing is trusted beyond it
     first = np.stack([(floor > target).sum(axis=-1) for target in targets], axis=-1)
     upper = np.clip(first, 1, len(x) - 1)
@@ -156,17 +133,16 @@ def _first_crossing(
         failed |= inside & np.isnan(value)
         low, at_low = np.where(value > targets, (middle, value), (low, at_low))
         high, at_high = np.where(value > targets, (high, at_high), (middle, value))
-    with np.errstate(all="ignore"):
-        share = np.nan_to_num(np.log(at_low / targets) / np.log(at_low / at_high), nan=1.0).clip(0, 1)
+    share = np.nan_to_num(np.log(at_low / targets) / np.log(at_low / at_high), nan=1.0).clip(0, 1)
     crossing = np.select([failed, inside, first == 0], [np.nan, low + share * (high - low), -np.inf], np.inf)
     return np.exp(sign * crossing)
 
 
 def _scan(
-    member: Member, load: Load, sign: float, need: Callable[[Values], Values], targets: Values, asymptote: Values
+    solution: Solution, load: Load, sign: float, need: Callable[[Values], Values], targets: Values, asymptote: Values
 ) -> tuple[Values, Values]:
     """Positions that bracket every crossing there is, and what is needed at each."""
-    profile, (shortest, longest) = load.profile(), member.sweep_range(load)
+    profile, (shortest, longest) = load.profile(), solution.dynamics.sweep_range(load)
     wavy = profile.falling_from.any() or profile.has_suction.any()
     # Long pulses are costly to follow, and their ripples are small: the last decade is coarse, and is taken on demand.
     start, end = sorted(sign * np.log([shortest, max(longest / 10, shortest * 10)]))
@@ -185,11 +161,12 @@ def _scan(
     return x, scan
 
 
-def _pulse(member: Member, load: Load | None) -> Load:
-    if member.default_load.diagram != PRESSURE_IMPULSE:
+def _pulse(solution: Solution, load: Load | None) -> Load:
+    member = solution.member
+    if not member.default_load.diagram.has_knee:
         raise InputError(f"{member.name} has no pressure-impulse diagram. Use its `curve` instead.", key="member")
     load = load or member.default_load()
-    member.size_under(load)
+    size_under(member, load)
     return load
 
 
@@ -200,20 +177,14 @@ def _targets(values: ArrayLike, key: str) -> Values:
     return targets
 
 
-def _asymptotes(member: Member, load: Load) -> tuple[Values, Values]:
-    ends = member.asymptotes(load)
+def _asymptotes(solution: Solution, load: Load) -> tuple[Values, Values]:
+    ends = solution.asymptotes(load)
     return ends[PRESSURE_IMPULSE.intensity][..., None], ends[PRESSURE_IMPULSE.dose][..., None]
 
 
 def _labelled(
-    member: Member, load: Load, values: np.ndarray, name: str, attrs: dict[str, str], **along: Any
+    solution: Solution, load: Load, values: np.ndarray, name: str, attrs: dict[str, str], **along: Any
 ) -> xr.DataArray:
-    failed = member.failed_checks(load, np.empty(0) if along else None)
-    lost = unsolved(member, load, values, np.zeros(1)) if along else []
-    coords = {
-        "level": ("level", np.array(list(member.limits()), dtype=object), labels("", "damage level")),
-        "valid": ("sample", passing(failed, len(values)), labels("", "within the model's validity")),
-    }
-    return xr.DataArray(
-        values, coords | along, ("sample", "level", *along), name, attrs | {"warnings": member.describe(failed, lost)}
-    )
+    failed = solution.member.failed_checks(load, np.empty(0) if along else None)
+    lost = solution.unsolved(load, values, np.zeros(1)) if along else []
+    return by_level(solution.member, values, failed, lost, along).rename(name).assign_attrs(attrs)

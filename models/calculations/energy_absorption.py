@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..labels import labels
+from ..numerics import cumulative_integral
 from ..parameters import Parameter, Values
 
 if TYPE_CHECKING:
@@ -56,7 +58,7 @@ def absorption(
 
     i = np.searchsorted(x, end)  # the first point at or past the end, so a jump in force there does not count
     x, f = np.append(x[:i], end), np.append(f[:i], np.interp(end, x[i - 1 : i + 1], f[i - 1 : i + 1]))
-    energy = _energy(x, f)[-1]  # Eq. 1.1
+    energy = cumulative_integral(f, x)[-1]  # Eq. 1.1
     if not energy > 0:
         raise InputError(f"The curve absorbs no energy up to {end:g} m. Give crushing force as positive.", key="force")
     mean = energy / (end - x[0])  # Eq. 1.4
@@ -70,7 +72,7 @@ def absorption(
         "densification_displacement": (dense, "m", "displacement at densification"),
         "evaluated_at": (end, "m", "displacement up to which the measures are taken"),
     }
-    variables = {name: ((), v, {"units": unit, "long_name": text}) for name, (v, unit, text) in measures.items()}
+    variables = {name: ((), v, labels(unit, text)) for name, (v, unit, text) in measures.items()}
     return xr.Dataset(variables, attrs={"note": note})
 
 
@@ -81,7 +83,7 @@ def densification(displacement: ArrayLike, force: ArrayLike) -> Values:
     regains the most it had reached until then. It must go on to exceed that by more than the curve's noise.
     """
     x, f = _loading(displacement, force)
-    energy, index = _energy(x, f), np.arange(x.shape[-1])
+    energy, index = cumulative_integral(f, x), np.arange(x.shape[-1])
 
     def at(values: Values, where: ArrayLike) -> Values:
         return np.take_along_axis(values, np.asarray(where), axis=-1)
@@ -121,14 +123,8 @@ def _loading(displacement: ArrayLike, force: ArrayLike) -> tuple[Values, Values]
     return np.maximum.accumulate(x, axis=-1), np.take_along_axis(f, kept, axis=-1)
 
 
-def _energy(x: Values, f: Values) -> Values:
-    strips = np.diff(x) * (f[..., 1:] + f[..., :-1]) / 2
-    return np.concatenate([np.zeros_like(x[..., :1]), strips.cumsum(axis=-1)], axis=-1)
-
-
 def _number(name: str, parameter: Parameter, value: float) -> float:
-    parameter.name = name
-    values = parameter.accept(value)
+    values = parameter.named(name).accept(value)
     if len(values) > 1:
         raise InputError(f"{name} must be one number, in {parameter.unit}.", key=name)
     return float(values[0])

@@ -1,82 +1,82 @@
 """Iso-damage curves of a member, and their asymptotes, as labelled arrays."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..base.member import Member
+from ..cautions import Caution, caution_attrs, cautions_of
+from ..definition.member_definition import MemberDefinition, member_cautions, size_under
+from ..dynamics.solution import Solution
 from ..errors import InputError
-from ..labels import labels
+from ..labels import labels, level_coordinate
 from ..loads.load import Axis, Load
-from ..parameters import Values, passing
-from ..unsolved import unsolved
+from ..numerics import ignoring_overflow
+from ..parameters import Check, Values, passing
 
-POINTS = 32
-DIP = 0.98  # a curve that falls below this share of one of its ends is flagged
-
-
-def default_sweep(member: Member, load: Load) -> Values:
-    """Log-spaced values that reach both asymptotes of every level, within about 0.5 % for a load of one push."""
-    low, high = member.sweep_range(load)
-    if not 1e-300 < low < high < 1e300:
-        raise InputError(
-            "The member has no finite capacity at these inputs. Check their values and units.", key="member"
-        )
-    return np.geomspace(float(f"{low:.1e}"), float(f"{high:.1e}"), POINTS)  # round ends survive a change of units
+_DIP = 0.98  # a curve that falls below this share of one of its ends is flagged
 
 
-def capacity(member: Member, sweep: ArrayLike | None, load: Load) -> xr.DataArray:
-    member.size_under(load)
-    diagram = load.diagram
-    sweep = default_sweep(member, load) if sweep is None else _checked(sweep, diagram.sweep)
+def capacity(solution: Solution, sweep: ArrayLike | None, load: Load) -> xr.DataArray:
+    member = solution.member
+    size_under(member, load)
+    intensity, axis = load.diagram.intensity, load.diagram.sweep
+    sweep = solution.default_sweep(load) if sweep is None else _checked(sweep, axis)
     order = np.argsort(sweep)
-    values = member.capacities(sweep[None, order], load)
+    values = solution.capacities(sweep[None, order], load)
     if (order != np.arange(len(order))).any():
         values = values[..., np.argsort(order)]
-    failed, notes = member.failed_checks(load, sweep), unsolved(member, load, values, sweep)
+    cautions = solution.unsolved(load, values, sweep)
     if (values == 0).any():
-        notes.append(f"Some capacities are zero: there the level is reached with no {diagram.intensity.long_name}.")
+        text = f"Some capacities are zero: there the level is reached with no {intensity.long_name}."
+        cautions.append(Caution("zero_capacity", text))
     if np.isinf(values).any():
-        notes.append(f"Some capacities are infinite: there no {diagram.intensity.long_name} reaches the level.")
-    return xr.DataArray(
-        values,
-        name="capacity",
-        dims=("sample", "level", diagram.sweep.name),
-        coords={
-            "level": ("level", np.array(list(member.limits()), dtype=object), labels("", "damage level")),
-            diagram.sweep.name: (diagram.sweep.name, sweep, labels(diagram.sweep.unit, diagram.sweep.long_name)),
-            "valid": ("sample", passing(failed, len(values)), labels("", "within the model's validity")),
-        },
-        attrs=labels(diagram.intensity.unit, f"smallest {diagram.intensity.long_name} that reaches the level")
-        | {"warnings": member.describe(failed, notes), "agreement": member.agreement},
+        text = f"Some capacities are infinite: there no {intensity.long_name} reaches the level."
+        cautions.append(Caution("infinite_capacity", text))
+    attrs = labels(intensity.unit, f"smallest {intensity.long_name} that reaches the level")
+    along = {axis.name: (axis.name, sweep, labels(axis.unit, axis.long_name))}
+    return (
+        by_level(member, values, member.failed_checks(load, sweep), cautions, along)
+        .rename("capacity")
+        .assign_attrs(attrs)
     )
 
 
-def curve(member: Member, sweep: ArrayLike | None, load: Load) -> xr.Dataset:
-    diagram = load.diagram
-    intensity = capacity(member, sweep, load)
+def by_level(
+    member: MemberDefinition, values: np.ndarray, failed: list[Check], cautions: list[Caution], along: dict[str, Any]
+) -> xr.DataArray:
+    """Label values (sample, level, ...) with their validity and their cautions."""
+    valid = ("sample", passing(failed, len(values)), labels("", "within the model's validity"))
+    coords = {"level": level_coordinate(member.limits()), **along, "valid": valid}
+    attrs = caution_attrs(member_cautions(member, failed, cautions)) | {"agreement": member.agreement}
+    return xr.DataArray(values, coords, ("sample", "level", *along), attrs=attrs)
+
+
+@ignoring_overflow
+def curve(solution: Solution, sweep: ArrayLike | None, load: Load) -> xr.Dataset:
+    intensity = capacity(solution, sweep, load)
+    diagram, curves, cautions = load.diagram, xr.Dataset(coords=intensity.coords), cautions_of(intensity)
     dose = diagram.dose_of(intensity.values, intensity[diagram.sweep.name].values, load.fullness[:, None, None])
-    curves = xr.Dataset(
-        coords=intensity.coords, attrs={name: intensity.attrs[name] for name in ("warnings", "agreement")}
-    )
     for axis, values in ((diagram.intensity, intensity.values), (diagram.dose, dose)):
         curves[axis.name] = (intensity.dims, values, labels(axis.unit, axis.long_name))
-    for axis, values in member.asymptotes(load).items():
+    for axis, values in solution.asymptotes(load).items():
         attrs = labels(axis.unit, f"{axis.long_name} asymptote")
         curves[f"{axis.name}_asymptote"] = (("sample", "level"), np.broadcast_to(values, intensity.shape[:2]), attrs)
-        if diagram.has_knee and (curves[axis.name].values < DIP * np.asarray(values)[..., None]).any():
-            curves.attrs["warnings"] = f"{curves.attrs['warnings']}\n{dip_warning(axis)}".lstrip()
-        if axis == diagram.intensity and member.mechanics and np.isnan(values).any():  # it always exists
-            note = f"The {axis.long_name} asymptote could not be found, and is missing (NaN)."
-            curves.attrs["warnings"] = f"{curves.attrs['warnings']}\n{note}".lstrip()
-    return curves
+        if diagram.has_knee:
+            cautions += dips(axis, curves[axis.name].values, values[..., None])
+        if axis == diagram.intensity and solution.member.mechanics and np.isnan(values).any():  # it always exists
+            text = f"The {axis.long_name} asymptote could not be found, and is missing (NaN)."
+            cautions.append(Caution("asymptote_missing", text))
+    return curves.assign_attrs(caution_attrs(cautions), agreement=solution.member.agreement)
 
 
-def dip_warning(axis: Axis) -> str:
-    return (
+def dips(axis: Axis, curves: Values, asymptotes: Values) -> list[Caution]:
+    text = (
         f"The curve dips below its {axis.long_name} asymptote, as it can with suction or a rise time. A load below "
         "that end of the curve is not always safe: read the whole curve."
     )
+    return [Caution("curve_dips", text)] if (curves < _DIP * asymptotes).any() else []
 
 
 def _checked(sweep: ArrayLike, axis: Axis) -> Values:

@@ -5,28 +5,32 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..base.member import Member
+from ..cautions import caution_attrs
+from ..definition.member_definition import failure_limit, has_levels, member_cautions, size_under
+from ..dynamics.solution import Solution
 from ..errors import InputError
-from ..labels import labels
+from ..labels import labels, level_coordinate
 from ..loads.load import Load
+from ..numerics import ignoring_overflow
 from ..parameters import Quantity, Values
 
 _SAME_PEAK = 1e-4  # undamped peaks repeat: the earliest within this share of the highest gives the time
 
 
-def response(member: Member, load: Load) -> xr.Dataset:
-    if (size := member.size_under(load, magnitude=True)) > 1:
+@ignoring_overflow
+def response(solution: Solution, load: Load) -> xr.Dataset:
+    member = solution.member
+    if (size := size_under(member, load, magnitude=True)) > 1:
         raise InputError(f"A time history is of one member under one load, not {size}. Use peak_displacement for many.")
-    steps = member.steps(load) if member.mechanics else None
-    if steps:
+    if steps := solution.steps(load):
         steps["time"] = steps["time"] + load.history()[1]
         reach = np.array([np.abs(steps["u1"]).max(), np.abs(steps["u2"]).max()])
     else:  # a closed form has no history
-        high, low, second = member.extremes(load)[:, 0]
+        high, low, second = solution.extremes(load)[:, 0]
         reach = np.array([max(high, -low), second])
         if np.isnan(reach).any():
             raise InputError(f"{member.name} gives no displacement under this load. Check the values and their units.")
-    failed = bool((reach >= member.failure_limit()[0]).any())
+    failed = bool((reach >= failure_limit(member)[0]).any())
 
     time_of_peak, peak = (np.nan, np.inf) if failed else _peak(steps) if steps else (np.nan, reach[0])
     scalars = {
@@ -43,30 +47,30 @@ def response(member: Member, load: Load) -> xr.Dataset:
         scalars["rotation"] = Quantity(np.arctan(reach[0] / member.rotation_arm[0]), "rad", "support rotation")
 
     result = xr.Dataset(coords={"time": ("time", steps["time"], labels("s", "time"))} if steps else {})
-    for name, (values, unit, long_name) in ((_histories(member, load, steps) if steps else {}) | scalars).items():
+    for name, (values, unit, long_name) in ((_histories(solution, load, steps) if steps else {}) | scalars).items():
         values = np.squeeze(values)
         result[name] = ("time" if values.ndim else (), values, labels(unit, long_name))
     result["failed"] = ((), failed, labels("", "the member fails, and the history stops there"))
-    if member.has_levels:
+    if has_levels(member):
         limits = member.limits()
-        result.coords["level"] = ("level", np.array(list(limits), dtype=object), labels("", "damage level"))
+        result.coords["level"] = level_coordinate(limits)
         result["limit"] = ("level", [limit[0, 0] for limit in limits.values()], labels("m", "limiting displacement"))
         reached = [failed or (reach >= limit[0]).any() for limit in limits.values()]
         result["reached"] = ("level", reached, labels("", "the level is reached"))
     extremes = np.array([[np.inf if failed else reach[0]], [0.0], [reach[1]]])
-    result.attrs["warnings"] = member.describe(member.failed_checks(load, extremes=extremes))
-    result.attrs["agreement"] = member.agreement
-    return result
+    outside = member.failed_checks(load, extremes=extremes)
+    result.coords["valid"] = ((), not outside, labels("", "within the model's validity"))
+    return result.assign_attrs(caution_attrs(member_cautions(member, outside)), agreement=member.agreement)
 
 
-def _histories(member: Member, load: Load, steps: dict[str, Values]) -> dict[str, Quantity]:
+def _histories(solution: Solution, load: Load, steps: dict[str, Values]) -> dict[str, Quantity]:
     histories = {
         "displacement": Quantity(steps["u1"], "m", "displacement"),
         "velocity": Quantity(steps["v1"], "m/s", "velocity"),
     }
     if load.profile().pieces.size:
-        histories["pressure"] = Quantity(steps["pressure"] * member.model_error, "Pa", "pressure")
-    return histories | member.outputs(steps)
+        histories["pressure"] = Quantity(solution.to_true(steps["pressure"]), "Pa", "pressure")
+    return histories | solution.member.outputs(steps)
 
 
 def _peak(steps: dict[str, Values]) -> tuple[Any, Any]:

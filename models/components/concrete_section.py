@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..numerics import bisect
 from ..parameters import Values
 from .materials import Concrete
 
 PSI = 6894.757293168
 """In Pa. The manual's empirical formulae are in psi."""
-
-_HALVINGS = 44
 
 
 def root_psi(strength: Values) -> Values:
@@ -44,7 +43,7 @@ class Point(NamedTuple):
     curvature: Values
 
 
-class Section(NamedTuple):
+class ConcreteSection(NamedTuple):
     """In one direction of bending, with dynamic strengths. Depths are from the compressed face."""
 
     width: Values
@@ -83,10 +82,8 @@ class Section(NamedTuple):
 
     def at(self, bar_strain: Values) -> Point:
         """Where the tension bars reach a strain, or the concrete crushes if that comes first."""
-        axis, change = self.depth / 2, self.depth / 4
-        for _ in range(_HALVINGS):
-            axis, change = axis - np.sign(self._resultants(axis, bar_strain)[0]) * change, change / 2
-        return self._resultants(axis, bar_strain)[1]
+        low, high = bisect(lambda axis: self._resultants(axis, bar_strain)[0] > 0, 0.0, self.depth, 44)
+        return self._resultants((low + high) / 2, bar_strain)[1]
 
     def _resultants(self, axis: Values, bar_strain: Values) -> tuple[Values, Point]:
         """The net compression and the moment, for plane sections with this depth of neutral axis.

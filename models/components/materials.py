@@ -42,5 +42,17 @@ def steel_stress(strain: float, modulus: float, yield_strength: float, hardening
 
 @compiled
 def yielding_force(trial: float, back: float, strength: float) -> float:
-    """Return an elastic trial force to the band within `strength` of the `back` force."""
+    """The force in an elastic-plastic spring.
+
+    Parameters
+    ----------
+    trial
+        The force if the spring stayed elastic.
+    back, strength
+        The centre of the elastic range, and half its width, in the same unit.
+
+    Returns
+    -------
+    float
+    """
     return min(max(trial, back - strength), back + strength)

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base.member import Member
 from ..parameters import Check, Choice, Parameter, Quantity, Values
-from .staged_springs import MECHANICS, Constants
-from .ufc_tables import CASES, Bending, Case, Stages, reaction_factors
+from .staged import StagedMember, Stages
+from .ufc_tables import CASES, Bending, Case, reaction_factors
 
 ASSUMPTIONS = (
     "Bending in one assumed shape, on rigid supports. No axial force, membrane action or dead load.",
@@ -20,10 +19,10 @@ ASSUMPTIONS = (
 )
 
 
-class OneWayMember(Member):
-    """A member that spans one way. A subclass gives its section: `_bending`, `_own_mass` and `_rebound`."""
+class OneWayMember(StagedMember):
+    """A member that spans one way. A subclass gives its section: `bending` and `mass_per_length`."""
 
-    mechanics = MECHANICS
+    assumptions = ASSUMPTIONS
 
     span = Parameter("m", "Span, or the length of a cantilever")
     support = Choice(
@@ -38,7 +37,7 @@ class OneWayMember(Member):
     carried_mass = Parameter(
         "kg/m**2", "Mass that moves with the member, spread over the loaded width", default=0.0, at_least=0.0
     )
-    damping = Parameter("", "Viscous damping over the elastic critical value", default=0.0, at_least=0.0, below=1.0)
+    damping = StagedMember.damping
     resistance_curve = Choice(
         ("staged", "bilinear"), "Hinge by hinge, or the manual's equivalent elastic stiffness", default="staged"
     )
@@ -49,22 +48,15 @@ class OneWayMember(Member):
     )
     load_mass_factor = Parameter("", "A load-mass factor of your own, instead of the rule", optional=True, at_most=1.0)
 
-    _bending: Any
+    bending: Any
     """A property: the section's `Bending`."""
-    _own_mass: Any
-    """A property: the mass in kg/m, without what is carried."""
-    _rebound: Any
-    """A property: the resistance in rebound over that under the load."""
+    mass_per_length: Any
+    """A property or a parameter: the mass in kg/m, without what is carried."""
 
     @property
-    def _hardening(self) -> tuple[Any, Any]:
-        """The slope in N/m once the mechanism has formed, and the displacement in m for which it lasts."""
-        return 0.0, 0.0
-
-    @property
-    def _greatest_bending(self) -> Bending:
-        """The moments at the end of hardening."""
-        return self._bending
+    def hardened_bending(self) -> Bending:
+        """The moments at the end of any `hardening_branch`."""
+        return self.bending
 
     def requirements(self) -> Iterator[Check]:
         yield Check(
@@ -78,67 +70,48 @@ class OneWayMember(Member):
         return CASES[self.support, self.loading]
 
     @cached_property
-    def _stages(self) -> Stages:
-        stages = self._case.stages(self.span, self._bending)
+    def stages(self) -> Stages:
+        stages = self._case.stages(self.span, self.bending)
         return stages.bilinear() if self.resistance_curve == "bilinear" else stages
 
     @property
     def _mass(self) -> Values:
-        return (self._own_mass + self.carried_mass * self.loaded_width) * self.span
+        return (self.mass_per_length + self.carried_mass * self.loaded_width) * self.span
 
     @property
     def _load_mass_factors(self) -> list[Values]:
         return [self.either("load_mass_factor", f) for f in self._case.load_mass_factors(self.load_mass_rule)]
 
     @property
+    def equivalent_masses(self) -> list[Values]:
+        return [factor * self._mass for factor in self._load_mass_factors]
+
+    @property
+    def loaded_area(self) -> Values:
+        return self.span * self.loaded_width
+
+    @property
+    def loaded_length(self) -> Values:
+        return self.span
+
+    @property
     def _greatest_resistance(self) -> Values:
-        return self._case.resistance(self.span, *self._greatest_bending[1:])
+        return self._case.resistance(self.span, *self.hardened_bending[1:])
 
     @property
     def _support_shear(self) -> Values:
         """At the more loaded end, in equilibrium with the mechanism."""
         if self.support == "cantilever":
             return self._greatest_resistance
-        unbalanced = self._greatest_bending.support_moment if self.support == "propped" else 0.0
+        unbalanced = self.hardened_bending.support_moment if self.support == "propped" else 0.0
         return self._greatest_resistance / 2 + unbalanced / self.span
-
-    @property
-    def weaker_in_rebound(self) -> Any:
-        return self._rebound < 1
-
-    @property
-    def period(self) -> Values:
-        return 2 * np.pi * np.sqrt(self._load_mass_factors[0] * self._mass / self._stages.elastic_stiffness)
-
-    @property
-    def yield_displacement(self) -> Values:
-        return self._stages.bilinear().displacements[0]
 
     @property
     def rotation_arm(self) -> Values:
         return self.span if self.support == "cantilever" else self.span / 2
 
-    def constants(self) -> Constants:
-        stages, (slope, length) = self._stages, self._hardening
-        first, second = stages.displacements
-        elastic, between, plastic = (factor * self._mass for factor in self._load_mass_factors)
-        return Constants(
-            stiffness1=stages.elastic_stiffness - stages.second_stiffness,
-            stiffness2=stages.second_stiffness - slope,
-            stiffness3=slope,
-            reach1=first,
-            reach2=second,
-            reach3=second + length,
-            rebound=self._rebound,
-            damping=2 * self.damping * np.sqrt(stages.elastic_stiffness * elastic),
-            area=self.span * self.loaded_width,
-            elastic_mobility=1 / elastic,
-            between_mobility=1 / between,
-            plastic_mobility=1 / plastic,
-        )
-
     def properties(self) -> dict[str, Quantity]:
-        stages, bending, (elastic, _, plastic) = self._stages, self._greatest_bending, self._load_mass_factors
+        stages, bending, (elastic, _, plastic) = self.stages, self.hardened_bending, self._load_mass_factors
         found = super().properties()
         if self.support != "simple":
             found["support_moment"] = Quantity(bending.support_moment, "N*m", "moment capacity at a fixed support")
@@ -154,7 +127,9 @@ class OneWayMember(Member):
             "equivalent_stiffness": Quantity(stages.bilinear().elastic_stiffness, "N/m", "equivalent stiffness"),
             "first_yield_resistance": Quantity(stages.first_yield, "N", "resistance at first yield"),
             "ultimate_resistance": Quantity(self._greatest_resistance, "N", "ultimate resistance"),
-            "rebound_resistance": Quantity(self._rebound * self._greatest_resistance, "N", "resistance in rebound"),
+            "rebound_resistance": Quantity(
+                self.rebound_ratio * self._greatest_resistance, "N", "resistance in rebound"
+            ),
             "yield_displacement": Quantity(self.yield_displacement, "m", "equivalent yield displacement"),
             "support_shear": Quantity(self._support_shear, "N", "support shear at the ultimate resistance"),
         }
@@ -170,7 +145,7 @@ class OneWayMember(Member):
                 "reaction": (ends[0] + couple, "dynamic reaction at the fixed end"),
                 "prop_reaction": (ends[1] - couple, "dynamic reaction at the simple end"),
             }
-        found = {"resistance": Quantity(resistance, "N", "resistance")}
+        found = super().outputs(steps)
         for name, (history, meaning) in reactions.items():
             found[name] = Quantity(history, "N", meaning)
             found[f"peak_{name}"] = Quantity(history.max(), "N", f"peak {meaning}")
@@ -179,8 +154,8 @@ class OneWayMember(Member):
 
     def _propped_moment(self, resistance: Values) -> Values:
         """The moment at the fixed end: the elastic one, or what a hinge in the span leaves over, up to its capacity."""
-        case, (_, mn, mp) = self._case, self._greatest_bending
-        scale = np.where(resistance < 0, -self._rebound, 1.0)
+        case, (_, mn, mp) = self._case, self.hardened_bending
+        scale = np.where(resistance < 0, -self.rebound_ratio, 1.0)
         total = resistance / scale * self.span
         left_over = (total - case.ultimate[1] * mp) / case.ultimate[0]
         return scale * np.minimum(np.maximum(total / case.first_yield[0], left_over), mn)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base.damage import UNDAMAGED, Levels
+from ..definition.damage import UNDAMAGED, Levels
 
 LEVELS: Levels = {
     "category_1": {"ductility": 10, "rotation": np.radians(2)},

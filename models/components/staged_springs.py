@@ -16,9 +16,9 @@ class Constants(NamedTuple):
     rebound: Any  # resistance in rebound over that under the load
     damping: Any
     area: Any
-    elastic_mobility: Any  # one over the equivalent mass, in each range
-    between_mobility: Any
-    plastic_mobility: Any
+    inverse_elastic_mass: Any  # one over the equivalent mass, in each range
+    inverse_yielding_mass: Any
+    inverse_plastic_mass: Any
 
 
 class State(NamedTuple):
@@ -45,10 +45,12 @@ def law(c: Constants, u: float, v: float, state: State, pressure: float) -> tupl
     stretch2, plastic = _spring(state.stretch2 + moved, v, c.reach2, c.rebound)
     stretch3 = _spring(state.stretch3 + moved, v, c.reach3, c.rebound)[0]
     resistance = c.stiffness1 * stretch1 + c.stiffness2 * stretch2 + c.stiffness3 * stretch3
-    mobility = c.plastic_mobility if plastic else c.between_mobility if yielding else c.elastic_mobility
+    inverse_mass = (
+        c.inverse_plastic_mass if plastic else c.inverse_yielding_mass if yielding else c.inverse_elastic_mass
+    )
     stage = 2.0 if plastic else 1.0 if yielding else 0.0
     force = c.area * pressure - resistance - c.damping * v
-    return mobility * force, State(u, stretch1, stretch2, stretch3, resistance, stage)
+    return inverse_mass * force, State(u, stretch1, stretch2, stretch3, resistance, stage)
 
 
 MECHANICS = Mechanics(law, Constants, State)

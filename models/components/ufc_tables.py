@@ -10,35 +10,23 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ..parameters import Values
+from .staged import Stages
 
 
 class Bending(NamedTuple):
-    """A member's EI in N m², and its Mn and Mp in N m."""
+    """A section in bending.
+
+    Parameters
+    ----------
+    rigidity
+        EI, in N m².
+    support_moment, span_moment
+        The moment capacity in N m at a fixed support (Mn), and in the span (Mp).
+    """
 
     rigidity: Values
     support_moment: Values
     span_moment: Values
-
-
-class Stages(NamedTuple):
-    """Resistance in N against displacement in m, up to the mechanism."""
-
-    first_yield: Values
-    ultimate: Values
-    elastic_stiffness: Values
-    second_stiffness: Values
-
-    @property
-    def displacements(self) -> tuple[Values, Values]:
-        """At first yield and at the mechanism."""
-        first = self.first_yield / self.elastic_stiffness
-        return first, first + (self.ultimate - self.first_yield) / self.second_stiffness
-
-    def bilinear(self) -> "Stages":
-        """The elastic-plastic curve that stores the same energy. Table 3-8 lists its stiffness for Mn = Mp."""
-        first, second = self.displacements
-        stiffness = self.ultimate / (first + second * (1 - self.first_yield / self.ultimate))
-        return Stages(self.ultimate, self.ultimate, stiffness, stiffness)
 
 
 class Segment(NamedTuple):
@@ -95,26 +83,62 @@ def _halves(*shape: float) -> tuple[Segment]:
 
 # The stiffness with the span hinged is not in the manual: it is that of the cantilevers which are left.
 CASES = {
-    ("simple", "uniform"): Case((0, 8), (inf, 8), (76.8, 76.8, 76.8), (0.78, 0, 0.66), _halves(0, 1, 0, -2, 1)),
-    ("simple", "point"): Case((0, 4), (inf, 4), (48, 48, 48), (0.49, 0, 0.33), _halves(0, 3, 0, -4)),
+    ("simple", "uniform"): Case(
+        ultimate=(0, 8),
+        first_yield=(inf, 8),
+        stiffness=(384 / 5, 384 / 5, 384 / 5),
+        load_mass=(0.78, 0, 0.66),
+        ends=_halves(0, 1, 0, -2, 1),
+    ),
+    ("simple", "point"): Case(
+        ultimate=(0, 4),
+        first_yield=(inf, 4),
+        stiffness=(48, 48, 48),
+        load_mass=(0.49, 0, 0.33),
+        ends=_halves(0, 3, 0, -4),
+    ),
     ("propped", "uniform"): Case(
-        (4, 8),
-        (8, 16),
-        (185, 384 / 5, 384 / 7),
-        (0.78, 0.78, 0.66),
-        (Segment(5 / 8, 5 / 8, (0, 0, 3, -5, 2)), Segment(3 / 8, 3 / 8, (0, 1, 0, -3, 2))),
+        ultimate=(4, 8),
+        first_yield=(8, 16),
+        stiffness=(185, 384 / 5, 384 / 7),
+        load_mass=(0.78, 0.78, 0.66),
+        ends=(Segment(5 / 8, 5 / 8, (0, 0, 3, -5, 2)), Segment(3 / 8, 3 / 8, (0, 1, 0, -3, 2))),
     ),
     ("propped", "point"): Case(
-        (2, 4),
-        (16 / 3, 32 / 5),
-        (107, 48, 24),
-        (0.43, 0.49, 0.33),
-        (Segment(1 / 2, 11 / 16, (0, 0, 9, -11)), Segment(1 / 2, 5 / 16, (0, 3, 0, -5))),
+        ultimate=(2, 4),
+        first_yield=(16 / 3, 32 / 5),
+        stiffness=(107, 48, 24),
+        load_mass=(0.43, 0.49, 0.33),
+        ends=(Segment(1 / 2, 11 / 16, (0, 0, 9, -11)), Segment(1 / 2, 5 / 16, (0, 3, 0, -5))),
     ),
-    ("fixed", "uniform"): Case((8, 8), (12, 24), (384, 384 / 5, 128), (0.77, 0.78, 0.66), _halves(0, 0, 1, -2, 1)),
-    ("fixed", "point"): Case((4, 4), (8, 8), (192, 48, 48), (0.37, 0, 0.33), _halves(0, 0, 3, -4)),
-    ("cantilever", "uniform"): Case((2, 0), (2, inf), (8, 8, 8), (0.65, 0, 0.66), (Segment(1, 1, (0, 0, 6, -4, 1)),)),
-    ("cantilever", "point"): Case((1, 0), (1, inf), (3, 3, 3), (0.24, 0, 0.33), (Segment(1, 1, (0, 0, 3, -1)),)),
+    ("fixed", "uniform"): Case(
+        ultimate=(8, 8),
+        first_yield=(12, 24),
+        stiffness=(384, 384 / 5, 128),
+        load_mass=(0.77, 0.78, 0.66),
+        ends=_halves(0, 0, 1, -2, 1),
+    ),
+    ("fixed", "point"): Case(
+        ultimate=(4, 4),
+        first_yield=(8, 8),
+        stiffness=(192, 48, 48),
+        load_mass=(0.37, 0, 0.33),
+        ends=_halves(0, 0, 3, -4),
+    ),
+    ("cantilever", "uniform"): Case(
+        ultimate=(2, 0),
+        first_yield=(2, inf),
+        stiffness=(8, 8, 8),
+        load_mass=(0.65, 0, 0.66),
+        ends=(Segment(1, 1, (0, 0, 6, -4, 1)),),
+    ),
+    ("cantilever", "point"): Case(
+        ultimate=(1, 0),
+        first_yield=(1, inf),
+        stiffness=(3, 3, 3),
+        load_mass=(0.24, 0, 0.33),
+        ends=(Segment(1, 1, (0, 0, 3, -1)),),
+    ),
 }
 
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base.damage import Levels
 from ..base.member import Member
+from ..definition.damage import Levels
+from ..dynamics.dynamics import Dynamics
 from ..loads.load import Axis, Load
 from ..parameters import Check, Parameter, Quantity, Values
 
@@ -24,6 +25,27 @@ _SIZES = {
 
 def _inside(values: Any, limits: tuple[float, float], slack: float = 1e-9) -> Any:
     return (values >= limits[0] * (1 - slack)) & (values <= limits[1] * (1 + slack))
+
+
+class _ClosedForm(Dynamics["CompositeBeam"]):
+    def extremes(self, load: Load, intensity: Values, stop: Values, size: int) -> Values:
+        impulse = self.member.loaded_area * intensity * load.sweep * load.fullness
+        extremes = np.zeros((3, size))
+        extremes[0] = impulse**2 / self.member.omega(impulse)  # Eq. 12
+        return extremes
+
+    def capacities(self, sweep: Values, load: Load, limit: Values) -> Values:
+        return (self.member._total_impulse(limit[:, 0]) / self.member.loaded_area / load.fullness)[:, None] / sweep
+
+    def sweep_range(self, load: Load) -> tuple[float, float]:
+        return _DURATIONS
+
+    def asymptotes(self, load: Load) -> dict[Axis, Values]:
+        impulse = self.impulse_asymptote(np.ones((1, 2)), load)
+        return {load.diagram.intensity: self.no_asymptote(load), load.diagram.dose: impulse}
+
+    def tails(self, load: Load) -> tuple[float, float]:
+        return -1.0, -1.0
 
 
 class CompositeBeam(Member):
@@ -45,6 +67,7 @@ class CompositeBeam(Member):
         "There is no physical test. Against the authors' finite-element runs the deflection errs by -11 to +5 %."
     )
     mechanics = None
+    solved_by = _ClosedForm
 
     slab_thickness = Parameter("m", "Thickness of the concrete slab")
     steel_depth = Parameter("m", "Overall depth of the steel section")
@@ -59,32 +82,24 @@ class CompositeBeam(Member):
         return 1e8 * (46 * hc + 0.35) * (12.65 * h + 1.80) * (499 * tw + 1.96) * (144 * tf + 4.14) / 5.87**4
 
     def omega(self, total_impulse: Any) -> Values:
-        """The paper's omega in kg N (Eq. 13), for a total impulse in N s."""
+        """The paper's omega (Eq. 13).
+
+        Parameters
+        ----------
+        total_impulse
+            In N s.
+
+        Returns
+        -------
+        ndarray
+            In kg N.
+        """
         return self._section * (_SLOPE * np.asarray(total_impulse) + _OFFSET)
 
     def _total_impulse(self, displacement: Values) -> Values:
         """The positive root of I^2 = Y omega(I) (Eq. 12)."""
         half = displacement * self._section * _SLOPE / 2
         return half + np.sqrt(half**2 + displacement * self._section * _OFFSET)
-
-    def _extremes(self, load: Load, stop: Values, size: int) -> Values:
-        impulse = self.loaded_area * load.intensity * load.sweep * load.fullness / self.model_error
-        extremes = np.zeros((3, size))
-        extremes[0] = impulse**2 / self.omega(impulse)  # Eq. 12
-        return extremes
-
-    def _capacities(self, sweep: Values, load: Load, limit: Values) -> Values:
-        return (self._total_impulse(limit[:, 0]) / self.loaded_area / load.fullness)[:, None] / sweep
-
-    def sweep_range(self, load: Load) -> tuple[float, float]:
-        return _DURATIONS
-
-    def asymptotes(self, load: Load) -> dict[Axis, Values]:
-        impulse = self.capacities(np.ones((1, 1)), load)[..., 0] * load.fullness[:, None]
-        return {load.diagram.intensity: np.full_like(impulse, np.nan), load.diagram.dose: impulse}
-
-    def tails(self, load: Load) -> tuple[float, float]:
-        return -1.0, -1.0
 
     @property
     def rotation_arm(self) -> Values:
@@ -110,7 +125,7 @@ class CompositeBeam(Member):
         yield Check("duration", _inside(sweep, _DURATIONS), "A duration lies outside the fitted 0.02 to 0.4 ms.")
 
     def load_checks(self, load: Load) -> Iterator[Check]:
-        impulse = self.loaded_area * load.intensity * load.sweep * load.fullness
+        impulse = self.loaded_area * load.dose
         yield Check("impulse", _inside(impulse, _IMPULSES), "The load lies outside the fitted 4200 to 8400 N s.")
         yield Check("pressure", _inside(load.intensity, _PRESSURES), "The load lies outside the fitted 0.5 to 10 GPa.")
         yield from self.sweep_checks(load.sweep)

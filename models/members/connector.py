@@ -11,14 +11,19 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.damage import Levels
 from ..base.impact import ImpactMember
 from ..calculations.energy_absorption import absorption
+from ..cautions import caution_attrs
 from ..components.connectors.connected import ASSUMPTIONS, CAUTION, FASTEST, Connected
 from ..components.connectors.force import FIELDS, force_of, forces, named
+from ..definition.damage import Levels
+from ..definition.member_definition import member_cautions
+from ..dynamics.time_stepping import Collision
 from ..errors import InputError
+from ..labels import labels
 from ..loads.impact import GRAVITY
 from ..loads.load import Axis, Load
+from ..numerics import cumulative_integral
 from ..parameters import Check, Choice, Parameter, Quantity, Values, common_size
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
@@ -32,7 +37,7 @@ _POINTS = 400  # in each pattern of folding
 
 
 class State(NamedTuple):
-    mobility: float  # one over the hammer's mass
+    inverse_mass: float  # one over the hammer's mass
     plate_force: float
     foam_force: float
 
@@ -49,19 +54,22 @@ def _mechanics(connector_type: str) -> Mechanics:
     def law(c: Any, d: float, v: float, state: State, pressure: float) -> tuple[float, State]:
         """m d'' = m g - F(d, d')."""
         plates, foam, _ = force(c, d, v)
-        return c.gravity - state.mobility * (plates + foam), State(state.mobility, plates, foam)
+        return c.gravity - state.inverse_mass * (plates + foam), State(state.inverse_mass, plates, foam)
 
     return Mechanics(compiled(named(law, connector_type)), Constants, State, unloads=False, one_way=1, strike=strike)
 
 
-def _work(force: Values, crush: Values) -> Values:
-    strips = np.diff(crush) * (force[..., 1:] + force[..., :-1]) / 2
-    return np.insert(strips.cumsum(axis=-1), 0, 0.0, axis=-1)
+class _Crushing(Collision["Connector"]):
+    """A hammer that is heavy enough needs no speed at all, where its weight acts."""
 
+    def capacities(self, sweep: Values, load: Load, limit: Values) -> Values:
+        found = super().capacities(sweep, load, limit)
+        if self.member.hammer_weight and np.isnan(found).any():
+            found[np.isnan(found) & (GRAVITY * sweep > self.member._mean_force(limit[:, 0])[:, None])] = 0.0
+        return found
 
-def _argument(name: str, parameter: Parameter, value: Any) -> Values:
-    parameter.name = name
-    return parameter.accept(value)
+    def asymptotes(self, load: Load) -> dict[Axis, Values]:
+        return {load.diagram.dose: self.no_asymptote(load)} if self.member.hammer_weight else super().asymptotes(load)
 
 
 class Connector(Connected, ImpactMember):
@@ -79,6 +87,7 @@ class Connector(Connected, ImpactMember):
         "0.89 for II, 0.93 to 1.28 for III and 0.78 to 1.31 for IV. Four more tests set inputs."
     )
     caution = CAUTION
+    solved_by = _Crushing
     level_meanings: ClassVar = {
         "moderate": "Half of the stroke is used",
         "heavy": "Three quarters of the stroke are used",
@@ -119,18 +128,6 @@ class Connector(Connected, ImpactMember):
         low, high = self.striker_masses
         return 2 * np.pi * self.available_stroke * np.sqrt(np.sqrt(low * high) / (2 * self._energy))
 
-    def _capacities(self, sweep: Values, load: Load, limit: Values) -> Values:
-        found = super()._capacities(sweep, load, limit)
-        if self.hammer_weight and np.isnan(found).any():  # the search finds no speed where none is needed
-            found[np.isnan(found) & (GRAVITY * sweep > self._mean_force(limit[:, 0])[:, None])] = 0.0
-        return found
-
-    def asymptotes(self, load: Load) -> dict[Axis, Values]:
-        """A falling hammer has none: if heavy enough, it needs no speed at all."""
-        if self.hammer_weight:
-            return {load.diagram.dose: np.full((self.size, len(self.limits())), np.nan)}
-        return super().asymptotes(load)
-
     def sweep_checks(self, sweep: Values) -> Iterator[Check]:
         if self._folds:
             reach = functools.reduce(np.maximum, (limit[:, 0] for limit in self.limits().values()))
@@ -146,7 +143,7 @@ class Connector(Connected, ImpactMember):
     def outputs(self, steps: Any) -> dict[str, Quantity]:
         plates, foam = steps["plate_force"], steps["foam_force"]
         return self._forces(plates, foam) | {
-            "absorbed_energy": Quantity(_work(plates + foam, steps["u1"]), "J", "absorbed energy")
+            "absorbed_energy": Quantity(cumulative_integral(plates + foam, steps["u1"]), "J", "absorbed energy")
         }
 
     def _forces(self, plates: Values, foam: Values) -> dict[str, Quantity]:
@@ -175,10 +172,8 @@ class Connector(Connected, ImpactMember):
         """
         import xarray as xr
 
-        from ..labels import labels
-
-        speed = _argument("velocity", Parameter("m/s", "", at_least=0), velocity)
-        end = self.available_stroke if up_to is None else _argument("up_to", Parameter("m", ""), up_to)
+        speed = Parameter("m/s", "", at_least=0).named("velocity").accept(velocity)
+        end = self.available_stroke if up_to is None else Parameter("m", "").named("up_to").accept(up_to)
         size = common_size({"the member": self.size, "velocity": len(speed), "up_to": len(end)})
         if (end > self.available_stroke * (1 + 1e-9)).any():
             message = f"up_to lies beyond bottoming out, at {self.available_stroke.min():.4g} m."
@@ -186,14 +181,15 @@ class Connector(Connected, ImpactMember):
         crush = self._grid(np.broadcast_to(end, size)[:, None])
         plates, foam, _ = forces(self.connector_type, self._connection._replace(onset=1e-14), crush, speed)
         curves = {"displacement": Quantity(crush, "m", "crush")} | self._forces(plates, foam)
-        curves["absorbed_energy"] = Quantity(_work(plates + foam, crush), "J", "absorbed energy")
+        curves["absorbed_energy"] = Quantity(cumulative_integral(plates + foam, crush), "J", "absorbed energy")
         if self._folds:
-            curves["plate_energy"] = Quantity(_work(plates, crush), "J", "energy absorbed by the plates")
-            curves["foam_energy"] = Quantity(_work(foam, crush), "J", "energy absorbed by the foam")
-        failed = [*self.checks(), *self.load_checks(self.default_load.of(np.maximum(speed, 1e-9), 1.0))]
+            curves["plate_energy"] = Quantity(cumulative_integral(plates, crush), "J", "energy absorbed by the plates")
+            curves["foam_energy"] = Quantity(cumulative_integral(foam, crush), "J", "energy absorbed by the foam")
+        checks = [*self.checks(), *self.load_checks(self.default_load.of(np.maximum(speed, 1e-9), 1.0))]
+        failed = [check for check in checks if not np.all(check.passed)]
         return xr.Dataset(
             {name: (("sample", "point"), values, labels(unit, text)) for name, (values, unit, text) in curves.items()},
-            attrs={"warnings": self.describe(c for c in failed if not np.all(c.passed)), "agreement": self.agreement},
+            attrs=caution_attrs(member_cautions(self, failed)) | {"agreement": self.agreement},
         )
 
     def _grid(self, end: Values) -> Values:
@@ -208,11 +204,20 @@ class Connector(Connected, ImpactMember):
         return np.hstack([edges[0], *parts])
 
     def absorption(self, velocity: ArrayLike = 0.0, up_to: ArrayLike | None = None) -> xr.Dataset:
-        """The measures of `isodamage.models.absorption` for each sample, at a constant `velocity` in m/s.
+        """The measures of `isodamage.models.absorption` for each sample.
 
-        They are taken up to `up_to` in m, by default up to densification. Empty connectors have none, and the spikes
-        of type IV hide it: bottoming out then stands in, and the attribute `note` says so. Type IV has no finite
-        `peak_force`, and so no `force_efficiency`: both are NaN.
+        Parameters
+        ----------
+        velocity
+            The constant speed in m/s.
+        up_to
+            The crush in m at which they are taken. By default that of densification. Empty connectors have none, and
+            the spikes of type IV hide it: bottoming out then stands in, and the attribute `note` says so.
+
+        Returns
+        -------
+        xarray.Dataset
+            Type IV has no finite `peak_force`, and so no `force_efficiency`: both are NaN.
         """
         import xarray as xr
 

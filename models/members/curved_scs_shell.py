@@ -13,11 +13,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.damage import Levels
 from ..base.member import Member
 from ..components.materials import Concrete, concrete_stress, steel_stress
-from ..dynamics.asymptotes import energy_balance
+from ..definition.damage import Levels
+from ..definition.member_definition import size_under
+from ..dynamics.solution import Solution
+from ..dynamics.time_stepping import TimeStepping
 from ..errors import InputError
+from ..labels import labels
 from ..loads.load import Load
 from ..loads.pulses import Triangular
 from ..parameters import Check, Parameter, Quantity, Values
@@ -27,7 +30,9 @@ from ..solver.mechanics import Mechanics
 if TYPE_CHECKING:
     import xarray as xr
 
-Fit = Literal["sdof", "fe"]
+PublishedFit = Literal["sdof", "fe"]
+
+LOAD_FACTOR, MASS_FACTOR = 1 / 2, 3 / 8  # of Eq. 39
 
 # Pbar = p + exp(c0 + c1 y + c2 y^2) with y = ln(Ibar - i), as (p, i, c0, c1, c2).
 _FITS = {
@@ -51,11 +56,11 @@ class Constants(NamedTuple):
     steel_modulus: Any
     steel_yield_strength: Any
     hardening: Any
-    mobility: Any  # acceleration per unit pressure
+    inverse_mass: Any  # LOAD_FACTOR r_p / (MASS_FACTOR m)
 
 
 class State(NamedTuple):
-    resistance: float  # as a static pressure
+    resistance: float  # Q / (LOAD_FACTOR a r_p), a static pressure
 
 
 @compiled
@@ -78,7 +83,7 @@ def law(c: Constants, w: float, v: float, state: State, pressure: float) -> tupl
     resistance += c.inner_size * slope * steel_stress(strain, c.steel_modulus, c.steel_yield_strength, c.hardening)
     strain, slope = _strain(w, c.outer_linear, c.outer_quadratic)
     resistance += c.outer_size * slope * steel_stress(strain, c.steel_modulus, c.steel_yield_strength, c.hardening)
-    return c.mobility * (pressure - resistance), State(resistance)
+    return c.inverse_mass * (pressure - resistance), State(resistance)
 
 
 class CurvedSCSShell(Member):
@@ -172,7 +177,7 @@ class CurvedSCSShell(Member):
             steel_modulus=self.steel_modulus,
             steel_yield_strength=self.steel_yield_strength,
             hardening=self.steel_hardening,
-            mobility=4 * loaded_radius / (3 * mass),
+            inverse_mass=LOAD_FACTOR * loaded_radius / (MASS_FACTOR * mass),
         )
 
     def constants(self) -> Constants:
@@ -183,7 +188,7 @@ class CurvedSCSShell(Member):
         c = self._constants
         steel = c.steel_modulus * (c.inner_size * c.inner_linear**2 + c.outer_size * c.outer_linear**2)
         stiffness = c.core_size * c.k * c.per_peak_strain * c.core_linear**2 + steel
-        return 2 * np.pi / np.sqrt(c.mobility * stiffness)
+        return 2 * np.pi / np.sqrt(c.inverse_mass * stiffness)
 
     @property
     def rotation_arm(self) -> Values:
@@ -266,29 +271,44 @@ class CurvedSCSShell(Member):
         }
 
     def energy_asymptotes(self) -> xr.Dataset:
-        """The paper's `pressure` P0 (Eq. 41) and `impulse` I0 (Eq. 44) by energy balance, each (sample, level).
+        """The paper's `pressure` P0 (Eq. 41) and `impulse` I0 (Eq. 44) by energy balance.
 
         Where the resistance softens before the limit, the curve's true pressure asymptote lies slightly above P0.
+
+        Returns
+        -------
+        xarray.Dataset
+            In Pa and Pa s, each (sample, level).
         """
         import xarray as xr
 
         limits = self.limits()
-        ends = np.stack([energy_balance(self, limit, 512) for limit in limits.values()], axis=-1)
-        pressure, impulse = ends * self.model_error[:, None]
+        ends = np.stack([TimeStepping(self).energy_balance(limit, 512) for limit in limits.values()], axis=-1)
+        pressure, impulse = map(Solution(self).to_true, ends)
         dims = ("sample", "level")
         return xr.Dataset(
             {
-                "pressure": (dims, pressure, {"units": "Pa", "long_name": "pressure asymptote by energy balance"}),
-                "impulse": (dims, impulse, {"units": "Pa*s", "long_name": "impulse asymptote by energy balance"}),
+                "pressure": (dims, pressure, labels("Pa", "pressure asymptote by energy balance")),
+                "impulse": (dims, impulse, labels("Pa*s", "impulse asymptote by energy balance")),
             },
             coords={"level": list(limits), "valid": ("sample", self.valid())},
         )
 
     @staticmethod
-    def dimensionless_pressure(impulse_ratio: ArrayLike, fit: Fit = "sdof") -> Values:
-        """P / P0 on a published curve at I / I0. It is infinite at and below that curve's impulse asymptote.
+    def dimensionless_pressure(impulse_ratio: ArrayLike, fit: PublishedFit = "sdof") -> Values:
+        """P / P0 on a published curve.
 
-        ``"sdof"`` is Eq. 45, a fit to this model. ``"fe"`` is the fit to finite-element runs of Wang et al. (2023).
+        Parameters
+        ----------
+        impulse_ratio
+            I / I0.
+        fit
+            ``"sdof"`` is Eq. 45, a fit to this model. ``"fe"`` is the fit to finite-element runs of Wang et al. (2023).
+
+        Returns
+        -------
+        ndarray
+            Infinite at and below that curve's impulse asymptote.
         """
         if fit not in _FITS:
             raise InputError(f'fit must be "sdof" or "fe", not {fit!r}.', key="fit")
@@ -297,12 +317,23 @@ class CurvedSCSShell(Member):
         y = np.log(np.maximum(excess, np.exp(-c1 / (2 * c2))))  # below this the fitted parabola turns back
         return np.where(excess <= 0, np.inf, pressure + np.exp(c0 + c1 * y + c2 * y**2))
 
-    def design_check(self, load: Triangular, fit: Fit = "sdof") -> xr.Dataset:
-        """The paper's design procedure for a triangular pulse with no rise time, as (sample, level).
+    def design_check(self, load: Triangular, fit: PublishedFit = "sdof") -> xr.Dataset:
+        """The paper's design procedure.
 
-        `accepted` is true where the geometry passes its checks and the load lies below the fitted curve.
+        Parameters
+        ----------
+        load
+            A triangular pulse with no rise time.
+        fit
+            As for `dimensionless_pressure`.
+
+        Returns
+        -------
+        xarray.Dataset
+            As (sample, level). `accepted` is true where the geometry passes its checks and the load lies below the
+            fitted curve.
         """
-        size = self.size_under(load, magnitude=True)
+        size = size_under(self, load, magnitude=True)
         if not isinstance(load, Triangular) or load.rise_time.any():
             raise InputError("The published fits hold for a triangular pulse with no rise time.", key="shape")
         ends = self.energy_asymptotes().isel(sample=np.arange(size) % self.size)
@@ -315,9 +346,5 @@ class CurvedSCSShell(Member):
             "allowed_pressure_ratio": (allowed, "pressure over P0 on the fitted curve"),
             "accepted": ((pressure < allowed) & ends["valid"], "the design is accepted"),
         }
-        return ends.drop_vars(["pressure", "impulse"]).assign(
-            {
-                name: value.drop_attrs().assign_attrs(units="1", long_name=text)
-                for name, (value, text) in variables.items()
-            }
-        )
+        labelled = {name: v.drop_attrs().assign_attrs(labels("", text)) for name, (v, text) in variables.items()}
+        return ends.drop_vars(["pressure", "impulse"]).assign(labelled)

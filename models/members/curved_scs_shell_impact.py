@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.damage import Levels
 from ..base.impact import ImpactMember
+from ..definition.damage import Levels
+from ..dynamics.solution import Solution
 from ..loads.load import Load
 from ..parameters import Check, Parameter, Quantity, Values
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics
 
+_MEMBRANE = 3.18  # Eq. 7.8
 _HARDENING = 0.11  # Eq. 7.9: the mean ratio of the two stiffnesses in three static tests (Table 7.4)
 _TESTED_MASS = 800.0  # kg
 _TESTED_TRAVEL = 0.0553  # m: the most that left a top plate intact
@@ -26,7 +28,7 @@ class Constants(NamedTuple):
 
 
 class State(NamedTuple):
-    mobility: float  # one over the striker's mass
+    inverse_mass: float  # one over the striker's mass
     resistance: float
 
 
@@ -41,7 +43,7 @@ def law(c: Constants, d: float, v: float, state: State, pressure: float) -> tupl
     """mh d'' + R(d) = 0 (Eq. 7.14), with R bilinear (Eqs. 7.8, 7.9)."""
     elastic = c.stiffness * d
     resistance = min(elastic, c.yield_force + _HARDENING * (elastic - c.yield_force))
-    return -state.mobility * resistance, State(state.mobility, resistance)
+    return -state.inverse_mass * resistance, State(state.inverse_mass, resistance)
 
 
 class CurvedSCSShellImpact(ImpactMember):
@@ -78,7 +80,9 @@ class CurvedSCSShellImpact(ImpactMember):
     @property
     def _membrane_constant(self) -> Values:
         """K in F = K d^2 (Eq. 7.8)."""
-        return 3.18 * np.sqrt(self.steel_modulus * self.plate_thickness * self.concrete_modulus / self.core_thickness)
+        return _MEMBRANE * np.sqrt(
+            self.steel_modulus * self.plate_thickness * self.concrete_modulus / self.core_thickness
+        )
 
     @property
     def yield_displacement(self) -> Values:
@@ -138,7 +142,7 @@ class CurvedSCSShellImpact(ImpactMember):
         absorbed = stiffness * (_TESTED_TRAVEL**2 - (1 - _HARDENING) * plastic**2) / 2
         yield Check(
             "tearing",
-            mass * (velocity / self.model_error) ** 2 / 2 <= absorbed,
+            mass * Solution(self).to_calculated(velocity) ** 2 / 2 <= absorbed,
             "The striker travels more than 55 mm. Every tested shell that went further tore its top plate, and moved "
             "up to twice as far as calculated.",
         )

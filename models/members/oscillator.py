@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.damage import Levels
 from ..base.member import Member
 from ..components.materials import yielding_force
+from ..definition.damage import Levels
 from ..parameters import Parameter, Quantity, Values
 from ..solver.compiler import compiled
 from ..solver.mechanics import Mechanics

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.damage import Levels
 from ..components.connectors.connected import ASSUMPTIONS, CAUTION, FASTEST, Connected
 from ..components.connectors.force import FIELDS, force_of, named
 from ..components.materials import yielding_force
+from ..definition.damage import Levels
+from ..dynamics.time_stepping import TimeStepping
 from ..loads.load import Axis, Load
 from ..parameters import Check, Choice, Parameter, Quantity, Values
 from ..solver.compiler import compiled
@@ -23,7 +24,16 @@ from ..solver.mechanics import Mechanics
 from ..solver.step import Pair
 from ..solver.system import System
 
-_PANEL = ("connectors", "area", "stiffness", "strength", "mobility", "inertia_share", "coupling", "sliding_mobility")
+_PANEL = (
+    "connectors",
+    "area",
+    "stiffness",
+    "strength",
+    "inverse_mass",
+    "inertia_share",
+    "coupling",
+    "inverse_sliding_mass",
+)
 Constants = namedtuple("Constants", FIELDS + _PANEL)  # pyright: ignore[reportUntypedNamedTuple]
 
 
@@ -48,8 +58,8 @@ def _mechanics(connector_type: str) -> Mechanics:
         plates, foam, _ = force(c, u[1], v[1])
         crushing = c.connectors * (plates + foam)
         support = crushing if v[1] > 0.0 else min(holding, crushing)
-        stroke = c.sliding_mobility * (holding - support)
-        return (c.mobility * (applied - resistance) - c.coupling * stroke, stroke), State(u[0], resistance, support)
+        stroke = c.inverse_sliding_mass * (holding - support)
+        return (c.inverse_mass * (applied - resistance) - c.coupling * stroke, stroke), State(u[0], resistance, support)
 
     return Mechanics(compiled(named(law, connector_type)), Constants, State, degrees_of_freedom=2, one_way=2, turns=3)
 
@@ -63,7 +73,36 @@ class _Slipping(System):
     def static_pressure(self, displacements: Values) -> tuple[Values, Values]:
         c: Any = self.constants
         force = np.minimum(c.stiffness[:, None] * displacements, np.minimum(c.strength, self.plateau)[:, None])
-        return force / c.area[:, None], (c.mobility * c.area)[:, None]
+        return force / c.area[:, None], (c.inverse_mass * c.area)[:, None]
+
+
+class _OnConnectors(TimeStepping["PanelOnConnectors"]):
+    """Folding connectors depend on their rate, so they creep for as long as a pulse lasts."""
+
+    def system(self, limit: Values | None = None) -> System:
+        panel = self.member
+        plateau = np.inf if panel._rigid else panel.connectors * panel._mean_force(panel.available_stroke / 2)
+        return _Slipping(panel.mechanics, panel.constants(), panel.period, plateau=plateau)
+
+    def sweep_range(self, load: Load) -> tuple[float, float]:
+        """Creep is slow to follow, and no longer blast."""
+        low, high = super().sweep_range(load)
+        return low, high / 10 if self.member._folds else high
+
+    def tails(self, load: Load) -> tuple[float, float] | None:
+        return None if self.member._folds else super().tails(load)
+
+    def asymptotes(self, load: Load) -> dict[Axis, Values]:
+        """In the end, any pressure above the connectors' static force makes them creep to their limit."""
+        if not (panel := self.member)._folds:
+            return super().asymptotes(load)
+        low, high = self.sweep_range(load)
+        static = [panel._static_forces(limit[:, 1], 512).max(axis=1) for limit in panel.limits().values()]
+        creep = np.stack(static, axis=1) * (panel.connectors / panel.area)[:, None]
+        return {
+            load.diagram.intensity: np.minimum(self.curves(np.array([[10 * high]]), load)[..., 0], creep),
+            load.diagram.dose: self.impulse_asymptote(low * np.array([[1e-3, 1e-2]]), load),
+        }
 
 
 class PanelOnConnectors(Connected):
@@ -83,6 +122,7 @@ class PanelOnConnectors(Connected):
     )
     caution = f"{CAUTION} Type IV has no finite peak force past its first fold."
     second_limit = {"stroke": "Crush of the connectors"}  # noqa: RUF012
+    solved_by = _OnConnectors
 
     connector_type = Choice(
         (*Connected.connector_type.options, "rigid"), f"{Connected.connector_type.meaning}; or rigid supports"
@@ -99,6 +139,11 @@ class PanelOnConnectors(Connected):
     @property
     def _rigid(self) -> bool:
         return self.connector_type == "rigid"
+
+    def _complete(self) -> None:
+        super()._complete()
+        if self._rigid:
+            self.second_limit = {}
 
     def requirements(self) -> Iterator[Check]:
         yield from super().requirements()
@@ -134,9 +179,6 @@ class PanelOnConnectors(Connected):
     def failure_displacements(self) -> tuple[Any, Any]:
         return np.inf, self.available_stroke
 
-    def criteria(self) -> dict[str, Parameter]:
-        return {name: limit for name, limit in super().criteria().items() if not (self._rigid and name == "stroke")}
-
     def levels(self) -> Levels:
         levels = {}
         for level, ductility, share in (("moderate", 3.0, 0.5), ("heavy", 10.0, 1.0)):
@@ -154,38 +196,11 @@ class PanelOnConnectors(Connected):
             area=self.area,
             stiffness=self.panel_stiffness,
             strength=self.either("panel_resistance", np.array([np.inf])),
-            mobility=coupling / self.panel_mass,
+            inverse_mass=coupling / self.panel_mass,
             inertia_share=share,
             coupling=coupling,
-            sliding_mobility=1 / ((1 - share) * self.panel_mass + count * self.connector_mass / 3),
+            inverse_sliding_mass=1 / ((1 - share) * self.panel_mass + count * self.connector_mass / 3),
         )
-
-    def system(self, limit: Values | None = None) -> System:
-        plateau = np.inf if self._rigid else self.connectors * self._mean_force(self.available_stroke / 2)
-        return _Slipping(self.mechanics, self.constants(), self.period, plateau=plateau)
-
-    def sweep_range(self, load: Load) -> tuple[float, float]:
-        """Rate-dependent connectors creep for as long as a pulse lasts. That is slow to follow, and no longer blast."""
-        low, high = super().sweep_range(load)
-        return low, high / 10 if self._folds else high
-
-    def tails(self, load: Load) -> tuple[float, float] | None:
-        return None if self._folds else super().tails(load)
-
-    def asymptotes(self, load: Load) -> dict[Axis, Values]:
-        """In the end, any pressure above the connectors' static force makes them creep to their limit."""
-        if not self._folds:
-            return super().asymptotes(load)
-        low, high = self.sweep_range(load)
-        sweep = np.array([[low / 1e3, low / 1e2, high * 10]])
-        found = self.capacities(sweep, load)
-        first, second = np.moveaxis(found[..., :2] * sweep[0, :2] * load.fullness[:, None, None], -1, 0)
-        static = [self._static_forces(limit[:, 1], 512).max(axis=1) for limit in self.limits().values()]
-        creep = np.stack(static, axis=1) * (self.connectors * self.model_error / self.area)[:, None]
-        return {
-            load.diagram.intensity: np.minimum(found[..., 2], creep),
-            load.diagram.dose: np.where(np.isclose(first, second, rtol=0.01, atol=0), first, np.nan),
-        }
 
     def load_checks(self, load: Load) -> Iterator[Check]:
         if self._folds:
@@ -194,7 +209,7 @@ class PanelOnConnectors(Connected):
             excess = np.maximum(1 - crushing / load.intensity, 0.0)
             yield Check(
                 "crushing speed",
-                load.intensity * load.sweep * load.fullness * excess**2 * self.area / self.panel_mass <= FASTEST,
+                load.dose * excess**2 * self.area / self.panel_mass <= FASTEST,
                 f"The connectors may crush faster than {FASTEST:g} m/s, where their mechanism can change.",
             )
 

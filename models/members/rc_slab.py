@@ -6,11 +6,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..base.damage import UNDAMAGED, Levels
-from ..components.concrete_section import PSI, Point, Section, Steel, root_psi
+from ..components.concrete_section import PSI, ConcreteSection, Point, Steel, root_psi
 from ..components.materials import Concrete
 from ..components.one_way import ASSUMPTIONS, OneWayMember
 from ..components.ufc_tables import Bending
+from ..definition.damage import UNDAMAGED, Levels
 from ..parameters import Check, Choice, Parameter, Quantity, Values
 
 _POUND_PER_CUBIC_FOOT = 16.018463374  # kg/m³
@@ -82,8 +82,10 @@ class RCSlab(OneWayMember):
         "", "Mean over nominal yield strength: 1.1 in the manual. Never apply it to a mean", default=1.0
     )
     dynamic_increase = Parameter("", "Dynamic over static yield. Table 4-1: 1.17 far, 1.23 close-in", default=1.0)
-    ultimate_dynamic_increase = Parameter("", "The same for the tensile strength. Table 4-1: 1.05", default=1.0)
-    concrete_dynamic_increase = Parameter("", "The same for concrete. Table 4-1: 1.19 far, 1.25 close-in", default=1.0)
+    ultimate_dynamic_increase = Parameter("", "Dynamic over static tensile strength. Table 4-1: 1.05", default=1.0)
+    concrete_dynamic_increase = Parameter(
+        "", "Dynamic over static concrete strength. Table 4-1: 1.19 far, 1.25 close-in", default=1.0
+    )
     theory = Choice(
         ("design", "best_estimate"),
         "The manual's design resistance, or moment-curvature with strain hardening",
@@ -132,17 +134,19 @@ class RCSlab(OneWayMember):
         return Steel(self.steel_modulus, strength, ultimate, self.steel_ultimate_strain)
 
     @cached_property
-    def _sections(self) -> tuple[Section, Section]:
+    def _sections(self) -> tuple[ConcreteSection, ConcreteSection]:
         """At a fixed support and in the span."""
         strength = self.concrete_dynamic_increase * self.concrete_strength
         concrete = Concrete.of(self.concrete_strength)._replace(strength=strength, modulus=self.concrete_modulus)
         loaded, far, other = self.support_effective_depth, self.effective_depth, self.either("rebound_bar_area", 0.0)
         return (
-            Section(self.width, loaded, self.support_bar_area, self._steel, concrete, self.thickness - far, other),
-            Section(self.width, far, self.bar_area, self._steel, concrete, self.thickness - loaded, other),
+            ConcreteSection(
+                self.width, loaded, self.support_bar_area, self._steel, concrete, self.thickness - far, other
+            ),
+            ConcreteSection(self.width, far, self.bar_area, self._steel, concrete, self.thickness - loaded, other),
         )
 
-    def _reversed(self, section: Section) -> Section:
+    def _reversed(self, section: ConcreteSection) -> ConcreteSection:
         return section._replace(
             depth=self.thickness - section.other_depth,
             area=section.other_area,
@@ -167,7 +171,7 @@ class RCSlab(OneWayMember):
         return _mean([section.cracked_second_moment for section in self._hinging(self._sections)])
 
     @cached_property
-    def _bending(self) -> Bending:
+    def bending(self) -> Bending:
         if self.theory == "design":
             average = (self.width * self.thickness**3 / 12 + self._cracked_second_moment) / 2  # Eqs. 4-7 and 4-8
             return Bending(self.concrete_modulus * average, *(section.design_moment for section in self._sections))
@@ -175,13 +179,13 @@ class RCSlab(OneWayMember):
         return Bending(secant, *(point.moment for point in self._yield_points))
 
     @property
-    def _greatest_bending(self) -> Bending:
+    def hardened_bending(self) -> Bending:
         if self.theory == "design":
-            return self._bending
-        return Bending(self._bending.rigidity, *(point.moment for point in self._ultimate_points))
+            return self.bending
+        return Bending(self.bending.rigidity, *(point.moment for point in self._ultimate_points))
 
     @property
-    def _hardening(self) -> tuple[Any, Any]:
+    def hardening_branch(self) -> tuple[Any, Any]:
         """Plastic curvature grows in step with the moment above yield. Its integral over the zone that yields, in
         the span or at the root of a cantilever, is the displacement that hardening takes."""
         if self.theory == "design":
@@ -196,12 +200,12 @@ class RCSlab(OneWayMember):
             spread = share / 4
         else:  # its top
             spread = 2 / 3 * np.sqrt(share) - share / 4
-        gain = np.maximum(self._greatest_resistance - self._stages.ultimate, 0.0)
-        length = curvature * spread * self.rotation_arm**2 + gain / self._stages.second_stiffness
+        gain = np.maximum(self._greatest_resistance - self.stages.ultimate, 0.0)
+        length = curvature * spread * self.rotation_arm**2 + gain / self.stages.second_stiffness
         return gain / np.maximum(length, np.finfo(float).tiny), length
 
     @cached_property
-    def _rebound(self) -> Values:
+    def rebound_ratio(self) -> Values:
         if not self.given("rebound_bar_area"):
             return np.ones(1)
         sections, strain = map(self._reversed, self._sections), self._steel.ultimate_strain
@@ -209,7 +213,7 @@ class RCSlab(OneWayMember):
         return np.round(self._case.resistance(self.span, *moments) / self._greatest_resistance, 12)  # equal bars: 1
 
     @property
-    def _own_mass(self) -> Values:
+    def mass_per_length(self) -> Values:
         return self.concrete_density * self.width * self.thickness
 
     def levels(self) -> Levels:
@@ -227,7 +231,7 @@ class RCSlab(OneWayMember):
             "dynamic_concrete_strength": Quantity(section.concrete.strength, "Pa", "dynamic concrete strength"),
             "concrete_modulus": Quantity(self.concrete_modulus, "Pa", "modulus of the concrete"),
             "cracked_second_moment": Quantity(self._cracked_second_moment, "m**4", "cracked second moment of area"),
-            "second_moment": Quantity(self._bending.rigidity / self.concrete_modulus, "m**4", "second moment in use"),
+            "second_moment": Quantity(self.bending.rigidity / self.concrete_modulus, "m**4", "second moment in use"),
             "shear_stress": Quantity((self._support_shear - relief) / web, "Pa", "shear stress at d from the support"),
             "concrete_shear_strength": Quantity(concrete, "Pa", "shear strength of the concrete"),
             "shear_strength": Quantity(np.minimum(concrete + stirrups, 10 * root), "Pa", "shear strength in all"),

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ..base.damage import Levels
 from ..components import protection_categories
 from ..components.one_way import ASSUMPTIONS, OneWayMember
 from ..components.ufc_tables import Bending
+from ..definition.damage import Levels
 from ..parameters import Check, Parameter, Quantity, Values
 
 
@@ -64,18 +64,10 @@ class SteelBeam(OneWayMember):
         return self.static_increase * self.dynamic_increase * self.steel_yield_strength  # Eq. 5-2
 
     @property
-    def _bending(self) -> Bending:
+    def bending(self) -> Bending:
         modulus = (self.either("elastic_section_modulus", self.plastic_modulus) + self.plastic_modulus) / 2
         moment = self._strength * modulus
         return Bending(self.steel_modulus * self.second_moment, self.support_moment_ratio * moment, moment)
-
-    @property
-    def _own_mass(self) -> Values:
-        return self.mass_per_length
-
-    @property
-    def _rebound(self) -> Values:
-        return self.rebound_ratio
 
     @property
     def _shear_capacity(self) -> Values:

@@ -29,6 +29,15 @@ def compiled(function: F) -> F:
     """Mark a scalar function as part of a force law.
 
     It stays an ordinary Python function, and is inlined wherever compiled code calls it.
+
+    Parameters
+    ----------
+    function
+        It takes and returns floats, or tuples of them.
+
+    Returns
+    -------
+    callable
     """
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 

@@ -4,39 +4,25 @@ import math
 from typing import Any, NamedTuple
 
 from .compiler import compiled, kernel
-from .lanes import (
-    CONSTANTS,
-    K1,
-    LANES,
-    MOTION,
-    PIECE,
-    RUN,
-    STATE,
-    Both,
-    Motion,
-    Piece,
-    Run,
-    call,
-    load,
-    store,
-)
+from .lanes import CONSTANTS, K1, LANES, MOTION, PIECE, RUN, STATE, Both, Motion, Piece, Run, call, load, store
 from .mechanics import Callbacks
 from .step import is_busy, pressure_at
 
-MOST_STEPS = 5_000_000
+MAX_STEPS = 5_000_000
 """A run that needs more has failed. Nothing can hang the solver."""
 
-MOST_CYCLES = 100_000
+MAX_CYCLES = 100_000
 """A run that must be followed for more natural periods than this fails before its first step."""
 
-STEPS_A_CALL = 4
+STEPS_PER_CALL = 4
 _TOLERANCE = 2.5e-4
 _FOREVER = 1e30
-_LEFT = MOTION + Motion._fields.index("left")
-_RUN_TOLERANCE = RUN + Run._fields.index("tolerance")
-_LONGEST_STEP = RUN + Run._fields.index("longest_step")
-_BUSY = MOTION + Motion._fields.index("busy")
-STEPS = MOTION + Motion._fields.index("steps")
+_MOTION_ROWS = len(Motion._fields)
+_RUN_TOLERANCE, _LONGEST_STEP = (RUN + Run._fields.index(name) for name in ("tolerance", "longest_step"))
+_LEFT, _STEP, _U1, _HIGH1, _LOW1, _TURNS_LEFT, STEPS, _BUSY = (
+    MOTION + Motion._fields.index(name)
+    for name in ("left", "step", "u1", "high1", "low1", "turns_left", "steps", "busy")
+)
 
 
 class Batch(NamedTuple):
@@ -46,6 +32,8 @@ class Batch(NamedTuple):
     states: int
     constants: Any  # (constant, sample)
     period: Any  # (sample,)
+    rest: Any  # (sample,) the displacement under the preload alone
+    longest_step: float  # in periods
     pieces: Any  # (sample, piece, 5): its length in durations, then its cubic for a unit peak
     falling_from: Any  # (sample,) the piece from which turning points count, unless rebound is followed
     waiting: Any  # (sample, 2): the time until then and until the end of the load, in durations
@@ -65,11 +53,24 @@ def rebounds(batch: Batch, sample: int, sweep: float) -> bool:
 
 
 @compiled
-def seat(batch: Batch, block: Any, lane: int, sample: int) -> None:
+def load_constants(batch: Batch, block: Any, lane: int, sample: int) -> None:
     """Put a sample's constants in a lane."""
     column = sample if batch.constants.shape[1] > 1 else 0
     for i in range(len(batch.constants)):
         store(block, CONSTANTS + i, lane, (batch.constants[i, column],))
+
+
+@compiled
+def _hold(block: Any, lane: int, u: float, first_step: float, turns: float, steps: float) -> None:
+    """Put a lane at rest at the displacement u."""
+    for i in range(_MOTION_ROWS):
+        store(block, MOTION + i, lane, (0.0,))
+    store(block, _STEP, lane, (first_step,))
+    store(block, _U1, lane, (u,))
+    store(block, _HIGH1, lane, (max(u, 0.0),))
+    store(block, _LOW1, lane, (min(u, 0.0),))
+    store(block, _TURNS_LEFT, lane, (turns,))
+    store(block, STEPS, lane, (steps,))
 
 
 @compiled
@@ -81,15 +82,11 @@ def begin(batch: Batch, block: Any, lane: int, sample: int, intensity: float, sw
     cycles = batch.waiting[row(batch.waiting, sample), int(minima)] * sweep / period
     tolerance = _TOLERANCE if cycles < 10.0 else _TOLERANCE * (10.0 / cycles) ** 0.6
     turns = batch.turns * (1.0 + minima)
-    hopeful = cycles <= MOST_CYCLES and 0.0 < period < math.inf and math.isfinite(intensity * sweep)
-    steps = 0.0 if hopeful else math.inf
-    store(block, RUN, lane, Run(intensity, sweep, period, tolerance, math.inf, stop[0], stop[1], turns, minima))
-    store(
-        block,
-        MOTION,
-        lane,
-        Motion(0.0, 0.0, period / 60.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, turns, steps, 1.0),
-    )
+    solvable = cycles <= MAX_CYCLES and 0.0 < period < math.inf and math.isfinite(intensity * sweep)
+    steps = 0.0 if solvable else math.inf
+    longest, rest = batch.longest_step * period, batch.rest[row(batch.rest, sample)]
+    store(block, RUN, lane, Run(intensity, sweep, period, tolerance, longest, stop[0], stop[1], turns, minima))
+    _hold(block, lane, rest, first_step=period / 60.0, turns=turns, steps=steps)
     for i in range(batch.states):
         store(block, STATE + i, lane, (0.0,))
     if batch.code.strike:
@@ -122,36 +119,36 @@ def waiting_lanes(block: Any, samples: Any, found: Any) -> int:
     count = 0
     for lane in range(LANES):
         found[count] = lane
-        idle = (block[_BUSY * LANES + lane] == 0.0) | (block[STEPS * LANES + lane] > MOST_STEPS)
+        idle = (block[_BUSY * LANES + lane] == 0.0) | (block[STEPS * LANES + lane] > MAX_STEPS)
         count += idle & (samples[lane] >= 0)
     return count
 
 
 @compiled
-def carry_on(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
+def next_piece(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
     """Give a waiting lane its next piece of load and return that piece's number, or -1 if the run has ended."""
     m, run = load(Motion, block, MOTION, lane), load(Run, block, RUN, lane)
-    if is_busy(run, 1.0, m.turns_left, m.u1, m.u2) and m.steps <= MOST_STEPS:
+    if is_busy(run, 1.0, m.turns_left, m.u1, m.u2) and m.steps <= MAX_STEPS:
         if piece >= batch.pieces.shape[1]:  # it has outlasted even the free motion after the load
             store(block, STEPS, lane, (math.inf,))
             return -1
-        store(block, STEPS, lane, (m.steps - STEPS_A_CALL,))  # the rows of a long record do not count against it
+        store(block, STEPS, lane, (m.steps - STEPS_PER_CALL,))  # the rows of a long record do not count against it
         return _enter(batch, block, lane, sample, piece + 1)
     return -1
 
 
 @compiled
 def has_failed(m: Motion) -> bool:
-    return m.steps > MOST_STEPS or not math.isfinite(m.u1 + m.u2 + m.v1 + m.v2)
+    return m.steps > MAX_STEPS or not math.isfinite(m.u1 + m.u2 + m.v1 + m.v2)
 
 
 @kernel
-def peaks(batch: Batch, block: Any, seats: Any, samples: Any, intensity: Any, sweep: Any, stop: Any, out: Any) -> None:
+def peaks(batch: Batch, block: Any, slots: Any, samples: Any, intensity: Any, sweep: Any, stop: Any, out: Any) -> None:
     """Fill `out` (3, run) with the highest and lowest first displacement and the largest second one.
 
     `samples`, `intensity` and `sweep` run over the runs, and `stop` over the samples.
     """
-    runs, pieces, found = seats[0], seats[1], seats[2]
+    runs, pieces, found = slots[0], slots[1], slots[2]
     total = out.shape[1]
     following = running = 0
     count = LANES
@@ -161,7 +158,7 @@ def peaks(batch: Batch, block: Any, seats: Any, samples: Any, intensity: Any, sw
         for lane in found[:count]:
             run = runs[lane]
             if run >= 0:
-                pieces[lane] = carry_on(batch, block, lane, samples[run], pieces[lane])
+                pieces[lane] = next_piece(batch, block, lane, samples[run], pieces[lane])
                 if pieces[lane] >= 0:
                     continue
                 m = load(Motion, block, MOTION, lane)
@@ -172,7 +169,7 @@ def peaks(batch: Batch, block: Any, seats: Any, samples: Any, intensity: Any, sw
             if following < total:
                 run = runs[lane] = following
                 i = samples[run]
-                seat(batch, block, lane, i)
+                load_constants(batch, block, lane, i)
                 stops = (stop[row(stop, i), 0], stop[row(stop, i), 1])
                 size, duration = intensity[row(intensity, run)], sweep[row(sweep, run)]
                 pieces[lane] = begin(batch, block, lane, i, size, duration, stops)
@@ -180,14 +177,14 @@ def peaks(batch: Batch, block: Any, seats: Any, samples: Any, intensity: Any, sw
                 running += 1
         if running == 0:
             return
-        call(batch.code.advance, block, STEPS_A_CALL)
+        call(batch.code.advance, block, STEPS_PER_CALL)
         count = waiting_lanes(block, runs, found)
 
 
 @kernel
 def begin_trace(batch: Batch, block: Any, intensity: float, sweep: float, stop: Any) -> int:
     """Start the one run that `trace` records."""
-    seat(batch, block, 0, 0)
+    load_constants(batch, block, 0, 0)
     piece = begin(batch, block, 0, 0, intensity, sweep, stop)
     store(block, _RUN_TOLERANCE, 0, (load(Run, block, RUN, 0).tolerance / 20.0,))
     return piece
@@ -201,9 +198,9 @@ def trace(batch: Batch, block: Any, piece: int, out: Any) -> tuple[int, int]:
         m, p = load(Motion, block, MOTION, 0), load(Piece, block, PIECE, 0)
         run = load(Run, block, RUN, 0)
         drawable = min(run.period, math.inf if p.free else run.sweep) / 50.0
-        store(block, _LONGEST_STEP, 0, (max(drawable, m.time / 5000.0),))
+        store(block, _LONGEST_STEP, 0, (min(max(drawable, m.time / 5000.0), batch.longest_step * run.period),))
         # A lane that cannot step still evaluates its law, which closes a piece or the whole history.
-        closing = not m.busy or m.steps > MOST_STEPS
+        closing = not m.busy or m.steps > MAX_STEPS
         call(batch.code.advance, block, 1)
         if closing or load(Motion, block, MOTION, 0).time > m.time:
             a = load(Both, block, K1, 0)
@@ -214,25 +211,25 @@ def trace(batch: Batch, block: Any, piece: int, out: Any) -> tuple[int, int]:
                 out[count, len(values) + i] = block[(STATE + i) * LANES]
             count += 1
         if closing:
-            piece = carry_on(batch, block, 0, 0, piece)
+            piece = next_piece(batch, block, 0, 0, piece)
             if piece < 0:
                 break
     return count, piece
 
 
 @kernel
-def push(batch: Batch, block: Any, displacements: Any, pressure: float, out: Any) -> None:
-    """Move each sample slowly through `displacements` (sample, point). Fill `out` with the first acceleration."""
+def push(batch: Batch, block: Any, displacements: Any, pressure: float, read: int, out: Any) -> None:
+    """Move each sample slowly through `displacements` (sample, point). Fill `out` from the row `read` of the block."""
     for first in range(0, len(out), LANES):
         lanes = min(LANES, len(out) - first)
         for lane in range(lanes):
-            seat(batch, block, lane, first + lane)
+            load_constants(batch, block, lane, first + lane)
             store(block, PIECE, lane, Piece(0.0, pressure, 0.0, 0.0, 0.0, 0.0, 0.0))
             for i in range(batch.states):
                 store(block, STATE + i, lane, (0.0,))
         for point in range(out.shape[1]):
             for lane in range(lanes):
-                store(block, MOTION, lane, (0.0, 0.0, 0.0, displacements[first + lane, point], 0.0, 0.0, 0.0))
+                _hold(block, lane, displacements[first + lane, point], first_step=0.0, turns=0.0, steps=0.0)
             call(batch.code.advance, block, 1)
             for lane in range(lanes):
-                out[first + lane, point] = block[K1 * LANES + lane]
+                out[first + lane, point] = block[read * LANES + lane]

@@ -1,4 +1,4 @@
-"""`log`, `exp` and `power` for force laws.
+"""`log`, `exp`, `power` and an arctangent for force laws.
 
 A call to the C library would stop a block of runs from advancing as vectors. These are arithmetic and selections alone.
 They take floats, in compiled code or in Python. `log` and `exp` are good to 1e-12 relative.
@@ -17,6 +17,8 @@ _ROUNDER = 1.5 * 2.0**52 + 1023  # adding it rounds to an integer, and leaves th
 _LEAST_NORMAL = 2.0**-1022
 _EXP = tuple(1 / math.factorial(n) for n in range(11))
 _ATANH = tuple(2 / (2 * n + 1) for n in range(8))
+_ATAN = tuple((-1) ** n / (2 * n + 1) for n in range(12))
+_TAN_EIGHTH = math.tan(math.pi / 8)
 
 
 def _power_of_two(rounded: float) -> float:
@@ -64,7 +66,17 @@ def _compiled_exponent(x):  # noqa: ANN001, ANN202
 
 @compiled
 def log(x: float) -> float:
-    """The natural logarithm: -inf at zero and NaN below it."""
+    """The natural logarithm: -inf at zero and NaN below it.
+
+    Parameters
+    ----------
+    x
+        A pure number.
+
+    Returns
+    -------
+    float
+    """
     tiny = x < _LEAST_NORMAL
     scaled = x * (2.0**63 if tiny else 0.25 if x > 2.0 else 1.0)  # keeps the exponent and its negative in range
     k = _exponent(scaled * math.sqrt(2.0))
@@ -80,7 +92,17 @@ def log(x: float) -> float:
 
 @compiled
 def exp(x: float) -> float:
-    """e to the power of x: zero below -708 and infinite above 709."""
+    """e to the power of x: zero below -708 and infinite above 709.
+
+    Parameters
+    ----------
+    x
+        A pure number.
+
+    Returns
+    -------
+    float
+    """
     bounded = -708.0 if x < -708.0 else 709.0 if x > 709.0 else x  # NaN passes through
     rounded = bounded * (1.0 / _LN2) + _ROUNDER
     r = bounded - (rounded - _ROUNDER) * _LN2
@@ -93,6 +115,31 @@ def exp(x: float) -> float:
 
 @compiled
 def power(x: float, p: float) -> float:
-    """x to the power of p, for x >= 0. It is zero at x = 0, whatever p."""
+    """x to the power of p, for x >= 0. It is zero at x = 0, whatever p.
+
+    Parameters
+    ----------
+    x, p
+        Pure numbers.
+
+    Returns
+    -------
+    float
+    """
     value = exp(p * log(x))
     return 0.0 if x == 0.0 else value
+
+
+@compiled
+def inclination(rise: float, run: float) -> float:
+    """atan2(rise, run) for run >= 0, to 2e-11 rad. The arcsine of y is ``inclination(y, sqrt(1 - y * y))``."""
+    low, high = min(abs(rise), run), max(abs(rise), run)
+    far = low > _TAN_EIGHTH * high
+    t = (low - high if far else low) / max(low + high if far else high, 1e-300)
+    c, t2 = _ATAN, t * t
+    t4 = t2 * t2
+    even = c[0] + t4 * (c[2] + t4 * (c[4] + t4 * (c[6] + t4 * (c[8] + t4 * c[10]))))
+    odd = c[1] + t4 * (c[3] + t4 * (c[5] + t4 * (c[7] + t4 * (c[9] + t4 * c[11]))))
+    angle = t * (even + t2 * odd) + (math.pi / 4 if far else 0.0)
+    angle = math.pi / 2 - angle if abs(rise) > run else angle
+    return -angle if rise < 0.0 else angle

@@ -10,8 +10,14 @@ from numba.extending import intrinsic
 from .compiler import compiled
 
 
-class Table:
-    """Straight lines through points, the same for all samples. As a constant of a law, read it with `interpolate`."""
+class LookupTable:
+    """Straight lines through points, the same for all samples. A law reads it with `interpolate`.
+
+    Parameters
+    ----------
+    x, y
+        The points, in SI units. x never falls.
+    """
 
     def __init__(self, x: Any, y: Any) -> None:
         self._packed = np.concatenate([[len(x)], x, y], dtype=float)
@@ -35,7 +41,17 @@ _item: Any = intrinsic(_read)
 
 @compiled
 def interpolate(table: float, x: float) -> float:
-    """The value of a `Table` curve at x, and beyond its ends the value there. For compiled code only."""
+    """The value of a `LookupTable` curve at x, and beyond its ends the value there. For compiled code only.
+
+    Parameters
+    ----------
+    table, x
+        The law's constant that was given as the table, and a value in the unit of its x.
+
+    Returns
+    -------
+    float
+    """
     if not table > 0.0:  # an idle lane
         return 0.0
     count = int(_item(table, 0))

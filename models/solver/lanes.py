@@ -69,7 +69,7 @@ class Both(NamedTuple):
     second: float
 
 
-MOST_STATES = 16
+MAX_STATES = 16
 
 # The first row of each record. The member's state is that at the start of the last step tried.
 RUN = 0
@@ -78,7 +78,7 @@ MOTION = PIECE + len(Piece._fields)
 DT = MOTION + len(Motion._fields)
 K1, K2, K3, K4 = range(DT + 1, DT + 9, 2)  # the accelerations at the stages of a step
 STATE = K4 + 2
-CONSTANTS = STATE + MOST_STATES
+CONSTANTS = STATE + MAX_STATES
 
 
 def new_block(constants: int) -> NDArray[np.float64]:

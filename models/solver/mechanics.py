@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from .compiler import LOCK, callback
-from .lanes import CALLBACK, CONSTANTS, MOST_STATES, MOTION, RUN, STATE, Motion, Run, load, store
+from .lanes import CALLBACK, CONSTANTS, MAX_STATES, MOTION, RUN, STATE, Motion, Run, load, store
 from .step import advance_with, as_pair
 
 TRACED = ("time", "pressure", "u1", "u2", "v1", "v2", "a1", "a2")
@@ -43,6 +43,12 @@ class Mechanics:
         The peaks to pass once the load can only fall. One is enough for one degree of freedom.
     strike
         For impact: ``strike(constants, mass, velocity) -> (v, state)``, marked `compiled`, just after contact.
+    preloaded
+        True if the law holds a static force, such as a dead load. The motion then starts from equilibrium under it.
+        Otherwise it starts from zero, and such a force acts as a sudden one. Limits count from zero either way.
+    force
+        The field of the state that holds a force in N, such as a shear. The member's `second_limit` then limits its
+        magnitude. This and `preloaded` are for one degree of freedom.
     """
 
     law: Callable[..., Any]
@@ -53,15 +59,28 @@ class Mechanics:
     one_way: Literal[1, 2] | None = None
     turns: int = 1
     strike: Callable[..., Any] | None = None
+    preloaded: bool = False
+    force: str | None = None
     _code: list[Any] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if not 1 <= len(self.state._fields) <= MOST_STATES:
-            raise TypeError(f"{self.state.__name__} must have 1 to {MOST_STATES} fields.")
+        if not 1 <= len(self.state._fields) <= MAX_STATES:
+            raise TypeError(f"{self.state.__name__} must have 1 to {MAX_STATES} fields.")
         if taken := [name for name in self.state._fields if name in TRACED]:
             raise TypeError(
                 f"{self.state.__name__} has a field {taken[0]!r}, which a time history uses itself. Rename it."
             )
+        if self.force and self.force not in self.state._fields:
+            raise TypeError(f"{self.state.__name__} has no field {self.force!r} to limit.")
+        if self.degrees_of_freedom == 2 and (self.preloaded or self.force):
+            raise TypeError("`preloaded` and `force` are for one degree of freedom.")
+
+    @property
+    def second_unit(self) -> str:
+        """The unit of what a member's `second_limit` limits."""
+        if not (self.force or self.degrees_of_freedom == 2):
+            raise TypeError("`second_limit` needs Mechanics with a `force`, or with two degrees of freedom.")
+        return "N" if self.force else "m"
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_code": []}  # machine code stays in its process
@@ -75,7 +94,8 @@ class Mechanics:
 
     def _compile(self) -> list[Any]:
         two = self.degrees_of_freedom == 2
-        options = (two, self.one_way == 1, self.one_way == 2)
+        force = self.state._fields.index(self.force) if self.force else -1
+        options = (two, self.one_way == 1, self.one_way == 2, force)
         functions = [advance_with(self.law, self.constants, self.state, *options)]
         if self.strike:
             functions.append(_strike_with(self.strike, self.constants))

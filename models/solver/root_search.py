@@ -10,15 +10,29 @@ import math
 from typing import Any, NamedTuple
 
 from .compiler import compiled, kernel
-from .drivers import MOST_STEPS, STEPS_A_CALL, Batch, begin, carry_on, has_failed, rebounds, row, seat, waiting_lanes
+from .drivers import (
+    MAX_STEPS,
+    STEPS_PER_CALL,
+    Batch,
+    begin,
+    has_failed,
+    load_constants,
+    next_piece,
+    rebounds,
+    row,
+    waiting_lanes,
+)
 from .lanes import LANES, MOTION, Motion, call, load, store
 
 _MARGIN = 1.02  # a run is cut short only this far past the limit, so G is exact near the root
-_MOST_RUNS = 200
+_MAX_RUNS = 200
 # The steps that one sample may take along a sweep. It leaves room for the costly curves of a pulse with suction.
-_STEPS_A_POINT, _LEAST_BUDGET = 2e6, 6e7
+_STEPS_PER_POINT, _MIN_BUDGET = 2e6, 6e7
 _LONGEST_MOVE = math.log(8.0)
 _BRACKET = 1e-5
+_EXACT, _NEAR = 1e-5, 2.5e-4  # of the function that is zeroed
+_SECANT_ERROR = 4e-6  # the error of a secant step goes as the product of its two values
+_LAST_MOVE = 5e-4  # a step this short is taken without a run to confirm it
 _PATIENCE, _STRIDE = 5.0, 0.03  # after so many runs with no bracket, each move is at least this long
 
 
@@ -38,7 +52,7 @@ class Search(NamedTuple):
 
 
 @compiled
-def _reach(m: Motion, limit1: float, limit2: float, one_swing: bool) -> float:
+def _demand_ratio(m: Motion, limit1: float, limit2: float, one_swing: bool) -> float:
     """G: how far a run went towards its limit, which it reached if G >= 1."""
     if one_swing and m.speed > 0.0:
         # The energy to spare at the limit. Unlike the peak, it stays smooth where the member nears instability.
@@ -62,7 +76,8 @@ def _narrow(s: Search, ratio: float) -> tuple[Search, bool]:
     secant = (y - s.last_y) / (s.x - s.last_x)
     slope = secant if s.runs > 0.0 and 0.02 < secant < math.inf else s.slope
     move = -y / slope
-    found = abs(y) < 1e-5 or (s.runs > 0.0 and abs(y) < 2.5e-4 and abs(y * s.last_y) < 4e-6 and abs(move) < 5e-4)
+    converging = s.runs > 0.0 and abs(y) < _NEAR and abs(y * s.last_y) < _SECANT_ERROR and abs(move) < _LAST_MOVE
+    found = abs(y) < _EXACT or converging
     x = s.x + max(-_LONGEST_MOVE, min(move, _LONGEST_MOVE))
     if above - below < math.inf:
         stalled = s.runs > 2.0 and abs(y) > 0.5 * abs(s.last_y) and s.runs % 2.0 == 1.0
@@ -75,21 +90,21 @@ def _narrow(s: Search, ratio: float) -> tuple[Search, bool]:
 
 
 @compiled
-def _open(point: int, start: float, slope: float, root: float, budget: float) -> Search:
+def _start_search(point: int, start: float, slope: float, root: float, budget: float) -> Search:
     return Search(start, 0.0, 0.0, slope, -math.inf, math.inf, 0.0, float(point), root, budget)
 
 
 @compiled
-def _charged(s: Search, m: Motion) -> Search:
+def _less_steps(s: Search, m: Motion) -> Search:
     """Pay for a run. One that ran out of steps takes all that is left, as the longer ones after it would do too."""
-    cost = m.steps if m.steps <= MOST_STEPS else s.budget if m.steps < math.inf else 0.0
+    cost = m.steps if m.steps <= MAX_STEPS else s.budget if m.steps < math.inf else 0.0
     return Search(s.x, s.last_x, s.last_y, s.slope, s.below, s.above, s.runs, s.point, s.root, s.budget - cost)
 
 
 @kernel
-def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, limit: Any, out: Any) -> None:
+def capacities(batch: Batch, block: Any, slots: Any, searches: Any, sweep: Any, limit: Any, out: Any) -> None:
     """Replace the estimates in `out` (sample, point) by capacities, or by NaN where the search fails."""
-    samples, pieces, found = seats[0], seats[1], seats[2]
+    samples, pieces, found = slots[0], slots[1], slots[2]
     following = running = 0
     count = LANES
     for lane in range(LANES):
@@ -99,21 +114,21 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
             i = samples[lane]
             s = load(Search, searches, 0, lane)
             if i >= 0:
-                pieces[lane] = carry_on(batch, block, lane, i, pieces[lane])
+                pieces[lane] = next_piece(batch, block, lane, i, pieces[lane])
                 if pieces[lane] >= 0:
                     continue
                 m = load(Motion, block, MOTION, lane)
                 one_swing = batch.one_swing and batch.falling_from[row(batch.pieces, i)] == 0
                 one_swing = one_swing and not rebounds(batch, i, sweep[row(sweep, i), int(s.point)])
-                ratio = _reach(m, limit[row(limit, i), 0], limit[row(limit, i), 1], one_swing)
-                s, done = _narrow(_charged(s, m), ratio)
-                failed = has_failed(m) or s.runs > _MOST_RUNS or s.budget <= 0.0
+                ratio = _demand_ratio(m, limit[row(limit, i), 0], limit[row(limit, i), 1], one_swing)
+                s, done = _narrow(_less_steps(s, m), ratio)
+                failed = has_failed(m) or s.runs > _MAX_RUNS or s.budget <= 0.0
                 if done or failed:
                     point = int(s.point)
                     out[i, point] *= math.nan if failed else math.exp(s.x)
                     root = s.root if failed else s.x
                     trend = max(-0.1, min(root - s.root, 0.1)) if point > 0 else 0.0
-                    s = _open(point + 1, root + trend, 0.5 if failed else min(s.slope, 20.0), root, s.budget)
+                    s = _start_search(point + 1, root + trend, 0.5 if failed else min(s.slope, 20.0), root, s.budget)
                     if point + 1 == out.shape[1] or s.budget <= 0.0:
                         for later in range(point + 1, out.shape[1]):
                             out[i, later] = math.nan
@@ -125,14 +140,14 @@ def capacities(batch: Batch, block: Any, seats: Any, searches: Any, sweep: Any, 
                 i = samples[lane] = following
                 following += 1
                 running += 1
-                seat(batch, block, lane, i)
-                budget = max(_STEPS_A_POINT * out.shape[1], _LEAST_BUDGET)
-                s = _open(0, 0.0, 0.5, 0.0, budget)
+                load_constants(batch, block, lane, i)
+                budget = max(_STEPS_PER_POINT * out.shape[1], _MIN_BUDGET)
+                s = _start_search(0, 0.0, 0.5, 0.0, budget)
             store(searches, 0, lane, s)
             stop = (_MARGIN * limit[row(limit, i), 0], _MARGIN * limit[row(limit, i), 1])
             intensity = out[i, int(s.point)] * math.exp(s.x)
             pieces[lane] = begin(batch, block, lane, i, intensity, sweep[row(sweep, i), int(s.point)], stop)
         if running == 0:
             return
-        call(batch.code.advance, block, STEPS_A_CALL)
+        call(batch.code.advance, block, STEPS_PER_CALL)
         count = waiting_lanes(block, samples, found)

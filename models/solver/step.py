@@ -46,6 +46,7 @@ _OVERSHOOT = 2e-5  # of the peak: how far a step may fall back from a turning po
 _LOOK_AHEAD = 5.0  # steps: the speed about to be gained counts too, or the start from rest would be needlessly slow
 _AT_REST = 1e-6  # of the greatest speed
 _SLIDING = 1e-3  # of the greatest speed
+_LAST_FORCE = K4 + 1  # at the end of a step. With one degree of freedom this row is free
 
 
 def as_pair(x: Any) -> Pair:
@@ -128,7 +129,7 @@ def _choose_step(block: Any, lane: int, two: bool, v: Pair, k1: Pair) -> None:
 
 
 @compiled
-def _judge(block: Any, lane: int, two: bool, one_way1: bool, one_way2: bool) -> None:
+def _accept_or_reject(block: Any, lane: int, two: bool, one_way1: bool, one_way2: bool, force: int) -> None:
     """Accept or reject the step whose stages are in the block, and size the next."""
     run, piece, m = load(Run, block, RUN, lane), load(Piece, block, PIECE, lane), load(Motion, block, MOTION, lane)
     (u, v), dt = _phase(block, lane, two), block[DT * LANES + lane]
@@ -140,12 +141,12 @@ def _judge(block: Any, lane: int, two: bool, one_way1: bool, one_way2: bool) -> 
 
     error = sixth * abs(outer[0] - inner[0])
     speed = max(m.speed, abs(v1))
-    unrest = abs(v1) + abs(k4[0]) * run.period
+    remaining_motion = abs(v1) + abs(k4[0]) * run.period
     overshot = _overshoots(v[0], v1, dt, max(max(m.high1, -m.low1), abs(u1)))
     if two:
         error += sixth * abs(outer[1] - inner[1])
         speed = max(speed, abs(v2))
-        unrest += abs(v2) + abs(k4[1]) * run.period
+        remaining_motion += abs(v2) + abs(k4[1]) * run.period
         overshot |= _overshoots(v[1], v2, dt, max(m.high2, abs(u2)) + abs(u1))
     allowed = run.tolerance * (speed + _LOOK_AHEAD * dt * max(min(k1[0], k4[0]), 0.0))
     busy = m.busy > 0.0
@@ -165,37 +166,42 @@ def _judge(block: Any, lane: int, two: bool, one_way1: bool, one_way2: bool) -> 
     if one_way2:  # while it slides, the count starts again
         v2 = max(v2, 0.0)
         turns_left = run.turns if v2 > _SLIDING * speed else turns_left
-    turns_left = 0.0 if (piece.free > 0.0) & (unrest <= _AT_REST * speed) else turns_left
+    turns_left = 0.0 if (piece.free > 0.0) & (remaining_motion <= _AT_REST * speed) else turns_left
 
-    u1, u2 = u1 if accept else u[0], u2 if accept & two else m.u2
+    if force >= 0:  # the greatest force so far takes the place of a second displacement
+        u2 = max(m.u2, max(abs(block[(STATE + force) * LANES + lane]), abs(block[_LAST_FORCE * LANES + lane])))
+    second = two | (force >= 0)
+
+    u1, u2 = u1 if accept else u[0], u2 if accept & second else m.u2
     left = m.left - dt if accept else m.left
     turns_left = turns_left if accept else m.turns_left
     after = Motion(
-        m.time + dt if accept else m.time,
-        left,
-        step if busy else m.step,
-        u1,
-        u2,
-        v1 if accept else v[0],
-        v2 if accept & two else m.v2,
-        max(m.high1, u1),
-        min(m.low1, u1),
-        max(m.high2, abs(u2)) if two else m.high2,
-        speed if accept else m.speed,
-        k4[0] if accept else m.a1,
-        turns_left,
-        m.steps + 1.0,
-        1.0 if busy & is_busy(run, left, turns_left, u1, u2 if two else 0.0) else 0.0,
+        time=m.time + dt if accept else m.time,
+        left=left,
+        step=step if busy else m.step,
+        u1=u1,
+        u2=u2,
+        v1=v1 if accept else v[0],
+        v2=v2 if accept & two else m.v2,
+        high1=max(m.high1, u1),
+        low1=min(m.low1, u1),
+        high2=max(m.high2, abs(u2)) if second else m.high2,
+        speed=speed if accept else m.speed,
+        a1=k4[0] if accept else m.a1,
+        turns_left=turns_left,
+        steps=m.steps + 1.0,
+        busy=1.0 if busy & is_busy(run, left, turns_left, u1, u2 if second else 0.0) else 0.0,
     )
     store(block, MOTION, lane, after)
 
 
 def advance_with(
-    law: Callable[..., Any], constants: Any, state: Any, two: bool, one_way1: bool, one_way2: bool
+    law: Callable[..., Any], constants: Any, state: Any, two: bool, one_way1: bool, one_way2: bool, force: int
 ) -> Callable[..., None]:
     """Return ``advance(block, count)``, which tries `count` steps in every lane.
 
-    The options are constants to the compiler, which drops what a member does not use.
+    The options are constants to the compiler, which drops what a member does not use. `force` is the place in the state
+    of a force to be limited, or -1.
     """
     own = _both if two else _first
 
@@ -224,8 +230,11 @@ def advance_with(
                 (u, v), k3 = _phase(block, lane, two), _fetch(block, K3, lane, two)
                 dt = block[DT * LANES + lane]
                 end, pressure = own(_ahead(u, dt, _ahead(v, 0.5 * dt, k3))), _pressure_after(block, lane, dt)
-                _keep(block, K4, lane, two, as_pair(law(c, end, own(_ahead(v, dt, k3)), s, pressure)[0]))
+                a, s = law(c, end, own(_ahead(v, dt, k3)), s, pressure)
+                _keep(block, K4, lane, two, as_pair(a))
+                if force >= 0:
+                    store(block, _LAST_FORCE, lane, (s[force],))
             for lane in range(LANES):
-                _judge(block, lane, two, one_way1, one_way2)
+                _accept_or_reject(block, lane, two, one_way1, one_way2, force)
 
     return advance

@@ -1,6 +1,7 @@
 """The solver's Python face: a batch of members under one shape of load."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..loads.profile import Profile
+from ..numerics import bisect
 from ..parameters import Values
-from . import drivers as runs
-from . import root_search as search
-from .interpolation import Table
-from .lanes import LANES, new_block
+from . import drivers, root_search
+from .interpolation import LookupTable
+from .lanes import K1, LANES, STATE, new_block
 from .lowest_root import FULL_DEPTH, Cases, first_crossing
 from .mechanics import TRACED, Mechanics
 
@@ -20,6 +21,8 @@ _FREE_CYCLES = 4
 _SOFTENED = 0.9  # of the greatest resistance so far
 _ONE_PUSH_DEPTH = 0.12
 _RIPPLES = 4.0  # the depth of a scan, in amplitudes of vibration
+_ANY_DISTANCE = np.append(0.0, np.geomspace(1e-6, 10.0, 281))  # in m
+_STEP_FOR_A_FORCE = 0.01  # periods. Steps land on the peaks of a displacement, but not on those of a force
 
 
 @dataclass(frozen=True)
@@ -40,14 +43,17 @@ class System:
 
     def peaks(self, profile: Profile, intensity: Values, sweep: Values, stop: Values, size: int) -> Values:
         """The highest and lowest first displacement and the largest second one, as (3, sample). NaN if failed."""
-        return _peaks(self._batch(profile), np.arange(size), intensity, sweep, stop)
+        peaks = _peaks(self._batch(profile, self.rest), np.arange(size), intensity, sweep, stop)
+        return np.where(np.isinf(self.rest), [[np.inf], [0.0], [0.0]], peaks) if self.mechanics.preloaded else peaks
 
     def capacities(self, profile: Profile, sweep: Values, limit: Values, estimate: Values) -> Values:
         """The least intensities (sample, point) that reach `limit` (sample, degree of freedom). NaN if failed."""
         out = np.array(estimate, order="C")
-        searches = np.zeros(len(search.Search._fields) * LANES)
-        batch, block = self._batch(profile), new_block(len(self.constants))
-        search.capacities(batch, block, _seats(), searches, _plain(sweep), _plain(limit), out)
+        searches = np.zeros(len(root_search.Search._fields) * LANES)
+        batch, block = self._batch(profile, self.rest), new_block(len(self.constants))
+        root_search.capacities(batch, block, _new_slots(), searches, _as_floats(sweep), _as_floats(limit), out)
+        if self.mechanics.preloaded:
+            out[self._reached_at_rest(limit)] = 0.0
 
         depth = np.broadcast_to(_scan_depth(batch, profile, sweep), out.shape)
         if not depth.any():
@@ -66,33 +72,39 @@ class System:
 
     def has_one_root(self, profile: Profile, sweep: Values) -> bool:
         """Whether every peak is sure to rise with the intensity, at this `sweep` (sample, point)."""
-        return not _scan_depth(self._batch(profile), profile, sweep).any()
+        return not _scan_depth(self._batch(profile, self.rest), profile, sweep).any()
 
     def _softens_at(self, limit: Values) -> Values:
         """The share of its limit at which each sample's static resistance starts a marked fall. Infinite if none."""
-        shares = np.linspace(0.0, 1.0, 33)[1:]
-        resistance = self.static_pressure(limit.min(axis=1, keepdims=True) * shares)[0]
+        shares, reach, rest = (
+            np.linspace(0.0, 1.0, 33)[1:],
+            self.reach(limit, nearest=True)[:, None],
+            self.rest[:, None],
+        )
+        resistance = self.static_pressure(rest + (reach - rest) * shares)[0]
         marked = (resistance < _SOFTENED * np.maximum.accumulate(resistance, axis=1)).any(axis=1)
         return np.where(marked, shares[(np.diff(resistance) < 0).argmax(axis=1)], np.inf)
 
     def history(self, profile: Profile, intensity: float, sweep: float, stop: Values) -> dict[str, Values]:
         """Every step of the first sample: `TRACED` and the fields of the state."""
-        batch = self._batch(profile)
+        if np.isinf(self.rest[0]):
+            raise InputError("The member cannot carry its static load, so it has no response. Lower that load.")
+        batch = self._batch(profile, self.rest)
         if self.mechanics.unloads:
             batch = batch._replace(rebounds_below=np.array([np.inf]), turns=max(_FREE_CYCLES, batch.turns))
         block = new_block(len(self.constants))
-        piece = runs.begin_trace(batch, block, intensity, sweep, (stop[0, 0], stop[0, 1]))
+        piece = drivers.begin_trace(batch, block, intensity, sweep, (stop[0, 0], stop[0, 1]))
         names = (*TRACED, *self.mechanics.state._fields)
         parts = []
         while piece >= 0:
             rows = np.empty((8192, len(names)))
-            count, piece = runs.trace(batch, block, piece, rows)
+            count, piece = drivers.trace(batch, block, piece, rows)
             parts.append(rows[:count])
         rows = np.concatenate(parts)
-        if block[runs.STEPS * LANES] > runs.MOST_STEPS or not np.isfinite(rows[:, : len(TRACED)]).all():
+        if block[drivers.STEPS * LANES] > drivers.MAX_STEPS or not np.isfinite(rows[:, : len(TRACED)]).all():
             raise InputError(
-                f"The motion could not be followed to its end within the solver's limits of {runs.MOST_CYCLES:,} "
-                f"natural periods and {runs.MOST_STEPS:,} steps. Check the values and units of the load and the "
+                f"The motion could not be followed to its end within the solver's limits of {drivers.MAX_CYCLES:,} "
+                f"natural periods and {drivers.MAX_STEPS:,} steps. Check the values and units of the load and the "
                 f"member: the natural period is {self.period[0]:.3g} s."
             )
         # Where the load jumps, two rows share a time. The first moves a hair earlier, so that time can be an index.
@@ -106,46 +118,90 @@ class System:
 
         Returns the pressure that holds each one, and the acceleration per unit pressure at rest (sample, 1).
         """
-        displacements = _plain(displacements)
-        batch = self._batch(Profile.none())
-
-        def acceleration(at: Values, pressure: float) -> Values:
-            out = np.empty(at.shape)
-            runs.push(batch, new_block(len(self.constants)), at, pressure, out)
-            return out
-
-        unloaded = acceleration(displacements, 0.0)
+        unloaded = self._pushed(displacements)
         trial = 1e3  # Pa: large enough to keep the digits of the difference
-        mobility = (acceleration(displacements, trial) - unloaded) / trial
-        return -unloaded / mobility, mobility[:, :1]
+        inverse_mass = (self._pushed(displacements, trial) - unloaded) / trial
+        return -unloaded / inverse_mass, inverse_mass[:, :1]
 
-    def _batch(self, profile: Profile) -> runs.Batch:
+    @cached_property
+    def rest(self) -> Values:
+        """The first displacement at which the preload is in equilibrium. Infinite if it is carried nowhere."""
+        if not self.mechanics.preloaded:
+            return np.zeros(1)
+        side = np.sign(self._pushed(np.zeros((self._table.shape[1], 1))))
+
+        def is_held(distance: Values) -> Any:
+            return side * self._pushed(side * distance) <= 0
+
+        held = is_held(_ANY_DISTANCE)
+        first = held.argmax(axis=1)[:, None]
+        distance = bisect(is_held, _ANY_DISTANCE[np.maximum(first - 1, 0)], _ANY_DISTANCE[first], 40)[1]
+        return np.where(held.any(axis=1), (side * distance)[:, 0], np.inf)
+
+    def reach(self, limit: Values, *, nearest: bool = False) -> Values:
+        """A displacement on the scale of each `limit` (sample, 2): the first if it has one, or else the `nearest`."""
+        if not self.mechanics.force:
+            return limit.min(axis=1) if nearest else np.where(np.isfinite(limit[:, 0]), limit[:, 0], limit[:, 1])
+        path = np.maximum(self.rest, 0.0)[:, None] + _ANY_DISTANCE[1:] * np.ones(
+            (max(len(limit), self._table.shape[1]), 1)
+        )
+        force = self._static_force(path)
+        enough = force >= np.minimum(limit[:, 1:], 0.9 * force.max(axis=1, keepdims=True))  # the load may add the rest
+        by_force = path[np.arange(len(path)), enough.argmax(axis=1)]
+        return np.minimum(limit[:, 0], np.where(np.isfinite(limit[:, 1]), by_force, np.inf))
+
+    def _reached_at_rest(self, limit: Values) -> Any:
+        reached = np.abs(self.rest) >= limit[:, 0]
+        return (
+            reached | (self._static_force(self.rest[:, None])[:, 0] >= limit[:, 1]) if self.mechanics.force else reached
+        )
+
+    def _static_force(self, displacements: Values) -> Values:
+        return np.abs(
+            self._pushed(displacements, read=STATE + self.mechanics.state._fields.index(self.mechanics.force))
+        )
+
+    def _pushed(self, displacements: Values, pressure: float = 0.0, read: int = K1) -> Values:
+        """The first acceleration, or another row of the block, along a slow push."""
+        out, batch = np.empty(displacements.shape), self._batch(Profile.none(), np.zeros(1))
+        drivers.push(batch, new_block(len(self.constants)), _as_floats(displacements), pressure, read, out)
+        return out
+
+    @cached_property
+    def _table(self) -> Values:
+        """The constants, as (constant, sample)."""
+        return _as_floats(np.stack(np.broadcast_arrays(*map(_constant, self.constants))))
+
+    def _batch(self, profile: Profile, rest: Values) -> drivers.Batch:
         mechanics = self.mechanics
-        one_swing = mechanics.turns == mechanics.degrees_of_freedom == 1
+        one_swing = mechanics.turns == mechanics.degrees_of_freedom == 1 and not mechanics.force
         by_suction = np.where(profile.has_suction, profile.mild_from if one_swing else np.inf, 0.0)
-        rebounds_below = np.where(self.weaker_in_rebound, np.inf, by_suction) if mechanics.unloads else np.zeros(1)
+        always = np.logical_or(self.weaker_in_rebound, rest < 0)  # a preload against the load helps the rebound
+        rebounds_below = np.where(always, np.inf, by_suction) if mechanics.unloads else np.zeros(1)
         ends = (profile.falling_from, np.array([profile.pieces.shape[1]]))
-        return runs.Batch(
+        return drivers.Batch(
             code=mechanics.callbacks(),
             states=len(mechanics.state._fields),
-            constants=_plain(np.stack(np.broadcast_arrays(*map(_constant, self.constants)))),
-            period=_plain(self.period),
-            pieces=_plain(profile.pieces),
+            constants=self._table,
+            period=_as_floats(self.period),
+            rest=rest,
+            longest_step=_STEP_FOR_A_FORCE if mechanics.force else np.inf,
+            pieces=_as_floats(profile.pieces),
             falling_from=profile.falling_from,
             waiting=np.stack([profile.time_to(end) for end in ends], axis=1),
-            rebounds_below=_plain(rebounds_below),
+            rebounds_below=_as_floats(rebounds_below),
             turns=mechanics.turns,
             one_swing=one_swing,
         )
 
 
-def _peaks(batch: runs.Batch, samples: Cases, intensity: Values, sweep: Values, stop: Values) -> Values:
+def _peaks(batch: drivers.Batch, samples: Cases, intensity: Values, sweep: Values, stop: Values) -> Values:
     out, block = np.empty((3, len(samples))), new_block(len(batch.constants))
-    runs.peaks(batch, block, _seats(), samples, _plain(intensity), _plain(sweep), _plain(stop), out)
+    drivers.peaks(batch, block, _new_slots(), samples, _as_floats(intensity), _as_floats(sweep), _as_floats(stop), out)
     return out
 
 
-def _scan_depth(batch: runs.Batch, profile: Profile, sweep: Values) -> Values:
+def _scan_depth(batch: drivers.Batch, profile: Profile, sweep: Values) -> Values:
     """How far below a root a lower one can lie, as a logarithm (sample, point). Zero where there is only one.
 
     In one swing under a falling load, a stronger load does more work up to every displacement, so the peak rises with
@@ -163,13 +219,13 @@ def _scan_depth(batch: runs.Batch, profile: Profile, sweep: Values) -> Values:
 
 
 def _constant(value: Any) -> Values:
-    return np.atleast_1d(value.handle if isinstance(value, Table) else value)
+    return np.atleast_1d(value.handle if isinstance(value, LookupTable) else value)
 
 
-def _plain(values: ArrayLike) -> Values:
+def _as_floats(values: ArrayLike) -> Values:
     """One array type for all calls, so that each driver is compiled once."""
     return np.require(values, np.float64, ["C", "W", "A"])
 
 
-def _seats() -> Any:
+def _new_slots() -> Any:
     return np.zeros((3, LANES + 1), np.intp)

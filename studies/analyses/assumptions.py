@@ -1,26 +1,27 @@
-"""Checks of what the bands and lookups take for granted about the load. Each gives sentences where it does not hold."""
+"""Checks of what the bands and lookups take for granted about the load. Each gives cautions where it does not hold."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from ...models.cautions import Caution
 from ...models.errors import InputError
 from ...models.parameters import Values
-from ...sampling.distributions.joint import Inputs
 from ..problem.problem import Problem
 from ..units.display import Display
 
 
-def shape_scatter(problem: Problem, inputs: Inputs) -> Iterator[str]:
+def shape_scatter(problem: Problem) -> Iterator[Caution]:
     """What becomes of any scatter in the shape of the load."""
-    if scattered := [name for name in inputs.names if name in problem.shape.keys]:
-        yield (
+    if scattered := [name for name in problem.inputs.names if name in problem.shape.keys]:
+        yield Caution(
+            "shape_scatters",
             f"The scatter of {' and '.join(scattered)} changes the shape of the load, and is in the bands, the "
             "fragility and lookups. At each duration, a band's pressure and its impulse are each a quantile of their "
-            "own. The impulses of the fragility are those of the mean shape."
+            "own. The impulses of the fragility are those of the mean shape.",
         )
     mean = problem.load().profile().pieces
-    for name, distribution in inputs.distributions.items():
+    for name, distribution in problem.inputs.distributions.items():
         if name in problem.member_means or name in problem.shape.keys:
             continue
         try:
@@ -28,18 +29,21 @@ def shape_scatter(problem: Problem, inputs: Inputs) -> Iterator[str]:
         except InputError:
             continue
         if not np.allclose(pieces, mean, atol=1e-6):
-            yield (
+            yield Caution(
+                "shape_follows_size",
                 f"The scatter of {name} changes the shape of the load too, as its other values stay as they are. The "
-                "probability under the stated load has that. Bands and lookups keep the proportions of the mean load."
+                "probability under the stated load has that. Bands and lookups keep the proportions of the mean load.",
             )
 
 
-def load_beyond_bands(problem: Problem, sweep: Values, display: Display) -> Iterator[str]:
+def load_beyond_bands(problem: Problem, sweep: Values, display: Display) -> Iterator[Caution]:
     load, axis = problem.load(), problem.diagram.sweep
     beyond = load.has_magnitude and not 0.9999 * sweep[0] <= load.sweep[0] <= 1.0001 * sweep[-1]
-    if beyond and problem.member().tails(load) is None:  # with asymptotes, it is plain how the bands go on
+    if beyond and problem.tails is None:  # with asymptotes, it is plain how the bands go on
         ends = " to ".join(display.text(end, axis.unit) for end in sweep[[0, -1]])
-        yield (
+        yield Caution(
+            "load_beyond_bands",
             f"The load's {axis.long_name} lies beyond the bands, which run from {ends}. Do not extend them to it. The "
-            "fragility has a curve of its own there."
+            "fragility has a curve of its own there.",
+            "load",
         )

@@ -1,54 +1,45 @@
 """Bands: quantiles of the capacity along the sweep, with the limits of our confidence in them."""
 
-from __future__ import annotations
-
-import warnings
-from typing import TYPE_CHECKING
-
 import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
-from ...models.errors import IsodamageWarning
-from ...models.labels import labels
+from ...models.cautions import Caution, caution_attrs
+from ...models.labels import labels, level_coordinate
 from ...models.parameters import Values
 from ...sampling.quantiles import quantiles
 from ..capacity.distribution import CapacityDistribution
 from ..capacity.samples import Column, Population
+from ..problem.problem import Problem
 from ..units.display import number
-
-if TYPE_CHECKING:
-    from ..study import Study
 
 # The samples expected beyond a quantile for it to be read from them. With fewer than 3.7, they give it no 95 % limit.
 _FEWEST_BEYOND = {"model": 3.7, "surrogate": 100.0}
 
 
-def bands(study: Study, population: Population, distribution: CapacityDistribution, sweep: Values) -> xr.Dataset:
+def bands(
+    problem: Problem, population: Population, distribution: CapacityDistribution, sweep: Values, probabilities: Values
+) -> xr.Dataset:
     """The load at which each share of members reaches each level. A failed run counts as a member of no capacity."""
-    problem, diagram, load = study.problem, study.problem.diagram, study.problem.load()
-    probabilities = np.unique(study.settings.bands.probabilities)
+    diagram, load, cautions = problem.diagram, problem.load(), []
     intensity, using = _quantiles(population, distribution, sweep, probabilities, by_dose=False)
     # Where the shape scatters, so does the impulse of a given peak and duration, and it has quantiles of its own.
-    of_mean_shape = (
-        _quantiles(population, distribution, sweep, probabilities, True)[0] if distribution.shape_scatters else None
-    )
+    for_dose = intensity
+    if distribution.shape_scatters:
+        for_dose = _quantiles(population, distribution, sweep, probabilities, by_dose=True)[0]
     if np.isnan(intensity[0]).any():
         missing = ", ".join(number(p) for p in probabilities[np.isnan(intensity[0]).any(axis=(0, 2))])
-        message = (
-            f"The band at a probability of {missing} lies beyond the samples, and the search for it did not settle"
-        )
-        warnings.warn(f"{message} at some points. It is missing (NaN) there.", IsodamageWarning, stacklevel=2)
+        text = f"The band at a probability of {missing} lies beyond the samples, and the search for it did not settle"
+        cautions.append(Caution("band_missing", f"{text} at some points. It is missing (NaN) there."))
 
-    dims, levels = ("level", "probability", diagram.sweep.name), np.array(distribution.surrogate.levels, dtype=object)
+    dims = ("level", "probability", diagram.sweep.name)
     coords = {
-        "level": ("level", levels, labels("", "damage level")),
+        "level": level_coordinate(problem.levels),
         diagram.sweep.name: (diagram.sweep.name, sweep, labels(diagram.sweep.unit, diagram.sweep.long_name)),
         "probability": ("probability", probabilities, labels("", "share of members that reach the level")),
     }
     result = xr.Dataset(coords=coords, attrs={"using": " and the ".join(sorted(set(using), reverse=True))})
     at_mean = problem.member().capacities(sweep[None], load)[0]
-    for_dose = intensity if of_mean_shape is None else of_mean_shape
     parts = {
         "": (dims, intensity[0], for_dose[0], ""),
         "_lower": (dims, intensity[1], for_dose[1], ", lower 95 % confidence limit"),
@@ -59,7 +50,7 @@ def bands(study: Study, population: Population, distribution: CapacityDistributi
         dose = diagram.dose_of(equivalent, sweep, load.fullness)
         for axis, values in ((diagram.intensity, own), (diagram.dose, dose)):
             result[axis.name + suffix] = (on, values, labels(axis.unit, axis.long_name + note))
-    return result
+    return result.assign_attrs(caution_attrs(population.cautions + cautions))
 
 
 def _quantiles(

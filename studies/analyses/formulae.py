@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...models.base.member import Member
-from ...models.calculations.iso_damage import default_sweep
 from ...models.formulae.fitting import FEWEST_POINTS, best_fit
-from ...models.loads.load import Load
+from ..problem.problem import Problem
 
 _ASYMPTOTES = ("pressure_asymptote", "impulse_asymptote")
 _WORST = 0.1  # a rise time or suction can bend a curve beyond what any published form follows
@@ -19,8 +17,6 @@ def formula_of(curve: xr.Dataset) -> dict[str, Any] | None:
 
     The curve must run from asymptote to asymptote, or carry their values, as the formula holds for every impulse.
     """
-    if "pressure" not in curve:
-        return None
     pressure, impulse = curve["pressure"].values, curve["impulse"].values
     usable = len(pressure) >= FEWEST_POINTS and (np.isfinite(pressure) & (pressure > 0)).all()
     if not usable or not np.ptp(np.log(impulse)) > 1e-3:  # a vertical line is its own formula
@@ -43,20 +39,20 @@ def formula_of(curve: xr.Dataset) -> dict[str, Any] | None:
     }
 
 
-def whole_curve(member: Member, load: Load, default: xr.Dataset | None) -> xr.Dataset:
+def whole_curve(problem: Problem, default: xr.Dataset | None) -> xr.Dataset:
     """The curve to fit one member's formula to: the `default` one, with more points if it can dip between them."""
-    sweep = default_sweep(member, load)
-    if member.mechanics and member.peak_can_fall(load.at(1.0, sweep)) and load.diagram.has_knee:
+    member, load, sweep = problem.member(), problem.load(), problem.default_sweep
+    if member.mechanics and problem.solution().dynamics.peak_can_fall(load.at(1.0, sweep)):
         return member.curve(np.geomspace(sweep[0], sweep[-1], 4 * len(sweep)), load).isel(sample=0)
     return member.curve(sweep, load).isel(sample=0) if default is None else default
 
 
-def formulae_of(bands: xr.Dataset, member: Member, load: Load) -> list[dict[str, Any]]:
+def formulae_of(bands: xr.Dataset, problem: Problem) -> list[dict[str, Any]]:
     """A formula for each band of each level. The `bands` span the default sweep."""
-    if "pressure" in bands and member.tails(load) is None:
+    if problem.tails is None:
         # That sweep may stop short of the asymptotes. Each band then goes on as the curve of the mean member does.
-        for axis, asymptote in member.asymptotes(load).items():
-            end = bands.isel(duration=-1 if axis == load.diagram.intensity else 0, drop=True)
+        for axis, asymptote in problem.member().asymptotes(problem.load()).items():
+            end = bands.isel(duration=-1 if axis == problem.diagram.intensity else 0, drop=True)
             beyond = np.minimum(asymptote[0] / end[f"{axis.name}_at_mean"], 1.0)
             bands = bands.assign({f"{axis.name}_asymptote": end[axis.name] * beyond})
     found = (

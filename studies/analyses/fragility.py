@@ -1,30 +1,25 @@
 """Fragility: the probability of each damage level and state against the load, along each ray of the diagram."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy.special import betaincinv, ndtr
 
-from ...models.base.damage import UNDAMAGED
-from ...models.labels import labels
+from ...models.definition.damage import UNDAMAGED
+from ...models.labels import labels, level_coordinate
 from ...models.parameters import Values
 from ..capacity.samples import Population
-
-if TYPE_CHECKING:
-    from ..study import Study
+from ..problem.problem import Problem
 
 _POINTS = 201
 _LEFT_OUT = 5e-4  # the share of members that may lie beyond each end of a curve
 
 
-def fragility(study: Study, population: Population, points: Values) -> xr.Dataset:
-    diagram, fullness = study.problem.diagram, study.problem.load().fullness
+def fragility(problem: Problem, population: Population, points: Values) -> xr.Dataset:
+    diagram, fullness = problem.diagram, problem.load().fullness
     intensity, sweep, dose = diagram.intensity, diagram.sweep, diagram.dose
-    member = study.problem.member()
-    levels = list(member.limits())
+    member, levels = problem.member(), problem.levels
     states = [({} if member.damage else member.damage_states).get(name, name) for name in (UNDAMAGED, *levels)]
     rays = [_along_ray(c.capacity, c.widening) | {"using": c.using} for c in population.columns(points)]
 
@@ -37,11 +32,7 @@ def fragility(study: Study, population: Population, points: Values) -> xr.Datase
         "probability": (curve, stacked("probability"), labels("", "probability of reaching the level")),
         "probability_lower": (curve, stacked("lower"), labels("", "its lower 95 % confidence limit")),
         "probability_upper": (curve, stacked("upper"), labels("", "its upper 95 % confidence limit")),
-        "state_probability": (
-            ("state", *grid),
-            stacked("states"),
-            labels("", "probability of the damage state"),
-        ),
+        "state_probability": (("state", *grid), stacked("states"), labels("", "probability of the damage state")),
         "median": (fit, median, labels(intensity.unit, f"median {intensity.long_name} of the lognormal fit")),
         f"median_{dose.name}": (
             fit,
@@ -60,15 +51,11 @@ def fragility(study: Study, population: Population, points: Values) -> xr.Datase
         ),
     }
     coords = {
-        "level": ("level", np.array(levels, dtype=object), labels("", "damage level")),
+        "level": level_coordinate(levels),
         "state": ("state", np.array(states, dtype=object), labels("", "damage state")),
         sweep.name: (sweep.name, points, labels(sweep.unit, sweep.long_name)),
         intensity.name: (grid, load, labels(intensity.unit, intensity.long_name)),
-        dose.name: (
-            grid,
-            diagram.dose_of(load, points[:, None], fullness),
-            labels(dose.unit, dose.long_name),
-        ),
+        dose.name: (grid, diagram.dose_of(load, points[:, None], fullness), labels(dose.unit, dose.long_name)),
     }
     using = sorted({ray["using"] for ray in rays}, reverse=True)
     return xr.Dataset(variables, coords, {"using": " and the ".join(using)})
@@ -99,13 +86,11 @@ def _along_ray(capacity: Values, widening: Values) -> dict[str, Any]:
     reached = below(ranked)
     states = reached - below(np.sort(following.T))
 
-    fewest, most = below(ranked, 1 / widening), below(ranked, widening)
+    fewest, most = below(ranked, 1 / widening), below(ranked, widening)  # for Clopper-Pearson limits
     return {
         "load": load,
         "probability": reached / count,
-        "lower": np.where(
-            fewest > 0, betaincinv(np.maximum(fewest, 1), count - fewest + 1, 0.025), 0.0
-        ),  # Clopper-Pearson
+        "lower": np.where(fewest > 0, betaincinv(np.maximum(fewest, 1), count - fewest + 1, 0.025), 0.0),
         "upper": np.where(most < count, betaincinv(most + 1, np.maximum(count - most, 1), 0.975), 1.0),
         "states": np.vstack([count - states.sum(axis=0), states]) / count,
         "median": np.where(np.isnan(mean), ranked[:, count // 2], np.exp(mean)),

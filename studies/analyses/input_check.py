@@ -1,49 +1,43 @@
 """What a study's inputs amount to, and how much of them lies within the model's validity."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ...models.definition.member_definition import has_levels, size_under
 from ...models.errors import InputError
 from ...models.parameters import Parameter, passing
-from ..reading.study_file import pilot
-from ..units.display import percent
+from ..problem.problem import Problem, pilot
+from ..units.display import Display, percent
 from .levels import level_meanings
-
-if TYPE_CHECKING:
-    from ..problem.problem import Problem
-    from ..study import Study
 
 
 @np.errstate(all="ignore")  # a number that overflows is refused in words
-def check(study: Study) -> dict[str, Any]:
-    problem = study.problem
+def check(problem: Problem, display: Display) -> dict[str, Any]:
     member = problem.member()
     properties = member.properties()
     if "period" in properties and not 0 < (period := np.ravel(properties["period"].values)[0]) < np.inf:
         raise InputError(f"These inputs give a period of {period:g} s. Check their values and units.", key="member")
-    outside, failed_checks = validity(problem, pilot(study.inputs))
+    outside, failed_checks = validity(problem, pilot(problem.inputs))
     return {
         "model": member.name,
-        "inputs": describe_inputs(study),
+        "inputs": describe_inputs(problem),
         "properties": {
             name: {"value": float(np.ravel(value)[0]), "unit": unit, "meaning": meaning}
             for name, (value, unit, meaning) in properties.items()
         },
-        "levels": {level: limit[0, 0] for level, limit in member.limits().items()} if member.has_levels else {},
-        "level_meanings": level_meanings(member, study.display),
+        "levels": {level: limit[0, 0] for level, limit in member.limits().items()} if has_levels(member) else {},
+        "level_meanings": level_meanings(member, display),
         "outside_validity": outside,
         "failed_checks": failed_checks,
     }
 
 
-def describe_inputs(study: Study) -> dict[str, dict[str, Any]]:
+def describe_inputs(problem: Problem) -> dict[str, dict[str, Any]]:
     """Each numeric input that the study gives, then each default of the member that it leaves in force."""
     described = {}
-    for name, variable in study.variables.items():
+    for name, variable in problem.variables.items():
         entry = {"unit": variable.unit, "distribution": variable.kind, "mean": variable.mean, "std": 0.0}
         if variable.distribution:
             quantiles = variable.distribution.ppf([0.05, 0.5, 0.95]).tolist()
@@ -52,14 +46,9 @@ def describe_inputs(study: Study) -> dict[str, dict[str, Any]]:
                 "quantiles": dict(zip(("0.05", "0.5", "0.95"), quantiles, strict=True)),
             }
         described[name] = entry | ({"design": list(variable.design)} if variable.design else {})
-    for name, declared in study.problem.member_class.declarations.items():
+    for name, declared in problem.member_class.declarations.items():
         if name not in described and isinstance(declared, Parameter) and declared.default is not None:
-            described[name] = {
-                "unit": declared.unit,
-                "distribution": "default",
-                "mean": declared.default,
-                "std": 0.0,
-            }
+            described[name] = {"unit": declared.unit, "distribution": "default", "mean": declared.default, "std": 0.0}
     return described
 
 
@@ -73,7 +62,7 @@ def validity(problem: Problem, values: Mapping[str, Any]) -> tuple[float, list[d
         return validity(problem, {name: v[~error.samples] if np.ndim(v) else v for name, v in values.items()})
     checks = member.failed_checks(load)
     shares = [{"check": c.name, "share": float(1 - np.mean(c.passed)), "message": c.message} for c in checks]
-    return float(1 - passing(checks, member.size_under(load)).mean()), shares
+    return float(1 - passing(checks, size_under(member, load)).mean()), shares
 
 
 def outside_sentence(failed: Mapping[str, Any]) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...models.base.member import Member
+from ...models.definition.member_definition import has_levels
 from ..units.display import Display
 
 _WORDS = {"rotation": "support rotation"}
@@ -10,7 +11,7 @@ _WORDS = {"rotation": "support rotation"}
 
 def level_meanings(member: Member, display: Display) -> dict[str, str]:
     """For each level of one member: its limits, and what the member or its standard says of reaching them."""
-    if not member.has_levels:
+    if not has_levels(member):
         return {}
     levels, criteria, meanings = member.damage or member.levels(), member.criteria(), {}
     for level, limit in member.limits().items():

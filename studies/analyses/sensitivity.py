@@ -1,60 +1,53 @@
 """Sensitivity indices: which input's scatter makes the band wide, and which decides the response."""
 
-from __future__ import annotations
-
-import warnings
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...models.errors import IsodamageWarning
+from ...models.cautions import Caution, caution_attrs, cautions_of, without_warning
+from ...models.definition.member_definition import failure_limit
 from ...models.labels import labels
 from ...models.parameters import Values
-from ...sampling import morris_screening
 from ...sampling.distributions.joint import Inputs
+from ...sampling.sensitivity.morris import morris_screening
 from ...sampling.sensitivity.sobol import NonFiniteOutputError, sobol_indices
 from ..capacity.fitting import Fitted
 from ..capacity.function import Capacity
-from ..context import Effort
+from ..context import SENSITIVITY_STREAM, RunContext
 from ..problem.problem import Problem
-
-if TYPE_CHECKING:
-    from ..study import Study
+from ..reading.schema import Sensitivity
 
 _POINTS = {"surrogate": 1024, "model": 512}  # in each of eight scrambles
 
 
-def sensitivity(study: Study, samples: xr.Dataset, fitted: Fitted, effort: Effort) -> xr.Dataset:
-    """`first_order` and `total` (level, input, sweep), with their limits. NaN if they are undefined."""
-    inputs, using = study.capacity_inputs, study.settings.sensitivity.using
-    _, level, sweep = samples["capacity"].dims
-    if not len(inputs):
-        return _undefined(study, samples)
-    f = fitted if using == "surrogate" else Capacity(study.problem, fitted.sweep)
-    if (indices := _indices(study, f, inputs, _POINTS[using], effort, "capacity")) is None:
-        return _undefined(study, samples)
+def sensitivity(
+    problem: Problem, capacity: xr.DataArray, fitted: Fitted, settings: Sensitivity, context: RunContext
+) -> xr.Dataset:
+    """`first_order` and `total` (level, input, sweep) of the sampled `capacity`, with limits. NaN if undefined."""
+    inputs, using = problem.capacity_inputs, settings.using
+    _, level, sweep = capacity.dims
+    f = fitted if using == "surrogate" else Capacity(problem, fitted.sweep)
+    indices = _indices(f, inputs, _POINTS[using], settings, context, "capacity") if len(inputs) else xr.Dataset()
+    if not indices:
+        return _undefined(inputs, capacity).assign_attrs(indices.attrs)
     if using == "surrogate":
         indices = indices.rename(output_1=level, output_2=sweep)
-    return indices.assign_coords(samples["capacity"].coords).transpose(level, ..., sweep).assign_attrs(using=using)
+    return indices.assign_coords(capacity.coords).transpose(level, ..., sweep).assign_attrs(using=using)
 
 
-def response_sensitivity(study: Study, levels: list[str], effort: Effort) -> xr.Dataset | None:
+def response_sensitivity(problem: Problem, settings: Sensitivity, context: RunContext) -> xr.Dataset:
     """Indices (output, input) of the peak displacement and of each level's safety margin, on the model.
 
-    The load's inputs are included. None if they are undefined.
+    The load's inputs are included. The dataset is empty if they are undefined.
     """
-    indices = _indices(study, _Response(study.problem), study.inputs, _POINTS["model"], effort, "response")
-    if indices is None:
-        return None
-    outputs = np.array(["peak_displacement", *(f"margin_{level}" for level in levels)], dtype=object)
+    if not (indices := _indices(_Response(problem), problem.inputs, _POINTS["model"], settings, context, "response")):
+        return indices
+    outputs = np.array(["peak_displacement", *(f"margin_{level}" for level in problem.levels)], dtype=object)
     meaning = "the peak displacement, held at that of failure; and capacity less load at each level"
-    return (
-        indices.rename(output_1="output")
-        .assign_coords(output=("output", outputs, labels("", meaning)))
-        .transpose("output", ...)
-    )
+    indices = indices.rename(output_1="output").assign_coords(output=("output", outputs, labels("", meaning)))
+    return indices.transpose("output", ...)
 
 
 @dataclass(frozen=True)
@@ -65,25 +58,28 @@ class _Response:
         member, load = self.problem.member(values), self.problem.load(values)
         margin = member.capacities(load.sweep[:, None], load)[..., 0] - load.intensity[:, None]
         # A member that fails has no peak. It counts at the displacement of failure, or the variance would be infinite.
-        return np.column_stack(
-            [np.minimum(member.extremes(load, mark_failure=False)[0], member.failure_limit()[:, 0]), margin]
-        )
+        peak = np.minimum(member.extremes(load, mark_failure=False)[0], failure_limit(member)[:, 0])
+        return np.column_stack([peak, margin])
 
 
-def _indices(study: Study, f: Any, inputs: Inputs, points: int, effort: Effort, of: str) -> xr.Dataset | None:
-    settings, seed = study.settings.sensitivity, (study.settings.seed, 13)
+def _indices(f: Any, inputs: Inputs, points: int, settings: Sensitivity, context: RunContext, of: str) -> xr.Dataset:
+    seed, options = (context.seed, SENSITIVITY_STREAM), context.stage(f"Sensitivity of the {of}")
     try:
-        options = effort.stage(f"Sensitivity of the {of}")
-        indices = sobol_indices(f, inputs, samples=points, seed=seed, second_order=settings.second_order, **options)
-        return indices.assign(morris_screening(f, inputs, seed=seed, **effort.on_dask)) if settings.morris else indices
+        sobol = without_warning(sobol_indices)
+        indices = sobol(f, inputs, samples=points, seed=seed, second_order=settings.second_order, **options)
+        morris = (
+            without_warning(morris_screening)(f, inputs, seed=seed, **context.on_dask)
+            if settings.morris
+            else xr.Dataset()
+        )
     except NonFiniteOutputError as error:
-        warnings.warn(f"There are no sensitivity indices of the {of}: {error}", IsodamageWarning, stacklevel=2)
-        return None
+        caution = Caution("no_indices", f"There are no sensitivity indices of the {of}: {error}")
+        return xr.Dataset(attrs=caution_attrs([caution]))
+    return indices.assign(morris).assign_attrs(caution_attrs(cautions_of(indices) + cautions_of(morris)))
 
 
-def _undefined(study: Study, samples: xr.Dataset) -> xr.Dataset:
-    capacity = samples["capacity"]
-    groups = np.array([" + ".join(group) for group in study.capacity_inputs.groups], dtype=str)
+def _undefined(inputs: Inputs, capacity: xr.DataArray) -> xr.Dataset:
+    groups = np.array([" + ".join(group) for group in inputs.groups], dtype=str)
     dims, shape = ("level", "input", capacity.dims[2]), (capacity.shape[1], len(groups), capacity.shape[2])
     names = [index + suffix for index in ("first_order", "total") for suffix in ("", "_lower", "_upper")]
     variables = {name: (dims, np.full(shape, np.nan), labels("", "undefined Sobol index")) for name in names}

@@ -1,31 +1,25 @@
 """Design to a target: the value of one input at which a level's probability is the one asked for."""
 
-from __future__ import annotations
-
-import warnings
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from ...models.errors import IsodamageWarning
+from ...models.cautions import Caution, caution_attrs
 from ...models.labels import labels
 from ...models.parameters import Values
 from ...sampling.distributions.joint import Inputs
 from ..capacity.fitting import Fitted
-from ..context import Effort
-from ..reading.study_file import pilot
-from ..units.display import number
+from ..context import CONFIRMATION_STREAM, SEARCH_STREAM, RunContext
+from ..problem.problem import Problem, pilot
+from ..reading.target import Target
+from ..units.display import Display, number
 from .input_check import outside_sentence, validity
 from .reliability import Margin, estimate
-
-if TYPE_CHECKING:
-    from ..reading.target import Target
-    from ..study import Study
 
 _POINTS = 9
 _SEARCH_COV, _CONFIRM_COV = 0.03, 0.02
@@ -57,13 +51,13 @@ class _Outcome(NamedTuple):
 class _Search:
     """A search on the surrogate, or if `fitted` is None on the model, that the model then confirms."""
 
-    study: Study
+    problem: Problem
     target: Target
     fitted: Fitted | None
-    effort: Effort
+    context: RunContext
 
     def outcome(self) -> _Outcome:
-        self.effort.report(f"Design: searching on the {'surrogate' if self.fitted else 'model'}")
+        self.context.report(f"Design: searching on the {'surrogate' if self.fitted else 'model'}")
         ends, trial = self.target.ends, cache(self._trial)
         values = (np.geomspace if ends[0] > 0 else np.linspace)(*ends, _POINTS).tolist()
         trials = {value: trial(value) for value in values}
@@ -83,7 +77,7 @@ class _Search:
         i = crossings[-1] if excess[-1] >= excess[0] else crossings[0]  # the one beyond which the target stays met
         low, high = values[i : i + 2]
         value = float(brentq(excess_at, low, high, xtol=2e-3 * (high - low)))  # pyright: ignore[reportArgumentType]
-        if not len(self.study.inputs):  # the probability jumps from 1 to 0, so step to the safe side
+        if not len(self.problem.inputs):  # the probability jumps from 1 to 0, so step to the safe side
             value = float(np.clip(value + np.sign(excess[i + 1]) * 0.01 * (high - low), *ends))
             confirmed = self._confirm(value, 0)
             status = "found" if confirmed["probability"] == 0 else "unconfirmed"
@@ -106,43 +100,41 @@ class _Search:
         return float(np.clip(-ndtri(probability.item()), -_FURTHEST, _FURTHEST) + ndtri(self.target.probability))
 
     def _trial(self, value: float) -> xr.Dataset:
-        inputs, fixed = _moved(self.study, self.target.variable, value)
-        about = (self.study.problem, self.target.level, fixed)
+        inputs, fixed = _moved(self.problem, self.target.variable, value)
+        about = (self.problem, self.target.level, fixed)
         g = _SurrogateMargin(*about, self.fitted) if self.fitted else Margin(*about)
-        options = {"seed": (self.study.settings.seed, 30), "target_cov": _SEARCH_COV}
-        return estimate(
-            g, inputs, "importance", Effort(self.effort.workers) if self.fitted else self.effort, **options
-        )[0]
+        options = {"seed": (self.context.seed, SEARCH_STREAM), "target_cov": _SEARCH_COV}
+        context = RunContext(self.context.workers) if self.fitted else self.context
+        return estimate(g, inputs, "importance", context, **options)
 
     def _confirm(self, value: float, attempt: int) -> xr.Dataset:
-        self.effort.report("Design: confirming on the model")
-        inputs, fixed = _moved(self.study, self.target.variable, value)
-        options = {"seed": (self.study.settings.seed, 31, attempt), "target_cov": _CONFIRM_COV}
-        return estimate(Margin(self.study.problem, self.target.level, fixed), inputs, "auto", self.effort, **options)[0]
+        self.context.report("Design: confirming on the model")
+        inputs, fixed = _moved(self.problem, self.target.variable, value)
+        options = {"seed": (self.context.seed, CONFIRMATION_STREAM, attempt), "target_cov": _CONFIRM_COV}
+        return estimate(Margin(self.problem, self.target.level, fixed), inputs, "auto", self.context, **options)
 
 
-def design(study: Study, target: Target, fitted: Fitted, effort: Effort) -> xr.Dataset:
+def design(problem: Problem, target: Target, fitted: Fitted, context: RunContext) -> xr.Dataset:
     """Search on the surrogate, and confirm on the model.
 
     The surrogate knows only the shape of the mean load. If the design input changes that shape, or the model does not
     confirm the result, the search is made on the model itself.
     """
-    shapes = [study.problem.load({target.variable: end}).profile().pieces for end in target.ends]
+    shapes = [problem.load({target.variable: end}).profile().pieces for end in target.ends]
     using = "surrogate" if shapes[0].shape == shapes[1].shape and np.allclose(shapes[0], shapes[1]) else "model"
-    found = _Search(study, target, fitted if using == "surrogate" else None, effort).outcome()
+    found = _Search(problem, target, fitted if using == "surrogate" else None, context).outcome()
     if found.status == "unconfirmed" and using == "surrogate":
-        using, found = "model", _Search(study, target, None, effort).outcome()
+        using, found = "model", _Search(problem, target, None, context).outcome()
 
-    name, unit = target.variable, study.variables[target.variable].unit
-    statement = _statement(study, target, found.status, found.value, found.confirmed)
-    notes = [statement] * (found.status != "found")
-    notes += [f"The probability crosses the target more than once as {name} changes."] * (found.crossings > 1)
-    inputs, fixed = _moved(study, name, found.value)
-    notes += [
-        f"At the designed {name}, {outside_sentence(c)}" for c in validity(study.problem, pilot(inputs) | fixed)[1]
-    ]
-    for note in notes:
-        warnings.warn(note, IsodamageWarning, stacklevel=2)
+    name, unit = target.variable, problem.variables[target.variable].unit
+    statement = _statement(problem, target, found.status, found.value, found.confirmed, context.display)
+    cautions = [] if found.status == "found" else [Caution("design_not_found", statement)]
+    if found.crossings > 1:
+        text = f"The probability crosses the target more than once as {name} changes."
+        cautions.append(Caution("several_designs", text))
+    inputs, fixed = _moved(problem, name, found.value)
+    for check in validity(problem, pilot(inputs) | fixed)[1]:
+        cautions.append(Caution("outside_validity", f"At the designed {name}, {outside_sentence(check)}"))
 
     def along(key: str) -> list[Any]:
         return [trial[key].item() for trial in found.trials.values()]
@@ -158,16 +150,26 @@ def design(study: Study, target: Target, fitted: Fitted, effort: Effort) -> xr.D
         "trial_is_bound": ("trial", along("is_bound"), labels("", "it is only an upper bound")),
     }
     confirmed = found.confirmed[["probability", "probability_lower", "probability_upper", "beta", "cov", "calls"]]
-    return xr.Dataset(
-        variables,
-        coords={"trial": ("trial", list(found.trials), labels(unit, name))},
-        attrs={"variable": name, "level": target.level, "status": found.status, "using": using, "statement": statement},
-    ).assign(confirmed)
+    return (
+        xr.Dataset(
+            variables,
+            coords={"trial": ("trial", list(found.trials), labels(unit, name))},
+            attrs={
+                "variable": name,
+                "level": target.level,
+                "status": found.status,
+                "using": using,
+                "statement": statement,
+            },
+        )
+        .assign(confirmed)
+        .assign_attrs(caution_attrs(cautions))
+    )
 
 
-def _moved(study: Study, name: str, value: float) -> tuple[Inputs, dict[str, float]]:
+def _moved(problem: Problem, name: str, value: float) -> tuple[Inputs, dict[str, float]]:
     """The uncertain and the fixed inputs with one mean moved, its CoV kept."""
-    variable, inputs = study.variables[name], study.inputs
+    variable, inputs = problem.variables[name], problem.inputs
     if variable.distribution is None:
         return inputs, {name: value}
     moved = variable.distribution.moved(value / variable.nominal)
@@ -179,25 +181,22 @@ def _holds(confirmed: xr.Dataset, probability: float) -> bool:
     return bool(inside and confirmed["converged"] and not confirmed["is_bound"])
 
 
-def _statement(study: Study, target: Target, status: str, value: float, confirmed: xr.Dataset) -> str:
-    unit = study.variables[target.variable].unit
-    at, ends = study.display.text(value, unit), " to ".join(study.display.text(end, unit) for end in target.ends)
+def _statement(
+    problem: Problem, target: Target, status: str, value: float, confirmed: xr.Dataset, display: Display
+) -> str:
+    unit = problem.variables[target.variable].unit
+    at, ends = display.text(value, unit), " to ".join(display.text(end, unit) for end in target.ends)
     goal = f"a probability of {number(target.probability, 3)} for level {target.level}"
-    found = f"{'below ' * bool(confirmed['is_bound'])}{number(confirmed['probability'].item(), 3)}"
+    found = ("below " if confirmed["is_bound"] else "") + number(confirmed["probability"].item(), 3)
     limits = "95 % limits " + " to ".join(
         number(confirmed[f"probability_{end}"].item(), 3) for end in ("lower", "upper")
     )
-    if status == "found" and not len(study.inputs):
+    if status == "found" and not len(problem.inputs):
         return f"With {target.variable} at {at}, the member just stays short of level {target.level}."
-    variable = study.variables[target.variable]
-    scaled = variable.kind in ("uniform", "triangular", "beta")
-    kept = (
-        ""
-        if variable.distribution is None
-        else " (its mean, the whole range scaled)"
-        if scaled
-        else " (its mean, CoV kept)"
-    )
+    variable = problem.variables[target.variable]
+    kept = ""
+    if variable.distribution:
+        kept = " (its mean, the whole range scaled)" if variable.has_range else " (its mean, CoV kept)"
     name, outside = target.variable, f"The target, {goal}, lies outside the range"
     return {
         "found": f"With {name} at {at}{kept}, there is {goal}. The model confirms {found} ({limits}).",

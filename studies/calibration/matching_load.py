@@ -3,13 +3,14 @@
 import numpy as np
 
 from ...models.base.member import Member
+from ...models.dynamics.solution import Solution
 from ...models.errors import InputError
 from ...models.loads.load import Load
+from ...models.numerics import bisect
 from ...models.parameters import Values
 
 _FACTORS = np.exp(np.sinh(np.linspace(-2.65, 2.65, 241)))  # a thousandth to a thousand, and 2 % apart about 1
 _CONFUSABLE = 2.0  # another match within this factor of the applied load makes the choice matter
-_SECTIONS, _ROUNDS = 17, 4
 
 
 def matching_load(member: Member, load: Load, measured: float, *, rebound: bool) -> tuple[float, float, bool]:
@@ -21,7 +22,7 @@ def matching_load(member: Member, load: Load, measured: float, *, rebound: bool)
 
     def peaks(factors: Values) -> Values:
         scaled = load.at(factors * load.intensity, load.sweep)
-        return -member.lowest_displacement(scaled) if rebound else member.extremes(scaled)[0]
+        return -Solution(member).lowest_displacement(scaled) if rebound else member.extremes(scaled)[0]
 
     found = peaks(_FACTORS)
     calculated, solved = float(found[len(found) // 2]), ~np.isnan(found)
@@ -30,9 +31,6 @@ def matching_load(member: Member, load: Load, measured: float, *, rebound: bool)
         raise InputError("the model finds no load that gives the measured displacement. Check this test's inputs.")
     distances = np.abs(np.log(_FACTORS[crossings] * _FACTORS[crossings + 1])) / 2
     i = crossings[distances.argmin()]
-    low, high = _FACTORS[i : i + 2]
-    for _ in range(_ROUNDS):
-        factors = np.geomspace(low, high, _SECTIONS)
-        i = np.diff(peaks(factors) >= measured).argmax()
-        low, high = factors[i : i + 2]
-    return calculated, float(np.sqrt(low * high)), bool(np.sum(distances < np.log(_CONFUSABLE)) > 1)
+    rises = found[i + 1] >= measured
+    low, high = bisect(lambda factor: (peaks(factor) >= measured) == rises, _FACTORS[[i]], _FACTORS[[i + 1]], 16)
+    return calculated, float(low[0] + high[0]) / 2, bool(np.sum(distances < np.log(_CONFUSABLE)) > 1)

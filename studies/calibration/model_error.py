@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import optimize, stats
 
+from ...models.cautions import Caution
+from ...models.definition.member_definition import member_cautions
 from ...models.errors import InputError
 from ...models.parameters import Parameter, Values, suggest
 from ..files.read_table import Column, TableFile
@@ -40,39 +42,48 @@ def calibrate(table: str | os.PathLike[str], study: Study | None = None) -> dict
     -------
     dict
         `count`; the lognormal `mean` and `cov`, with their 95 % `mean_limits` and `cov_limits`; the distribution
-        `for_study`, widened for the size of the sample, and its `line`; the `tests`, in SI units; and `warnings`.
+        `for_study`, widened for the size of the sample, and its `line`; the `tests`, in SI units; `warnings`; and
+        those with their codes as `cautions`.
     """
     file = TableFile(Path(table))
-    tests, inputs, notes = _through_model(file, study.problem) if study else _from_capacities(file)
+    tests, inputs, cautions = _through_model(file, study.problem) if study else _from_capacities(file)
     if len(tests) < _FEWEST:
         raise InputError(f"{file.path}: a scatter needs at least {_FEWEST} tests, not {len(tests)}.")
     logs = np.log([test["model_error"] for test in tests])
     found = _lognormal(logs)
     mean, cov = found["for_study"].values()
     if len(logs) < _FEW:
-        notes.append(f"Only {len(logs)} tests: the scatter is poorly known, and the lower tail is an assumption.")
+        text = f"Only {len(logs)} tests: the scatter is poorly known, and the lower tail is an assumption."
+        cautions.append(Caution("few_tests", text))
     if cov >= 1:
-        notes.append("The scatter is too wide to design with. Check the table's units and the model, or add tests.")
+        text = "The scatter is too wide to design with. Check the table's units and the model, or add tests."
+        cautions.append(Caution("wide_scatter", text))
     if logs.std() < _NO_SCATTER:
-        notes.append("Every test gives the same model error, so they show no scatter. Are they independent tests?")
+        text = "Every test gives the same model error, so they show no scatter. Are they independent tests?"
+        cautions.append(Caution("no_scatter", text))
         line = f"model_error = {mean:.4g}"
     else:
-        notes += _trends(logs, inputs)
+        cautions += _trends(logs, inputs)
         line = f'model_error = {{ distribution = "lognormal", mean = {mean:.4g}, cov = {cov:.3g} }}'
     label = next(filter(None, map(file.find, _LABELS)), None)
     names = label.cells if label else map(str, range(1, len(tests) + 1))
     tests = [{"test": name, "row": int(row)} | test for name, row, test in zip(names, file.rows, tests, strict=True)]
-    return found | {"line": line, "tests": tests, "warnings": notes}
+    return found | {
+        "line": line,
+        "tests": tests,
+        "warnings": [c.text for c in cautions],
+        "cautions": [c._asdict() for c in cautions],
+    }
 
 
-Found = tuple[list[dict[str, Any]], dict[str, Values], list[str]]
+Found = tuple[list[dict[str, Any]], dict[str, Values], list[Caution]]
 """The tests, the inputs that may explain a trend, and the warnings."""
 
 
 def _through_model(file: TableFile, problem: Problem) -> Found:
     of_member = _numeric(problem.member_class.declarations)
     of_load = {problem.load_input(key): p for key, p in _numeric(problem.load_class.declarations).items()}
-    if not problem.member().has_response:
+    if not problem.solution().dynamics.has_response:
         raise InputError("This model gives no displacement. Give measured and predicted capacities, without the study.")
     for name in (*problem.member_class.declarations, *map(problem.load_input, problem.load_class.declarations)):
         if name not in of_member | of_load and file.find(name):
@@ -99,23 +110,29 @@ def _through_model(file: TableFile, problem: Problem) -> Found:
         for message in messages:
             outside.setdefault(message, []).append(row)
 
-    notes = [f"Outside the model's validity, but counted: {_rows(rows)}. {text}" for text, rows in outside.items()]
+    cautions = [
+        Caution("outside_validity", f"Outside the model's validity, but counted: {_rows(rows)}. {text}")
+        for text, rows in outside.items()
+    ]
     if ambiguous:
-        notes.append(
+        text = (
             f"The peak does not rise steadily with the load, and several loads give the one measured in "
             f"{_rows(ambiguous)}. The one nearest the applied load was taken, which may understate the model error."
         )
-    notes += filter(None, [problem.member_class.caution])
+        cautions.append(Caution("several_loads", text))
+    cautions += member_cautions(problem.member(), ())
     if "model_error" in problem.load_means:
-        notes.append("The load's model_error was left out, so this estimate includes the error of the tests' loads.")
+        text = "The load's model_error was left out, so this estimate includes the error of the tests' loads."
+        cautions.append(Caution("load_error_left_out", text))
     if predicted is not None:
         apart = ~(np.abs(np.array([test["calculated"] for test in tests]) / predicted - 1) <= _DIFFERENT)
         if apart.any():
-            notes.append(
+            text = (
                 f"The column 'predicted' differs from the model's own peak by more than {100 * _DIFFERENT:g} % in "
                 f"{_rows(file.rows[apart])}. The estimate is for the study's model: check that its inputs are the same."
             )
-    return tests, inputs | {"the measured displacement": measured}, notes
+            cautions.append(Caution("predictions_differ", text))
+    return tests, inputs | {"the measured displacement": measured}, cautions
 
 
 def _one_test(
@@ -194,15 +211,16 @@ def _lognormal(logs: Values) -> dict[str, Any]:
         }
 
 
-def _trends(logs: Values, inputs: Mapping[str, Values]) -> Iterator[str]:
+def _trends(logs: Values, inputs: Mapping[str, Values]) -> Iterator[Caution]:
     """Correlations with the rank of each input, at 5 % over all of them (Bonferroni)."""
     varied = {name: values for name, values in inputs.items() if values.min() < values.max()}
     for name, values in varied.items():
         fit: Any = stats.pearsonr(stats.rankdata(values), logs)
         if fit.pvalue < 0.05 / len(varied):
-            yield (
+            yield Caution(
+                "trend",
                 f"The model error {'rises' if fit.statistic > 0 else 'falls'} with {name} (correlation "
-                f"{fit.statistic:.2f}). One factor does not fit all these tests: use those most like your design."
+                f"{fit.statistic:.2f}). One factor does not fit all these tests: use those most like your design.",
             )
 
 
@@ -240,4 +258,4 @@ def _without_error(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def _rows(rows: Iterable[int]) -> str:
     numbers = list(map(str, rows))
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
+    return ("rows " if len(numbers) > 1 else "row ") + ", ".join(numbers)

@@ -164,7 +164,7 @@ class CapacityDistribution:
         return f
 
     def shortfall(self, cases: Cases, z: Values, intensity: Values) -> Values:
-        """`Member.peak_shortfall` of one member of each case, from the model. A failed run reaches the level."""
+        """`Solution.peak_shortfall` of one member of each case, from the model. A failed run reaches the level."""
         found = np.zeros(len(z))
         if self.model:
             for own, level, values, sweep, scale in self._by_level(cases, z):

@@ -11,9 +11,8 @@ from ...models.parameters import Values
 from ...sampling.execution.chunks import run_chunk
 from ...sampling.execution.scheduling import chunk_size, map_chunks
 from ...sampling.execution.status import Status
-from ..context import Effort
+from ..context import RunContext, digest
 from ..problem.problem import Problem
-from ..running.identity import digest
 
 
 @dataclass(frozen=True)
@@ -36,21 +35,21 @@ class Capacity:
         axis = self.problem.diagram.intensity
         return {"units": axis.unit, "long_name": f"smallest {axis.long_name} that reaches the level"}
 
-    def on_dask(self, values: Mapping[str, Values], effort: Effort) -> Values:
+    def on_dask(self, values: Mapping[str, Values], context: RunContext) -> Values:
         """The capacities (sample, level, point) at given inputs. NaN where a run fails."""
         size = max(map(len, values.values()), default=1)
         step = chunk_size(size)
         chunks = [{name: column[i : i + step] for name, column in values.items()} for i in range(0, size, step)]
 
         def compute() -> xr.Dataset:
-            runs = np.concatenate(list(map_chunks(self._chunk, chunks, **effort.on_dask)))
+            runs = np.concatenate(list(map_chunks(self._chunk, chunks, **context.on_dask)))
             return xr.Dataset({"capacity": (("sample", "level", "point"), runs)})
 
-        return effort.checkpoint(digest([self.sweep, values]), compute)["capacity"].values
+        return context.checkpoint(digest([self.sweep, values]), compute)["capacity"].values
 
     def _chunk(self, values: Mapping[str, Values]) -> Values:
         size = max(map(len, values.values()), default=1)
         outputs = run_chunk(self, values, size).outputs
         if outputs is None:
-            return np.full((size, len(self.problem.member().limits()), len(self.sweep)), np.nan)
+            return np.full((size, len(self.problem.levels), len(self.sweep)), np.nan)
         return outputs["capacity"].values

@@ -1,15 +1,13 @@
 """The probability of each damage level under a given load, from a stored result and without xarray."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any, NamedTuple, Self
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from ...models.cautions import Caution
 from ...models.errors import InputError
 from ...models.loads import load_class
 from ...models.loads.load import Load
@@ -17,7 +15,6 @@ from ...models.members import member_class
 from ...models.parameters import Parameter, Values, common_size, passing, suggest
 from ...sampling.reliability.failure_directions import normal_points
 from ..units.display import Display, percent
-from . import stored
 from .distribution import CapacityDistribution, Cases, Probabilities
 
 OTHER_LOAD_KEYS = ("drop_height", "charge", "standoff")
@@ -37,13 +34,18 @@ class Answer(NamedTuple):
     beta_error: Values  # (load, level): how far the reliability index may be off
     extrapolated: NDArray[np.bool_]
     outside_validity: Values  # the share of members
-    warnings: list[str]
+    cautions: list[Caution]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [caution.text for caution in self.cautions]
 
 
-def shape_note(load: Load) -> list[str]:
+def shape_cautions(load: Load) -> list[Caution]:
     """What a load given by its peak and impulse alone is taken to be, where that is not plain."""
     kept = load.shape_in_words()
-    return [f"The load is taken to have the shape of the study's mean load, with {kept}."] if kept else []
+    text = f"The load is taken to have the shape of the study's mean load, with {kept}."
+    return [Caution("shape_assumed", text)] if kept else []
 
 
 class Lookup:
@@ -56,11 +58,6 @@ class Lookup:
         self.asymptotic, self.failed_share = settings["asymptotic"], settings["failed_share"]
         self.display = Display(settings["display"])
         self.axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
-
-    @classmethod
-    def open(cls, path: Path) -> Self:
-        """Read the file ``surrogate.nc`` of a result."""
-        return cls(*stored.read(path))
 
     def unit(self, name: str) -> str:
         """The SI unit of a quantity of the load or of a design input. Any other name is refused."""
@@ -86,15 +83,15 @@ class Lookup:
         rows, level = (index.ravel() for index in np.indices((size, len(self.levels))))
         by_dose = [int(axis.name not in query) for axis in (self.diagram.sweep, self.diagram.intensity)]
 
-        notes = dict.fromkeys(self._settings["warnings"])
-        outside = self._outside_validity(design, intensity, sweep, notes)
-        extrapolated = self._off_ranges(design, notes) | self._off_grid(sweep, notes)
+        cautions = [Caution(*caution) for caution in self._settings["cautions"]]
+        outside = self._outside_validity(design, intensity, sweep, cautions)
+        extrapolated = self._off_ranges(design, cautions) | self._off_grid(sweep, cautions)
         found = self.capacity.probabilities(Cases(level, sweep[rows], design[rows], *by_dose), intensity[rows])
-        notes |= dict.fromkeys(self._accuracy_notes(found, extrapolated[rows]))
+        cautions += self._accuracy_cautions(found, extrapolated[rows])
         probability, is_bound = self._bounded(found)
         shape = (size, len(self.levels))
         by_load = probability.reshape(shape), is_bound.reshape(shape), found.error.reshape(shape)
-        return Answer(*by_load, extrapolated, outside, list(notes))
+        return Answer(*by_load, extrapolated, outside, list(dict.fromkeys(cautions)))
 
     def _bounded(self, found: Probabilities) -> tuple[Values, NDArray[np.bool_]]:
         """A tiny probability is given as a bound, never as zero, and is called one only if it surely is."""
@@ -105,21 +102,24 @@ class Lookup:
         tiny = probability < ndtr(ndtri(_RESOLUTION) - _BOUND_MARGIN - ACCURACY)
         return np.where(tiny, _RESOLUTION, probability), tiny & (found.error <= ACCURACY + _BOUND_MARGIN)
 
-    def _accuracy_notes(self, found: Probabilities, extrapolated: NDArray[np.bool_]) -> list[str]:
-        notes, doubtful = [], (found.error > ACCURACY) & ~(extrapolated & ~found.on_model)
+    def _accuracy_cautions(self, found: Probabilities, extrapolated: NDArray[np.bool_]) -> Iterator[Caution]:
+        doubtful = (found.error > ACCURACY) & ~(extrapolated & ~found.on_model)
         if (doubtful & np.isinf(found.error)).any():
-            notes.append(
+            yield Caution(
+                "accuracy_unknown",
                 "The surrogate's accuracy was not measured here, and the model cannot be run from what the result "
-                "holds. A small probability may be far off: run the study again, with this load in [load]."
+                "holds. A small probability may be far off: run the study again, with this load in [load].",
             )
         if (worst := found.error[doubtful & np.isfinite(found.error)]).size:
-            notes.append(
+            yield Caution(
+                "inaccurate",
                 f"This lookup is not accurate: its reliability index may be off by {worst.max():.2g}. Run the study "
-                "with this load in [load], which finds the probability on the model itself."
+                "with this load in [load], which finds the probability on the model itself.",
             )
         if found.unsolved.any():
-            notes.append("The model gave no result for some members near this limit. They count as damaged.")
-        return notes
+            yield Caution(
+                "unsolved", "The model gave no result for some members near this limit. They count as damaged."
+            )
 
     def _accept(self, name: str, value: Any) -> Values:
         parameter = Parameter(self.unit(name), "", above=0.0 if name in self.axes else -np.inf)
@@ -139,42 +139,43 @@ class Lookup:
             intensity = (dose / dose_of(1.0, sweep, fullness)) ** (1 / self.diagram.power)
         return intensity, sweep
 
-    def _off_ranges(self, design: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
+    def _off_ranges(self, design: Values, cautions: list[Caution]) -> NDArray[np.bool_]:
         scatter = self.capacity.scatter
         beyond = scatter.beyond(design)
         for i in np.flatnonzero(beyond.any(axis=0)):
             ends = (self.display.text(x[i], self.unit(self.names[i])) for x in (scatter.lower, scatter.upper))
             fitted = f"a mean {self.names[i]} of {' to '.join(dict.fromkeys(ends))}"
-            notes[self._extrapolated(fitted, "Widen its design range and run the study again.")] = None
+            cautions.append(self._extrapolated(fitted, "Widen its design range and run the study again."))
         return np.asarray(beyond.any(axis=1))
 
-    def _off_grid(self, sweep: Values, notes: dict[str, None]) -> NDArray[np.bool_]:
+    def _off_grid(self, sweep: Values, cautions: list[Caution]) -> NDArray[np.bool_]:
         """Beyond its grid a curve is extrapolated, unless the grid reaches its asymptotes."""
         ends, axis = self.capacity.surrogate.grid[[0, -1]], self.diagram.sweep
         beyond = ((sweep < ends[0] * 0.9999) | (sweep > ends[1] * 1.0001)) & (not self.asymptotic)
         if beyond.any():
             fitted = " to ".join(self.display.text(end, axis.unit) for end in ends)
-            notes[self._extrapolated(f"a {axis.long_name} of {fitted}", "Widen it in [bands].")] = None
+            cautions.append(self._extrapolated(f"a {axis.long_name} of {fitted}", "Widen it in [bands]."))
         return beyond
 
-    def _extrapolated(self, fitted: str, fix: str) -> str:
+    def _extrapolated(self, fitted: str, fix: str) -> Caution:
         then = "This answer is from the model itself, which is slower." if self.capacity.model else fix
-        return f"Extrapolated: the surrogate was fitted for {fitted}. {then}"
+        return Caution("extrapolated", f"Extrapolated: the surrogate was fitted for {fitted}. {then}")
 
-    def _outside_validity(self, design: Values, intensity: Values, sweep: Values, notes: dict[str, None]) -> Values:
-        """The share of members outside the model's validity, for each load. Failed checks go into `notes`."""
+    def _outside_validity(self, design: Values, intensity: Values, sweep: Values, cautions: list[Caution]) -> Values:
+        """The share of members outside the model's validity, for each load. Failed checks go into `cautions`."""
         if self._settings["model"] is None:
-            notes["The model is the user's own, so a lookup does not run its validity checks."] = None
+            text = "The model is the user's own, so a lookup does not run its validity checks."
+            cautions.append(Caution("validity_unchecked", text))
             return np.full(len(intensity), np.nan)
         groups: dict[bytes, list[int]] = {}
         for row, point in enumerate(design):
             groups.setdefault(point.tobytes(), []).append(row)
         outside = np.empty(len(design))
         for rows in groups.values():
-            outside[rows] = self._validity(design[rows[0]], intensity[rows], sweep[rows], notes)
+            outside[rows] = self._validity(design[rows[0]], intensity[rows], sweep[rows], cautions)
         return outside
 
-    def _validity(self, design: Values, intensity: Values, sweep: Values, notes: dict[str, None]) -> Values:
+    def _validity(self, design: Values, intensity: Values, sweep: Values, cautions: list[Caution]) -> Values:
         settings, z = self._settings, normal_points(_CHECKED, self.capacity.dimensions)
         values = self.capacity.scatter.values(z, np.broadcast_to(design, (len(z), len(design))))
         values = {name: column for name, column in values.items() if name in self.fixed}
@@ -183,9 +184,10 @@ class Lookup:
         failed = member.failed_checks()
         for check in failed:
             share = percent(1 - np.mean(check.passed))
-            notes[f"{share} of members are outside the model's validity. {check.message}"] = None
+            text = f"{share} of members are outside the model's validity. {check.message}"
+            cautions.append(Caution("outside_validity", text))
         typical = build(**self.fixed | {name: column.mean() for name, column in values.items()})
         load = build.default_load.of(intensity, sweep * settings["fullness"] / build.default_load().fullness)
         unsuited = [check for check in typical.load_checks(load) if not np.all(check.passed)]
-        notes |= dict.fromkeys(check.message for check in unsuited)
+        cautions += [Caution("outside_validity", check.message, "load") for check in unsuited]
         return np.where(passing(unsuited, len(intensity)), 1 - passing(failed, member.size).mean(), 1.0)

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...models.base.member import Member
+from ...models.dynamics.solution import Solution
 from ...models.parameters import Values
 from ..problem.shape import Shape, where_possible
 
@@ -46,7 +47,7 @@ class ModelCapacity:
         return self._on_dask(partial(_capacity, self.member, self.shape, level), {**values, _SWEEP: run}) * scale
 
     def shortfall(self, values: Mapping[str, Values], sweep: Values, intensity: Values, level: str) -> Values:
-        """`Member.peak_shortfall` of each sample under its own load, or NaN."""
+        """`Solution.peak_shortfall` of each sample under its own load, or NaN."""
         run, scale = self._within_reach(sweep)
         columns = {**values, _SWEEP: run, _INTENSITY: intensity / scale}
         return self._on_dask(partial(_shortfall, self.member, self.shape, level), columns)
@@ -56,11 +57,11 @@ class ModelCapacity:
         return where_possible(lambda some: np.ones(max(self.member(some).size, self.shape(some).size)), values)
 
     def peak_can_fall(self, sweep: Values) -> bool:
-        return self.member({}).peak_can_fall(self.shape({}).at(1.0, sweep))
+        return Solution(self.member({})).dynamics.peak_can_fall(self.shape({}).at(1.0, sweep))
 
     def _within_reach(self, sweep: Values) -> tuple[Values, Any]:
         """The points to run in place of these, and the factor from their capacities to the ones wanted."""
-        if sweep.max() <= self.longest or not (tails := self.member({}).tails(self.shape({}))):
+        if sweep.max() <= self.longest or not (tails := Solution(self.member({})).dynamics.tails(self.shape({}))):
             return sweep, 1.0
         run = np.minimum(sweep, self.longest)
         return run, (sweep / run) ** tails[1]
@@ -79,7 +80,7 @@ def _capacity(member: Callable[..., Member], shape: Shape, level: str, values: M
 
 
 def _shortfall(member: Callable[..., Member], shape: Shape, level: str, values: Mapping[str, Values]) -> Values:
-    return member(values).peak_shortfall(shape(values).at(values[_INTENSITY], values[_SWEEP]), level)
+    return Solution(member(values)).peak_shortfall(shape(values).at(values[_INTENSITY], values[_SWEEP]), level)
 
 
 def _run(f: Callable[..., Values], columns: Mapping[str, Values]) -> Values:

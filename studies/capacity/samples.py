@@ -1,26 +1,21 @@
 """The capacities that bands and fragility curves are read from: the model runs, or many more from the surrogate."""
 
-from __future__ import annotations
-
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
 
-from ...models.errors import IsodamageWarning
+from ...models.cautions import Caution
 from ...models.parameters import Values
 from ...sampling.designs import Design
 from ...sampling.execution.status import Status
 from ...sampling.reliability.limit_state import Z95
-from ..context import Effort
+from ..context import SURROGATE_STREAM, RunContext
+from ..problem.problem import Problem
 from .fitting import Fitted
 from .function import Capacity
-
-if TYPE_CHECKING:
-    from ..study import Study
 
 _SURROGATE_SAMPLES = 1 << 15
 _VALUES_IN_MEMORY = 1 << 23
@@ -64,23 +59,26 @@ class Population:
     """The number of each point's source: the stored runs, further runs, or the surrogate."""
     error: Values
     """(level, point): the surrogate's rms error, where it is the source."""
+    cautions: list[Caution]
 
     @classmethod
-    def of(cls, study: Study, samples: xr.Dataset, fitted: Fitted, sweep: Values, effort: Effort) -> Population:
+    def of(
+        cls, problem: Problem, samples: xr.Dataset, fitted: Fitted, sweep: Values, using: str, context: RunContext
+    ) -> Self:
         """At `sweep`, which holds the points of the stored runs. At the others, some samples are run again."""
-        inputs, shape, stored = study.capacity_inputs, study.problem.shape, samples["capacity"]
+        inputs, shape, stored = problem.capacity_inputs, problem.shape, samples["capacity"]
         of_shape = {name: samples[name].values for name in inputs.names if name in shape.keys}
         sources = [_Members(stored, shape.fullness(of_shape), fitted.sweep)]
-        count = _RUN_AGAIN[study.settings.bands.using]
+        count = _RUN_AGAIN[using]
         values = {name: samples[name][:count].values for name in inputs.names}
         is_further = ~np.isin(sweep, fitted.sweep)
         runs = np.empty((min(len(stored), count), stored.sizes["level"], len(sweep)))
         runs[..., ~is_further] = stored[:count].values
         if is_further.any():
-            runs[..., is_further] = Capacity(study.problem, sweep[is_further]).on_dask(values, effort)
+            runs[..., is_further] = Capacity(problem, sweep[is_further]).on_dask(values, context)
         sources.append(_Members(runs, sources[0].fullness[:count], sweep))
-        if study.settings.bands.using == "model":
-            return cls(sweep, tuple(sources), is_further.astype(int), np.zeros(runs.shape[1:]))
+        if using == "model":
+            return cls(sweep, tuple(sources), is_further.astype(int), np.zeros(runs.shape[1:]), [])
 
         def predicted(values: dict[str, Values]) -> Values:
             return fitted.surrogate.predict(fitted.surrogate.admitted(fitted.fixed | values), sweep)
@@ -88,15 +86,16 @@ class Population:
         solved = samples["status"][:count].values != Status.FAILED
         error, dispersion = _compared(predicted(values), runs, solved)
         serves = np.asarray((error <= np.maximum(_SHARE_OF_SCATTER * dispersion, _LEAST_ERROR)).all(axis=0))
-        many = inputs.from_unit(Design("sobol", _SURROGATE_SAMPLES, len(inputs), (study.settings.seed, 12)).points())
+        many = inputs.from_unit(
+            Design("sobol", _SURROGATE_SAMPLES, len(inputs), (context.seed, SURROGATE_STREAM)).points()
+        )
         capacity = np.empty((_SURROGATE_SAMPLES, *runs.shape[1:]))
         capacity[:] = predicted(many)
         failed = int(np.ceil(np.mean(samples["status"].values == Status.FAILED) * len(capacity)))
         capacity[:failed] = 0.0  # the first points of the sequence are a fair sample
         sources.append(_Members(capacity, shape.fullness({name: many[name] for name in of_shape}), sweep))
-        if not serves[~is_further].all():
-            _warn_of_model_runs(study, int(np.sum(~serves & ~is_further)), len(fitted.sweep))
-        return cls(sweep, tuple(sources), np.where(serves, 2, is_further), np.where(serves, error, 0.0))
+        cautions = _model_stands_in(int(np.sum(~serves & ~is_further)), len(fitted.sweep), len(stored))
+        return cls(sweep, tuple(sources), np.where(serves, 2, is_further), np.where(serves, error, 0.0), cautions)
 
     def columns(self, points: Values) -> Iterator[Column]:
         """The members at each of these rising points of the sweep."""
@@ -117,11 +116,10 @@ def _compared(predicted: Values, runs: Values, solved: np.ndarray) -> tuple[Valu
     return np.sqrt(np.mean((predicted - logs) ** 2, axis=0)), predicted.std(axis=0)
 
 
-def _warn_of_model_runs(study: Study, count: int, total: int) -> None:
-    warnings.warn(
-        f"The surrogate does not match the model at {count} of the {total} points of the bands. There the bands and "
-        f"the fragility are read from the {study.settings.sampling.samples:,} model runs, and their limits are wider. "
-        "Raise samples in [sampling] to narrow them.",
-        IsodamageWarning,
-        stacklevel=2,
+def _model_stands_in(count: int, points: int, runs: int) -> list[Caution]:
+    text = (
+        f"The surrogate does not match the model at {count} of the {points} points of the bands. There the bands and "
+        f"the fragility are read from the {runs:,} model runs, and their limits are wider. Raise samples in [sampling] "
+        "to narrow them."
     )
+    return [Caution("bands_from_runs", text)] if count else []

@@ -4,7 +4,7 @@ from importlib.resources import files
 from typing import Any
 
 from ...models.members import member_class, member_names
-from ...models.parameters import Declared, Parameter
+from ...models.parameters import Declared, Parameter, description
 from ..units.display import Display
 from .console import print_json, print_table
 
@@ -75,7 +75,7 @@ def describe(model: str, as_json: bool) -> None:
         about = {"source": owner.source, "assumptions": owner.assumptions, "agreement": owner.agreement}
         about["level_meanings"] = meanings
         return print_json({"model": model, "parameters": parameters(owner), "levels": levels, "checks": checks} | about)
-    print(f"{model}: {' '.join((owner.__doc__ or '').split())}\nSource: {owner.source}")
+    print(f"{model}: {' '.join(description(owner).split())}\nSource: {owner.source}")
     print_table(["Parameter", "SI unit", "Default", "Range", "Meaning"], parameter_rows(owner))
     print(
         f"Damage levels: {', '.join(levels) or 'none of its own'}. [damage] can limit {', '.join(member.criteria())}."
@@ -86,5 +86,6 @@ def describe(model: str, as_json: bool) -> None:
         "A result warns when": list(checks.values()),
     }
     for title, lines in sections.items():
-        print(f"\n{title}:\n" + "\n".join(f"- {line}" for line in lines) if lines else "", end="\n" if lines else "")
+        if lines:
+            print(f"\n{title}:", *(f"- {line}" for line in lines), sep="\n")
     print(f"\nAgreement with tests: {owner.agreement}")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models.errors import InputError
-from ...models.parameters import suggest
+from ...models.subclass_checks import nearest
 from ..capacity.lookup import OTHER_LOAD_KEYS, Lookup
 from ..results.results import Results
 from ..units.display import number
@@ -46,7 +46,11 @@ def lookup(
             "extrapolated": answer.extrapolated[0],
             "outside_validity": answer.outside_validity[0],
         }
-        print_json({"probability": probability} | flags | {"warnings": answer.warnings})
+        print_json(
+            {"probability": probability}
+            | flags
+            | {"warnings": answer.warnings, "cautions": [c._asdict() for c in answer.cautions]}
+        )
     else:
         heading = "Probability of reaching each damage level under exactly this load"
         print(heading + (", EXTRAPOLATED:" if answer.extrapolated[0] else ":"))
@@ -63,9 +67,7 @@ def _lookup_table(lookup: Lookup, query: dict[str, Any], path: Path, as_json: bo
     table, known, unused = TableFile(path), [*lookup.axes, *lookup.names], []
     for column in table.columns:
         name = column.name.removeprefix("peak_") if column.name == "peak_pressure" else column.name
-        if name not in (*known, *lookup.fixed, *OTHER_LOAD_KEYS) and not suggest(name, known, cutoff=0.8).startswith(
-            "Did"
-        ):
+        if name not in (*known, *lookup.fixed, *OTHER_LOAD_KEYS) and not nearest(name, known, 0.8):
             unused.append(column.heading)
             continue
         try:

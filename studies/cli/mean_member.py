@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from ...models.definition.member_definition import has_levels
 from ...models.errors import InputError
 from ..analyses.input_check import outside_sentence
-from ..report import text as words
+from ..report import text
 from ..study import Study
 from ..units.display import number, percent
 from .console import print_json, print_table, warn
@@ -21,11 +22,11 @@ def check(path: Path, as_json: bool) -> None:
     if as_json:
         return print_json(found)
     print(f"{study.title}: the study {'can be run, but see the warnings' if found['failed_checks'] else 'is sound'}.")
-    print_table(*words.input_table(found["inputs"], display))
+    print_table(*text.input_table(found["inputs"], display))
     rows = [(entry["meaning"], display.text(entry["value"], entry["unit"])) for entry in found["properties"].values()]
     rows += [(f"limit of level {level}", display.text(limit, "m")) for level, limit in found["levels"].items()]
     print_table(["At the mean inputs", ""], rows)
-    print_table(*words.level_table(found["level_meanings"]))
+    print_table(*text.level_table(found["level_meanings"]))
     print(f"Outside the model's validity: {percent(found['outside_validity'])} of the samples.")
 
 
@@ -34,7 +35,7 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
     with compiling_notice():
         history = study.response()
         member, load, display = study.problem.member(), study.problem.load(), study.display
-        on_curve = member.has_levels and load.diagram.has_knee
+        on_curve = has_levels(member) and load.diagram.has_knee
         regimes = member.regime(load)[0].to_series().to_dict() if on_curve else {}
     scalars = {str(name): array for name, array in history.items() if not array.dims and name != "failed"}
     reached = history["reached"].to_series().to_dict() if "reached" in history else {}
@@ -54,7 +55,7 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
         outcome = {"failed": history["failed"], "reached": reached, "regime": regimes}
         return print_json(scalars | about | outcome | {"warnings": notes, "agreement": member.agreement})
     rows = [(q.long_name, display.text(q.values, q.unit)) for q in load.properties().values()]
-    rows += [(name, value) for name, value in words.response_rows(history, display)]
+    rows += [(name, value) for name, value in text.response_rows(history, display)]
     for level, yes in reached.items():
         regime = f" ({regimes[level]} loading)" if regimes else ""
         rows.append((f"level {level}", ("reached" if yes else "not reached") + regime))
@@ -68,8 +69,8 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
     study = Study.load(path)
     with compiling_notice():
         curves = study.curve()
-        whole = whole_curve(study.problem.member(), study.problem.load(), curves if study.sweep is None else None)
-    diagram, display = study.problem.diagram, study.display
+        diagram, display = study.problem.diagram, study.display
+        whole = whole_curve(study.problem, curves if study.sweep is None else None) if diagram.has_knee else None
     axes = (diagram.sweep, diagram.intensity, diagram.dose)
     notes = curves.attrs["warnings"].splitlines()
     warn(notes)
@@ -79,7 +80,7 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
         _save(study, curves[[axis.name for axis in axes[1:]]], output, "curve")
         draw_curves(study, curves, output)
     levels = {level: curves.sel(level=level) for level in curves["level"].values}
-    formulae = {level: formula_of(whole.sel(level=level)) for level in levels}
+    formulae = {level: formula_of(whole.sel(level=level)) if whole else None for level in levels}
     if as_json:
         names = [*curves, diagram.sweep.name]
         content = {level: {n: one[n] for n in names} | {"formula": formulae[level]} for level, one in levels.items()}

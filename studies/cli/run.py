@@ -1,13 +1,14 @@
 """`run`: the main job, and its short summary."""
 
-import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
-from ...models.errors import InputError, IsodamageError, IsodamageWarning
+from ...models.errors import InputError, IsodamageError
 from ...sampling.execution.cluster import connected
-from ..report import text as words
+from ..context import RunContext
+from ..report import text
 from ..results.results import Results
+from ..running import pipeline
 from ..study import Study
 from .console import print_json, print_table, warn
 from .interrupt import how_to_resume
@@ -18,13 +19,12 @@ def run(path: Path, output: Path, workers: int | None, scheduler: str | None, ov
     if workers and scheduler:
         raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
     study = Study.load(path)
-    with ExitStack() as stack, warnings.catch_warnings():
-        warnings.simplefilter("ignore", IsodamageWarning)  # the summary repeats them
+    with ExitStack() as stack:
         client = stack.enter_context(connected(scheduler)) if scheduler else None
         stack.enter_context(compiling_notice())
         report = stack.enter_context(progress_bar())
         try:
-            results = study.run(output, workers=workers, client=client, overwrite=overwrite, progress=report)
+            results = pipeline.run(study, output, RunContext(workers, client, report), overwrite=overwrite)
         except InputError:
             raise
         except (OSError, IsodamageError) as error:
@@ -38,15 +38,16 @@ def run(path: Path, output: Path, workers: int | None, scheduler: str | None, ov
 
 def _print_summary(study: Study, results: Results) -> None:
     summary, shown = results.summary, (results.bands, study.problem.diagram, study.display)
-    print(f"{summary['title']} ({summary['model']})\n{words.answer(summary, *shown)}")
+    print(f"{summary['title']} ({summary['model']})\n{text.answer(summary, *shown)}")
     if summary["design"]:
         print(summary["design"]["statement"])
-    print_table(*words.level_table(summary["level_meanings"]))
+    print_table(*text.level_table(summary["level_meanings"]))
     if summary["reliability"]:
-        print_table(*words.reliability_table(summary))
-    print_table(*words.band_table(*shown))
-    lines = [*words.driver_sentences(summary), words.runs_sentence(summary), words.surrogate_sentence(summary)]
-    lines.append(words.lookup_sentence(summary))
-    lines += [words.NO_MODEL_ERROR] * (not summary["model_error_included"])
+        print_table(*text.reliability_table(summary))
+    print_table(*text.band_table(*shown))
+    lines = [*text.driver_sentences(summary), text.runs_sentence(summary), text.surrogate_sentence(summary)]
+    lines.append(text.lookup_sentence(summary))
+    if not summary["model_error_included"]:
+        lines.append(text.NO_MODEL_ERROR)
     print(*lines, f"Agreement with tests: {summary['agreement']}", sep="\n")
     print(f"The report is {results.directory / 'report.html'}")

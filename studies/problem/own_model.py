@@ -4,19 +4,15 @@ import functools
 import hashlib
 import sys
 import traceback
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from ...models.base.function import member_from
 from ...models.base.member import Member
 from ...models.errors import InputError
 from ...models.parameters import suggest
 from ...models.solver.compiler import LOCK
-from ..files.text import decode, read_bytes
-from ..reading.variables import written_unit
 
 
 @dataclass(frozen=True)
@@ -27,12 +23,6 @@ class OwnModel:
     path: str
     source: str
     units: tuple[tuple[str, str], ...]
-
-    @classmethod
-    def read(cls, name: str, folder: Path, table: Mapping[str, Any]) -> "OwnModel":
-        path = (folder / name.rpartition(":")[0]).absolute()
-        units = tuple((key, written_unit(entry)) for key, entry in table.items())
-        return cls(name, str(path), decode(read_bytes(path, most=10_000_000)), units)
 
     def member_class(self) -> type[Member]:
         with LOCK:

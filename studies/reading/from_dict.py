@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from ...models.base.damage import CRITERIA
+from ...models.definition.damage import CRITERIA
 from ...models.errors import InputError
 from ...models.loads import LOADS
 from ...models.members import member_class, member_names
 from ...models.parameters import Parameter, Points
 from ...sampling.distributions.base import Distribution
-from ..problem.own_model import OwnModel
+from .study_file import read_own_model
 
 _IN_ITS_UNIT = ("value", "mean", "std", "lower", "mode", "upper", "design")
 _SWEEPS = {"durations": "s", "masses": "kg"}
@@ -65,7 +65,7 @@ def _table(parent: dict[str, Any], name: str) -> dict[str, Any]:
 def _member_class(table: dict[str, Any], folder: Path) -> Any:
     name = str(table.get("model", "")).strip()
     if ".py:" in name:
-        return OwnModel.read(name, folder, {key: v for key, v in table.items() if key != "model"}).member_class()
+        return read_own_model(name, folder, {key: v for key, v in table.items() if key != "model"}).member_class()
     return member_class(name) if name in member_names() else None
 
 

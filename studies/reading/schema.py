@@ -8,10 +8,10 @@ from ...models.errors import InputError
 from ...models.parameters import suggest
 from ..units.parse import quantity
 
-MOST_SAMPLES = 20_000_000
-MOST_INPUTS = 64
-MOST_LEVELS = 16
-MOST_SWEEP_POINTS = 256
+MAX_SAMPLES = 20_000_000
+MAX_INPUTS = 64
+MAX_LEVELS = 16
+MAX_SWEEP_POINTS = 256
 
 Number = Annotated[float, BeforeValidator(lambda value: quantity(value, ""))]
 Probability = Annotated[Number, Field(gt=0, lt=1)]
@@ -19,7 +19,7 @@ Whole = Annotated[int, BeforeValidator(lambda v: int(v) if isinstance(v, float) 
 Lower = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Upper = BeforeValidator(lambda value: value.strip().upper() if isinstance(value, str) else value)
 Using = Annotated[Literal["surrogate", "model"], Lower]
-Sweep = Annotated[list[Any], Field(min_length=1, max_length=MOST_SWEEP_POINTS)]
+Sweep = Annotated[list[Any], Field(min_length=1, max_length=MAX_SWEEP_POINTS)]
 
 
 class Table(BaseModel):
@@ -28,7 +28,7 @@ class Table(BaseModel):
 
 class Sampling(Table):
     method: Annotated[Literal["lhs", "sobol"], Lower] = "lhs"
-    samples: Annotated[Whole, Field(ge=2, le=MOST_SAMPLES)] = 512
+    samples: Annotated[Whole, Field(ge=2, le=MAX_SAMPLES)] = 512
 
 
 class Bands(Table):
@@ -86,7 +86,7 @@ def validated(content: dict[str, Any]) -> StudyFile:
     key = ".".join(path)
     if key == "sampling.samples" and fault["type"] == "less_than_equal":
         raise InputError(
-            f"This is above the limit of {MOST_SAMPLES:,} samples. For a small probability use [reliability], which "
+            f"This is above the limit of {MAX_SAMPLES:,} samples. For a small probability use [reliability], which "
             "needs far fewer.",
             key=key,
         )

@@ -1,55 +1,73 @@
 """From the text of a study file to a checked problem. All that can be refused is refused here, before any work."""
 
+import os
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...models.base.damage import Levels
 from ...models.base.member import Member
+from ...models.definition.damage import Levels
+from ...models.definition.member_definition import size_under
 from ...models.errors import InputError
 from ...models.loads import LOADS, load_class
 from ...models.members import member_class, member_names
 from ...models.parameters import Declared, Parameter, Points, Values
 from ...sampling.distributions.joint import Inputs
+from ..files.text import decode, read_bytes
 from ..problem.own_model import OwnModel
-from ..problem.problem import LOAD, Problem
-from ..units.display import percent
+from ..problem.problem import LOAD, Problem, pilot
+from ..problem.variable import Variable
+from ..units.display import Display, percent
 from ..units.parse import quantity
 from .curve_keys import CurveKeys
-from .schema import MOST_INPUTS, MOST_LEVELS, StudyFile, validated
-from .target import Target, read_target
-from .variables import Variable, read_variable, under
+from .schema import MAX_INPUTS, MAX_LEVELS, StudyFile, validated
+from .target import read_target
+from .variables import read_variable, under, written_unit
 
-_PILOT = 4096
 _RESULT_NAMES = ("sample", "level", "status", "valid", "capacity")
 
 
-@dataclass(frozen=True)
-class Reading:
-    """What a study file says, in SI units."""
+class StudyDefinition:
+    """What a study file says, checked and in SI units."""
 
-    settings: StudyFile
-    problem: Problem
-    variables: dict[str, Variable]
-    inputs: Inputs
-    """All that is uncertain, in the member and the load."""
-    sweep: Values | None
-    target: Target | None
+    def __init__(self, text: str, name: str = "study", folder: str | os.PathLike[str] = ".") -> None:
+        self.text, self.name = text, name
+        with self.naming_errors(), np.errstate(all="ignore"):  # a number that overflows is refused in words
+            self.settings = settings = validated(read_toml(text))
+            problem = _read_problem(settings, Path(folder))
+            with under("design"):
+                self.target = read_target(settings.design, problem) if settings.design else None
+            self.sweep = _read_sweep(settings, problem)
+        self.problem, self.variables, self.inputs = problem, problem.variables, problem.inputs
+        self.title = settings.title or problem.member_class.name
+        self.display = Display(settings.units)
+
+    @contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        """Put the study's name and the key in front of any input error."""
+        try:
+            yield
+        except Exception as raised:
+            own_model = self.problem.own_model if hasattr(self, "problem") else None
+            error = raised if isinstance(raised, InputError) else own_model and own_model.blame(raised)
+            if error is None:
+                raise
+            where = f"{self.name}: {error.key}" if error.key else self.name
+            raise InputError(f"{where}: {error}", key=error.key) from None
 
 
-@np.errstate(all="ignore")  # a number that overflows is refused in words
-def read_study(text: str, folder: Path) -> Reading:
-    settings = validated(read_toml(text))
+def _read_problem(settings: StudyFile, folder: Path) -> Problem:
     with under("member"):
         table = dict(settings.member)
         if not isinstance(name := table.pop("model", None), str):
             raise InputError(f'Name the model, as in model = "oscillator": {", ".join(member_names())}.', key="model")
         with under("model"):
-            model = OwnModel.read(name, folder, table) if ".py:" in name else member_class(name.strip())
+            model = read_own_model(name, folder, table) if ".py:" in name else member_class(name.strip())
             member = model.member_class() if isinstance(model, OwnModel) else model
         member_means, variables = _read_table(table, member, folder)
         _refuse_result_names(member, variables)
@@ -60,7 +78,7 @@ def read_study(text: str, folder: Path) -> Reading:
         table = dict(settings.load)
         load = load_class(str(table.pop("shape", member.default_load.name)).strip().lower())
         load_means, load_variables = _read_table(table, load, folder)
-        mean_member.size_under(load(**load_means))
+        size_under(mean_member, load(**load_means))
         for key, variable in load_variables.items():
             if variable.design and not (settings.design and settings.design.variable.removeprefix(LOAD) == key):
                 raise InputError(
@@ -70,14 +88,18 @@ def read_study(text: str, folder: Path) -> Reading:
     problem = Problem(model, member_means, damage, load, load_means)
     problem.member()  # with its damage levels
     variables |= {problem.load_input(key): variable for key, variable in load_variables.items()}
-    inputs = read_inputs(settings, variables)
-    _refuse_impossible(problem, variables, inputs)
+    problem = replace(problem, variables=variables, inputs=read_inputs(settings, variables))
+    _refuse_impossible(problem)
     for table in {"reliability", "design"} & settings.model_fields_set:
         if not problem.load().has_magnitude:
             raise InputError("A probability of damage needs the size of the load. Give it in [load].", key=table)
-    with under("design"):
-        target = read_target(settings.design, problem, variables) if settings.design else None
-    return Reading(settings, problem, variables, inputs, _read_sweep(settings, problem), target)
+    return problem
+
+
+def read_own_model(name: str, folder: Path, table: Mapping[str, Any]) -> OwnModel:
+    path = (folder / name.rpartition(":")[0]).absolute()
+    units = tuple((key, written_unit(entry)) for key, entry in table.items())
+    return OwnModel(name, str(path), decode(read_bytes(path, most=10_000_000)), units)
 
 
 def read_toml(text: str) -> dict[str, Any]:
@@ -134,8 +156,8 @@ def _read_points(entry: Any, declared: Points, folder: Path) -> Any:
 
 
 def _read_damage(table: Mapping[str, Mapping[str, Any]], member: Member) -> Levels:
-    if len(table) > MOST_LEVELS:
-        raise InputError(f"There are {len(table)} damage levels, and the limit is {MOST_LEVELS}. Keep fewer.")
+    if len(table) > MAX_LEVELS:
+        raise InputError(f"There are {len(table)} damage levels, and the limit is {MAX_LEVELS}. Keep fewer.")
     criteria = member.criteria()
     levels = {level: dict(limits) for level, limits in table.items()}
     for level, limits in levels.items():
@@ -150,9 +172,9 @@ def read_inputs(settings: StudyFile, variables: Mapping[str, Variable]) -> Input
     if len(correlation) < len(settings.correlation):
         raise InputError("A pair of inputs is given twice. Keep one.", key="correlation")
     uncertain = {name: v.distribution for name, v in variables.items() if v.distribution}
-    if len(uncertain) > MOST_INPUTS:
+    if len(uncertain) > MAX_INPUTS:
         raise InputError(
-            f"There are {len(uncertain)} uncertain inputs, and the limit is {MOST_INPUTS}. Give fixed values to those "
+            f"There are {len(uncertain)} uncertain inputs, and the limit is {MAX_INPUTS}. Give fixed values to those "
             "that matter least.",
             key="member",
         )
@@ -173,16 +195,11 @@ def _read_sweep(settings: StudyFile, problem: Problem) -> Values | None:
     return np.unique(sweep)
 
 
-def pilot(inputs: Inputs) -> dict[str, Any]:
-    """A few thousand samples, to try conditions on."""
-    return inputs.from_normal(np.random.default_rng(0).standard_normal((_PILOT, len(inputs))))
-
-
-def _refuse_impossible(problem: Problem, variables: Mapping[str, Variable], inputs: Inputs) -> None:
+def _refuse_impossible(problem: Problem) -> None:
     """Try the conditions between parameters on a pilot sample, as stated and at each end of a design range."""
-    stated = pilot(inputs)
+    stated = pilot(problem.inputs)
     trials: list[tuple[str, Any]] = [("", stated)]
-    for name, variable in variables.items():
+    for name, variable in problem.variables.items():
         for end in variable.design or ():
             spread = variable.distribution
             moved = spread.moved(end / variable.nominal).from_score(spread.to_score(stated[name])) if spread else end

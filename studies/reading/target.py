@@ -1,6 +1,5 @@
 """The [design] table: which input to size, for which level, to what probability."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +8,8 @@ from scipy.special import ndtr
 from ...models.errors import InputError
 from ...models.parameters import suggest
 from ..problem.problem import Problem
+from ..problem.variable import Variable
 from .schema import Design
-from .variables import Variable
 
 _RAREST = 6.0  # standard scores
 
@@ -22,8 +21,8 @@ class Target(NamedTuple):
     probability: float
 
 
-def read_target(table: Design, problem: Problem, variables: Mapping[str, Variable]) -> Target:
-    name, levels = table.variable, list(problem.member().limits())
+def read_target(table: Design, problem: Problem) -> Target:
+    name, levels, variables = table.variable, problem.levels, problem.variables
     if name not in variables:
         raise InputError(f"The study gives no input {name!r}. {suggest(name, variables)}", key="variable")
     ends = variables[name].design

@@ -1,8 +1,7 @@
-"""One input of a study: a value or a distribution, perhaps with a design range."""
+"""Reading one input of a study: a value or a distribution, perhaps with a design range."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,33 +10,12 @@ from ...models.errors import InputError
 from ...models.parameters import Parameter, suggest
 from ...sampling.distributions.base import Distribution
 from ...sampling.distributions.families import DISTRIBUTIONS
+from ..problem.variable import Variable
 from ..units.parse import quantity, si_unit_of
 
 _IMPOSSIBLE = 1e-6  # the largest share of a distribution that may lie outside its parameter's bounds
 _KEYS = {"uniform": ("lower", "upper"), "triangular": ("lower", "mode", "upper")}
 _BY_MOMENTS = ("mean", "cov", "std", "lower", "upper")
-
-
-@dataclass(frozen=True)
-class Variable:
-    """A numeric input, in SI units."""
-
-    unit: str
-    meaning: str
-    positive: bool
-    mean: float
-    """Of the values sampled, after any truncation."""
-    nominal: float
-    """The mean as the study states it, which a design value replaces."""
-    kind: str = "fixed"
-    distribution: Distribution | None = None
-    design: tuple[float, float] | None = None
-
-    @property
-    def truncated(self) -> bool:
-        """Whether it has bounds that stay put when a design value moves its mean."""
-        bounds = (getattr(self.distribution, end, None) for end in ("lower", "upper"))
-        return self.kind not in (*_KEYS, "beta") and any(bound is not None for bound in bounds)
 
 
 @contextmanager

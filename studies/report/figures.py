@@ -1,10 +1,7 @@
 """The figures that the commands save."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import xarray as xr
 
@@ -12,12 +9,10 @@ from ..figures.charts import plot_history, plot_response_sensitivity, plot_sensi
 from ..figures.diagram import plot_bands, plot_curves
 from ..figures.probabilities import plot_design, plot_fragility, plot_probability_map
 from ..figures.style import plain, saved
-
-if TYPE_CHECKING:
-    from ..study import Study
+from ..reading.study_file import StudyDefinition
 
 
-def draw_results(study: Study, datasets: Mapping[str, xr.Dataset], directory: Path) -> None:
+def draw_results(study: StudyDefinition, datasets: Mapping[str, xr.Dataset], directory: Path) -> None:
     units, load = study.settings.units, study.problem.load()
     with saved(directory / "bands") as (ax,):
         plot_bands(datasets["bands"], ax, load=load, units=units).set_title(plain(study.title), wrap=True)
@@ -48,16 +43,14 @@ def draw_results(study: Study, datasets: Mapping[str, xr.Dataset], directory: Pa
         draw_response(study, datasets["response"], directory)
 
 
-def draw_curves(study: Study, curves: xr.Dataset, directory: Path) -> None:
+def draw_curves(study: StudyDefinition, curves: xr.Dataset, directory: Path) -> None:
     with saved(directory / "curve") as (ax,):
         plot_curves(curves, ax, load=study.problem.load(), units=study.settings.units)
         ax.set_title(plain(study.title), wrap=True)
 
 
-def draw_response(study: Study, response: xr.Dataset, directory: Path) -> None:
-    shown = [
-        name for name in ("pressure", *study.problem.member_class.second_limit, "displacement") if name in response
-    ]
+def draw_response(study: StudyDefinition, response: xr.Dataset, directory: Path) -> None:
+    shown = [name for name in ("pressure", *study.problem.member().second_limit, "displacement") if name in response]
     with saved(directory / "response", len(shown), 1.3 + 1.8 * len(shown)) as axes:
         for ax, name in zip(axes, shown, strict=True):
             plot_history(response, ax, of=name, units=study.settings.units)

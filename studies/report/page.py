@@ -1,26 +1,21 @@
 """Filling in the report's template."""
 
-from __future__ import annotations
-
 import base64
 import functools
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import numpy as np
 import xarray as xr
 
-from ...models.parameters import Choice, Points
-from ..capacity.lookup import Lookup, shape_note
+from ...models.parameters import Choice, Points, description
+from ..capacity.lookup import Lookup, shape_cautions
+from ..reading.study_file import StudyDefinition
 from ..units.display import number, percent
-from . import text as words
-
-if TYPE_CHECKING:
-    from ..results.results import Results
-    from ..study import Study
+from . import text
 
 
 @functools.cache
@@ -37,56 +32,52 @@ def _embedded(path: Path) -> str:
 
 
 def write_report(
-    study: Study, datasets: Mapping[str, xr.Dataset], summary: Mapping[str, Any], lookup: Lookup, folder: Path
+    study: StudyDefinition, datasets: Mapping[str, xr.Dataset], summary: Mapping[str, Any], lookup: Lookup, folder: Path
 ) -> None:
     """Write ``report.html`` from the figures that are already in `folder`."""
     from .load_check import load_check
 
     display, diagram, bands = study.display, study.problem.diagram, datasets["bands"]
     member, load = study.problem.member(), study.problem.load()
-    load_scatters = bool(summary["reliability"]) and len(study.inputs) > len(study.capacity_inputs)
-    with_scatter = [words.chance(found) for found in summary["reliability"].values()] if load_scatters else None
+    load_scatters = bool(summary["reliability"]) and len(study.inputs) > len(study.problem.capacity_inputs)
+    with_scatter = [text.chance(found) for found in summary["reliability"].values()] if load_scatters else None
     page = _templates().get_template("report.html")
     html = page.render(
         summary=summary,
-        answer=words.answer(summary, bands, diagram, display),
-        load=[f"{q.long_name} {display.text(q.values, q.unit)}" for q in load.properties().values()]
-        * load.has_magnitude,
-        words=words,
+        answer=text.answer(summary, bands, diagram, display),
+        load=[
+            f"{q.long_name} {display.text(q.values, q.unit)}" for q in load.properties().values() if load.has_magnitude
+        ],
+        text=text,
         percent=percent,
         figures={path.stem: _embedded(path) for path in folder.glob("*.svg")},
-        inputs=words.input_table(summary["inputs"], display),
+        inputs=text.input_table(summary["inputs"], display),
         settings=_settings(study),
         derived=_derived(study),
-        bands=words.band_table(bands, diagram, display),
-        response=(["Its response", "Value"], words.response_rows(datasets["response"], display))
+        bands=text.band_table(bands, diagram, display),
+        response=(["Its response", "Value"], text.response_rows(datasets["response"], display))
         if "response" in datasets
         else None,
         fits=_fits(study, datasets["fragility"]),
-        description=" ".join((type(member).__doc__ or "").split("\n\n")[0].split()),
-        shape=shape_note(load),
+        description=" ".join(description(type(member)).split("\n\n")[0].split()),
+        shape=[caution.text for caution in shape_cautions(load)],
         load_scatters=load_scatters,
         check=load_check(lookup, bands, load) | {"withScatter": with_scatter},
     )
     (folder / "report.html").write_text(html, encoding="utf-8")
 
 
-def notebook_view(results: Results) -> str:
+def notebook_view(summary: Mapping[str, Any], bands: xr.Dataset, lookup: Lookup, figure: Path | None) -> str:
     """The answer and the bands, for a notebook."""
-    lookup, figure = results._lookup, results.directory and results.directory / "bands.png"
-    return (
-        _templates()
-        .get_template("notebook.html")
-        .render(
-            summary=results.summary,
-            words=words,
-            answer=words.answer(results.summary, results.bands, lookup.diagram, lookup.display),
-            figure=_embedded(figure) if figure and figure.exists() else None,
-        )
+    answer, page = (
+        text.answer(summary, bands, lookup.diagram, lookup.display),
+        _templates().get_template("notebook.html"),
     )
+    embedded = _embedded(figure) if figure and figure.exists() else None
+    return page.render(summary=summary, text=text, answer=answer, figure=embedded)
 
 
-def _settings(study: Study) -> list[str]:
+def _settings(study: StudyDefinition) -> list[str]:
     """What the table of numeric inputs leaves out: choices, tables and correlations."""
     found = []
     for owner in (study.problem.member(), study.problem.load()):
@@ -98,17 +89,17 @@ def _settings(study: Study) -> list[str]:
     return found + [f"correlation of {a} and {b}: {r:g}" for (a, b), r in study.inputs.correlation.items()]
 
 
-def _derived(study: Study) -> words.Table:
+def _derived(study: StudyDefinition) -> text.Table:
     member, display = study.problem.member(), study.display
     rows = [[q.long_name, display.text(np.ravel(q.values)[0], q.unit)] for q in member.properties().values()]
     for level, limit in member.limits().items():
         named = zip(("displacement", *member.second_limit), limit[0], strict=False)
-        if limits := [f"{name} {display.text(value, 'm')}" for name, value in named if np.isfinite(value)]:
+        if limits := [f"{name} {display.text(x, member.criteria()[name].unit)}" for name, x in named if np.isfinite(x)]:
             rows.append([f"limit of level {level}", " or ".join(limits)])
     return ["At the mean inputs", "Value"], rows
 
 
-def _fits(study: Study, fragility: xr.Dataset) -> words.Table:
+def _fits(study: StudyDefinition, fragility: xr.Dataset) -> text.Table:
     """The lognormal fits at the point of the sweep that the fragility figure shows."""
     diagram, display, load = study.problem.diagram, study.display, study.problem.load()
     sweep = fragility[diagram.sweep.name].values

@@ -68,9 +68,9 @@ def reliability_table(summary: Mapping[str, Any]) -> Table:
         known = not certain and found["calls"] > 1 and all(limit is not None and np.isfinite(limit) for limit in limits)
         return [
             level,
-            "over 0.999" if certain else "below " * found["is_bound"] + number(found["probability"], 3),
+            "over 0.999" if certain else ("below " if found["is_bound"] else "") + number(found["probability"], 3),
             " to ".join(number(limit, 3) for limit in limits) if known else "",
-            "" if beta is None or not np.isfinite(beta) else "above " * found["is_bound"] + f"{beta:.2f}",
+            "" if beta is None or not np.isfinite(beta) else ("above " if found["is_bound"] else "") + f"{beta:.2f}",
             method + ("" if found["converged"] or found["is_bound"] else ", NOT CONVERGED"),
             f"{found['calls']:,}",
         ]

@@ -13,8 +13,8 @@ import xarray as xr
 
 from ...models.errors import InputError
 from ...sampling.execution.store import FORMAT_ATTRS, replacing, write_netcdf
+from .digest import digest_of
 from .folder_lock import locked
-from .results import digest_of
 
 SAMPLES, SUMMARY = "samples.zarr", "summary.json"
 _WORK = ".isodamage"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 import shutil
@@ -11,8 +10,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from ...models.cautions import Caution, caution_attrs, read_cautions
 from ...models.errors import InputError
 from ...models.file_format import FORMAT_VERSION
+from ...models.labels import labels
+from .digest import digest_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -23,10 +25,11 @@ if TYPE_CHECKING:
 class Results:
     """A folder of results. Its datasets are read when first used.
 
-    Attributes
+    Parameters
     ----------
-    directory : pathlib.Path
-    summary : dict
+    directory
+        Where it lies.
+    summary
         The content of ``summary.json``: sample counts, validity, the surrogate's check and all warnings.
     """
 
@@ -35,7 +38,17 @@ class Results:
 
     @classmethod
     def open(cls, directory: str | os.PathLike[str]) -> Self:
-        """Open the folder that `Study.run` wrote. This runs no code, and refuses a damaged file by name."""
+        """Open the folder that `Study.run` wrote. This runs no code, and refuses a damaged file by name.
+
+        Parameters
+        ----------
+        directory
+            Of this release or an earlier one.
+
+        Returns
+        -------
+        Results
+        """
         path = Path(directory) / "summary.json"
         try:
             summary = json.loads(path.read_bytes())
@@ -55,6 +68,11 @@ class Results:
             if (results.directory / name).exists():  # a lookup needs only some, so the others may be left behind
                 results._verified(name)
         return results
+
+    @property
+    def cautions(self) -> list[Caution]:
+        """The warnings of the summary, each with its code and its scope."""
+        return read_cautions(self.summary)
 
     @cached_property
     def samples(self) -> xr.Dataset:
@@ -132,7 +150,7 @@ class Results:
         case, rows = (("case",), slice(None)) if many else ((), 0)
 
         def variable(dims: tuple[str, ...], values: Any, long_name: str) -> xr.Variable:
-            return xr.Variable(dims, values, {"units": "1", "long_name": long_name})
+            return xr.Variable(dims, values, labels("", long_name))
 
         return xr.Dataset(
             {
@@ -145,16 +163,21 @@ class Results:
                 "outside_validity": variable(case, answer.outside_validity[rows], "share outside the model's validity"),
             },
             coords={"level": variable(("level",), list(self._lookup.levels), "damage level")},
-            attrs={"warnings": "\n".join(answer.warnings)},
+            attrs=caution_attrs(answer.cautions),
         )
 
     def save(self, directory: str | os.PathLike[str], *, overwrite: bool = False) -> Results:
-        """Write the files that `Study.run` writes, and return the results in that folder.
+        """Write the files that `Study.run` writes.
 
         Parameters
         ----------
         directory, overwrite
             As for `Study.run`.
+
+        Returns
+        -------
+        Results
+            Those in that folder.
         """
         self._write(Path(directory), overwrite)
         return Results.open(directory)
@@ -180,13 +203,14 @@ class Results:
     def _repr_html_(self) -> str:
         from ..report.page import notebook_view
 
-        return notebook_view(self)
+        figure = self.directory and self.directory / "bands.png"
+        return notebook_view(self.summary, self.bands, self._lookup, figure)
 
     @cached_property
     def _lookup(self) -> Lookup:
-        from ..capacity.lookup import Lookup
+        from .lookup_file import open_lookup
 
-        return Lookup.open(self._verified("surrogate.nc"))
+        return open_lookup(self._verified("surrogate.nc"))
 
     def _dataset(self, name: str, needs: str = "") -> xr.Dataset:
         import xarray as xr
@@ -229,10 +253,6 @@ class ResultsInMemory(Results):
         if (key := name.removesuffix(".nc")) not in self._datasets:
             raise InputError(f"These results have no {key}, which needs a study with {needs}.")
         return self._datasets[key].copy(deep=True)  # what the user does to it is not saved
-
-
-def digest_of(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
 
 
 def _version_in(path: Path) -> int:

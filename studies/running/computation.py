@@ -1,16 +1,17 @@
 """From a study to its datasets, its summary and its lookups. Nothing is drawn, and only the samples may be stored."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from ...models.calculations.iso_damage import default_sweep
+from ...models.cautions import Caution, caution_attrs, cautions_of, read_cautions, without_warning
+from ...models.definition.member_definition import member_cautions
 from ...models.errors import InputError
 from ...models.labels import labels
 from ...models.parameters import Values
@@ -22,19 +23,19 @@ from ..analyses.fragility import fragility
 from ..analyses.reliability import reliability
 from ..analyses.sensitivity import response_sensitivity, sensitivity
 from ..analyses.target_design import design
-from ..capacity import fitting as surrogate
+from ..capacity import fitting
 from ..capacity.distribution import CapacityDistribution
+from ..capacity.fitting import Fitted
 from ..capacity.function import Capacity
-from ..capacity.lookup import Lookup, shape_note
+from ..capacity.lookup import Lookup, shape_cautions
 from ..capacity.samples import Population
 from ..capacity.stored import scatter_settings
-from ..context import Effort
-from .identity import digest
-from .own_warnings import gathered
+from ..context import RunContext, digest
+from ..problem.problem import Problem
+from ..reading.schema import Bands, Sampling
+from ..reading.study_file import StudyDefinition
+from .own_warnings import own_warnings
 from .summary import summarise
-
-if TYPE_CHECKING:
-    from ..study import Study
 
 
 class Computed(NamedTuple):
@@ -43,10 +44,9 @@ class Computed(NamedTuple):
     lookup: Lookup
 
 
-def trial_run(study: Study) -> Values:
+def trial_run(study: StudyDefinition) -> Values:
     """Solve the mean member before anything is written, and return the study's sweep."""
-    member, load = study.problem.member(), study.problem.load()
-    default = default_sweep(member, load)
+    member, load, default = study.problem.member(), study.problem.load(), study.problem.default_sweep
     sweep = default if study.sweep is None else study.sweep
     for points, key in ((default, "member"), (sweep, "bands")):
         if (failed := ~np.isfinite(member.capacities(points[None], load)).all(axis=(0, 1))).any():
@@ -61,124 +61,135 @@ def trial_run(study: Study) -> Values:
 
 
 def compute(
-    study: Study,
+    study: StudyDefinition,
     sweep: Values,
-    effort: Effort,
+    context: RunContext,
     store: Path | None,
     attrs: Mapping[str, Any],
     skip: Collection[str] = (),
 ) -> Computed:
     """Run every analysis but those named in `skip`. The samples go to the `store`, if any, with these `attrs`."""
-    problem, own_model = study.problem, not isinstance(study.problem.model, type)
-    with gathered(own_model=own_model) as of_capacity:  # these bear on lookups too
-        samples = _samples(study, sweep, effort, store, attrs)
-        fitted = surrogate.fit(study, sweep, effort)
-        distribution = surrogate.distribution(study, fitted, effort)
-    of_capacity = [*problem.member().describe(()).splitlines(), *of_capacity]
-
-    effort.report("Bands and fragility")
-    with gathered(own_model=own_model) as notes:
-        datasets, formulae = _curves(study, samples, fitted, distribution, effort)
-    datasets = {"samples": samples, "surrogate": surrogate.to_dataset(study, distribution)} | datasets
-    notes += [
-        *assumptions.shape_scatter(problem, study.inputs),
-        *assumptions.load_beyond_bands(study.problem, sweep, study.display),
+    problem, settings = study.problem, study.settings
+    context = replace(context, seed=settings.seed, display=study.display)
+    with own_warnings(bool(problem.own_model)) as of_own_model:
+        samples = _samples(problem, sweep, settings.sampling, context, store, attrs)
+        fitted = fitting.fit(problem, sweep, context)
+        distribution = fitting.distribution(problem, fitted, context)
+        context.report("Bands and fragility")
+        datasets, formulae = _curves(problem, samples, fitted, distribution, settings.bands, context)
+    cautions = [
+        *member_cautions(problem.member(), ()),
+        *(caution._replace(scope="capacity") for caution in cautions_of(samples)),
+        *fitting.capacity_cautions(problem, fitted, distribution),
+        *of_own_model,
+        *cautions_of(datasets["bands"]),
+        *assumptions.shape_scatter(problem),
+        *assumptions.load_beyond_bands(problem, sweep, study.display),
     ]
-    for name, (key, analysis) in _further_analyses(study, samples, fitted, effort).items():
-        if name in skip:
-            continue
-        dataset = _kept(effort, [name, key], analysis, own_model)
-        notes += dataset.attrs["warnings"].splitlines()
-        if dataset:
-            datasets[name] = dataset
+    datasets = {"samples": samples, "surrogate": fitting.to_dataset(problem, distribution)} | datasets
+    for name, (key, analysis) in _further_analyses(study, samples, fitted, context).items():
+        if name not in skip:
+            dataset = context.checkpoint(digest([name, key]), partial(_with_own_warnings, analysis, problem))
+            cautions += cautions_of(dataset)
+            datasets |= {name: dataset} if dataset else {}
 
-    summary = summarise(study, datasets, fitted.surrogate.validation, list(dict.fromkeys(of_capacity + notes)))
-    summary["formulae"] = formulae
-    settings = _lookup_settings(study, distribution, summary, of_capacity)
-    datasets["surrogate"].attrs["lookup"] = json.dumps(settings, default=np.ndarray.tolist)
-    return Computed(datasets, summary, Lookup(distribution, settings))
+    summary = summarise(problem, datasets, fitted.surrogate.validation, cautions, study.display)
+    summary = {"title": study.title} | summary | {"formulae": formulae}
+    for_lookups = _lookup_settings(problem, distribution, summary)
+    datasets["surrogate"].attrs["lookup"] = json.dumps(for_lookups, default=np.ndarray.tolist)
+    return Computed(datasets, summary, Lookup(distribution, for_lookups))
 
 
-def _samples(study: Study, sweep: Values, effort: Effort, store: Path | None, attrs: Mapping[str, Any]) -> xr.Dataset:
-    inputs, settings = study.capacity_inputs, study.settings
-    return evaluate(
-        Capacity(study.problem, sweep).with_status,
+def _samples(
+    problem: Problem,
+    sweep: Values,
+    settings: Sampling,
+    context: RunContext,
+    store: Path | None,
+    attrs: Mapping[str, Any],
+) -> xr.Dataset:
+    inputs = problem.capacity_inputs
+    return without_warning(evaluate)(
+        Capacity(problem, sweep).with_status,
         inputs,
-        method=settings.sampling.method,
-        samples=settings.sampling.samples,
-        seed=settings.seed,
+        method=settings.method,
+        samples=settings.samples,
+        seed=context.seed,
         store=store,
         resume=True,
         attrs=attrs,
-        variable_attrs={name: labels(v.unit, v.meaning) for name, v in study.variables.items() if name in inputs.names},
-        **effort.stage("Model runs"),
+        variable_attrs={n: labels(v.unit, v.meaning) for n, v in problem.variables.items() if n in inputs.names},
+        **context.stage("Model runs"),
     )
 
 
 def _curves(
-    study: Study, samples: xr.Dataset, fitted: surrogate.Fitted, distribution: CapacityDistribution, effort: Effort
+    problem: Problem,
+    samples: xr.Dataset,
+    fitted: Fitted,
+    distribution: CapacityDistribution,
+    settings: Bands,
+    context: RunContext,
 ) -> tuple[dict[str, xr.Dataset], list[dict[str, Any]]]:
     """The bands at the study's sweep, the fragility there and at its load, and formulae for the whole of each band."""
-    member, load, sweep = study.problem.member(), study.problem.load(), fitted.sweep
-    between_runs = study.settings.bands.using == "model" and sweep[0] <= load.sweep[0] <= sweep[-1]
+    load, sweep, has_formulae = problem.load(), fitted.sweep, problem.diagram.has_knee
+    between_runs = settings.using == "model" and sweep[0] <= load.sweep[0] <= sweep[-1]
     with_load = np.union1d(sweep, [float(f"{load.sweep[0]:.9g}")] if load.has_magnitude and not between_runs else [])
-    whole = np.union1d(sweep, default_sweep(member, load)) if load.diagram.has_knee else sweep
-    population = Population.of(study, samples, fitted, np.union1d(with_load, whole), effort)
-    everywhere = bands(study, population, distribution, whole)
+    whole = np.union1d(sweep, problem.default_sweep) if has_formulae else sweep
+    population = Population.of(problem, samples, fitted, np.union1d(with_load, whole), settings.using, context)
+    everywhere = bands(problem, population, distribution, whole, np.unique(settings.probabilities))
     found = {
         "bands": everywhere.sel({load.diagram.sweep.name: sweep}),
-        "fragility": fragility(study, population, with_load),
+        "fragility": fragility(problem, population, with_load),
     }
-    return found, [] if fitted.jumps else formulae_of(everywhere, member, load)
+    return found, formulae_of(everywhere, problem) if has_formulae and not fitted.jumps else []
 
 
 def _further_analyses(
-    study: Study, samples: xr.Dataset, fitted: surrogate.Fitted, effort: Effort
-) -> dict[str, tuple[list[Any], Callable[[], xr.Dataset | None]]]:
+    study: StudyDefinition, samples: xr.Dataset, fitted: Fitted, context: RunContext
+) -> dict[str, tuple[list[Any], Callable[[], xr.Dataset]]]:
     """By name: the settings that an analysis depends on beside the study's identity, and the analysis."""
-    settings, levels = study.settings, list(fitted.surrogate.levels)
-    ranges, indices = {name: v.design for name, v in study.variables.items()}, settings.sensitivity
-    analyses: dict[str, tuple[list[Any], Callable[[], xr.Dataset | None]]] = {
-        "sensitivity": ([indices, ranges], lambda: sensitivity(study, samples, fitted, effort))
+    problem, indices, chance = study.problem, study.settings.sensitivity, study.settings.reliability
+    ranges = {name: variable.design for name, variable in problem.variables.items()}
+    analyses: dict[str, tuple[list[Any], Callable[[], xr.Dataset]]] = {
+        "sensitivity": ([indices, ranges], lambda: sensitivity(problem, samples["capacity"], fitted, indices, context))
     }
-    if study.problem.load().has_magnitude:
-        analyses["reliability"] = ([settings.reliability], lambda: reliability(study, levels, effort))
-        if len(study.inputs) and study.problem.member().has_response:
-            options = [indices.second_order, indices.morris]
-            analyses["response_sensitivity"] = (options, lambda: response_sensitivity(study, levels, effort))
+    if problem.load().has_magnitude:
+        analyses["reliability"] = ([chance], lambda: reliability(problem, chance.method, chance.target_cov, context))
+    if problem.has_response and len(problem.inputs):
+        options = [indices.second_order, indices.morris]
+        analyses["response_sensitivity"] = (options, lambda: response_sensitivity(problem, indices, context))
     if target := study.target:
-        analyses["design"] = ([target, ranges, settings.units], lambda: design(study, target, fitted, effort))
+        analyses["design"] = ([target, ranges, study.settings.units], lambda: design(problem, target, fitted, context))
     return analyses
 
 
-def _kept(effort: Effort, key: Any, analysis: Callable[[], xr.Dataset | None], own_model: bool) -> xr.Dataset:
-    """An analysis that runs the model, or what an earlier run kept of it for the same `key`, with its warnings."""
-
-    def run() -> xr.Dataset:
-        with gathered(own_model=own_model) as notes:
-            dataset = analysis()
-        return (xr.Dataset() if dataset is None else dataset).assign_attrs(warnings="\n".join(notes))
-
-    return effort.checkpoint(digest(key), run)
+def _with_own_warnings(analysis: Callable[[], xr.Dataset], problem: Problem) -> xr.Dataset:
+    with own_warnings(bool(problem.own_model)) as cautions:
+        dataset = analysis()
+    return dataset.assign_attrs(caution_attrs(cautions_of(dataset) + cautions))
 
 
 def _lookup_settings(
-    study: Study, distribution: CapacityDistribution, summary: Mapping[str, Any], notes: list[str]
+    problem: Problem, distribution: CapacityDistribution, summary: Mapping[str, Any]
 ) -> dict[str, Any]:
     """What a lookup needs beside the surrogate's arrays."""
-    problem, member, load = study.problem, study.problem.member(), study.problem.load()
-    on_shape = (*load.shape_checks(), *member.shape_checks(load))
+    member, load = problem.member(), problem.load()
+    cautions = [caution for caution in read_cautions(summary) if caution.scope == "capacity"] + shape_cautions(load)
+    for check in (*load.shape_checks(), *member.shape_checks(load)):
+        if not np.all(check.passed):
+            cautions.append(Caution("outside_validity", check.message))
     return scatter_settings(distribution.scatter, problem.shape) | {
-        "model": problem.member_class.name if isinstance(problem.model, type) else None,  # opening runs no user's code
+        "model": None if problem.own_model else member.name,  # opening runs no user's code
         "member": dict(problem.member_means),
         "damage": problem.damage,
         "shape": problem.load_class.name,
         "fullness": float(load.fullness[0]),
-        "units": {name: variable.unit for name, variable in study.variables.items()},
-        "asymptotic": member.tails(load) is not None,
+        "units": {name: variable.unit for name, variable in problem.variables.items()},
+        "asymptotic": problem.tails is not None,
         "meets_impossible": distribution.meets_impossible,
         "agreement": member.agreement,
-        "display": study.settings.units,
+        "display": summary["units"],
         "failed_share": summary["samples"]["failed"] / summary["samples"]["total"],
-        "warnings": [*notes, *shape_note(load)] + [check.message for check in on_shape if not np.all(check.passed)],
+        "cautions": cautions,
     }

@@ -1,31 +1,31 @@
-"""Gathering the warnings of an analysis, so that its result can hold them."""
+"""The warnings of a user's own model, which bear on its results."""
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ...models.cautions import Caution
 from ...models.errors import IsodamageWarning
 
 
 @contextmanager
-def gathered(*, own_model: bool = False) -> Iterator[list[str]]:
-    """Gather our warnings, into a list that is filled when the block ends. Any other is passed on, once.
-
-    Those of an `own_model` bear on the result, so the list gets them too.
-    """
-    notes: list[str] = []
+def own_warnings(own_model: bool) -> Iterator[list[Caution]]:
+    """Yield a list, which gets what an `own_model` warned of when the block ends. They are passed on too, once."""
+    cautions: list[Caution] = []
     caught: list[warnings.WarningMessage] = []
+    if not own_model:
+        yield cautions
+        return
     try:
         with warnings.catch_warnings(record=True) as caught:
-            for category in (UserWarning, RuntimeWarning) if own_model else ():
-                warnings.simplefilter("default", category)
-            warnings.simplefilter("always", IsodamageWarning)
-            yield notes
+            warnings.simplefilter("default", UserWarning)
+            warnings.simplefilter("default", RuntimeWarning)
+            yield cautions
     finally:
         for warning in {(w.category, str(w.message)): w for w in caught}.values():
-            if issubclass(warning.category, IsodamageWarning):
-                notes.append(str(warning.message))
+            if isinstance(message := warning.message, IsodamageWarning):  # the model called one of ours
+                cautions.append(Caution(message.code or "own_model", str(message), "capacity"))
                 continue
-            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
-            if own_model and issubclass(warning.category, UserWarning | RuntimeWarning):
-                notes.append(f"The model warned: {' '.join(str(warning.message).split())}")
+            warnings.warn_explicit(message, warning.category, warning.filename, warning.lineno)
+            if isinstance(message, UserWarning | RuntimeWarning):
+                cautions.append(Caution("own_model", f"The model warned: {' '.join(str(message).split())}", "capacity"))

@@ -1,37 +1,34 @@
 """The main job: from a study to its results, in memory or as datasets, tables and figures in a folder."""
 
-from __future__ import annotations
-
 import json
 import shutil
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from ...models.errors import InputError, IsodamageWarning
+from ...models.cautions import caution_attrs, read_cautions
+from ...models.errors import InputError
 from ...models.parameters import Values
 from ...sampling.execution.cluster import check_cluster, release
 from ...sampling.execution.scheduling import chunk_size
 from ...sampling.execution.store import FORMAT_ATTRS, write_netcdf, write_store
-from ..context import Effort
+from ..context import RunContext, digest
 from ..files.to_json import to_json
-from ..files.write_table import write_tables
+from ..reading.study_file import StudyDefinition
 from ..report.figures import draw_results
 from ..report.page import write_report
+from ..results.digest import digest_of
 from ..results.folder import SUMMARY, Folder
-from ..results.results import Results, ResultsInMemory, digest_of
+from ..results.results import Results, ResultsInMemory
 from .computation import Computed, compute, trial_run
-from .identity import digest, identity, same_model_on_workers
-
-if TYPE_CHECKING:
-    from ..study import Study
+from .identity import identity, same_model_on_workers
+from .tables import write_tables
 
 _PACKAGES = ("numpy", "scipy", "numba", "scikit-learn", "SALib", "xarray", "dask", "zarr")
 
@@ -49,46 +46,44 @@ class _Plan(NamedTuple):
         return FORMAT_ATTRS | {"provenance": json.dumps(self.provenance)}
 
 
-def run(study: Study, directory: Path, effort: Effort, *, overwrite: bool) -> Results:
+def run(study: StudyDefinition, directory: Path, context: RunContext, *, overwrite: bool) -> Results:
     """Resume or start the study in its folder. It may be cut off at any moment, and loses no finished chunk."""
-    plan = _planned(study, effort)
+    plan = _planned(study, context)
     with _claimed(study, plan, directory, overwrite) as folder:
-        computed = _computed(study, plan, replace(effort, checkpoint=folder.checkpoint), folder.samples)
-        effort.report("Writing tables, figures and the report")
+        computed = _computed(study, plan, replace(context, checkpoint=folder.checkpoint), folder.samples)
+        context.report("Writing tables, figures and the report")
         _publish(study, plan, computed, folder)
-    _warn(computed)
     return Results.open(directory)
 
 
-def compute_in_memory(study: Study, effort: Effort) -> Results:
-    plan = _planned(study, effort)
-    computed = _computed(study, plan, effort, None)
+def compute_in_memory(study: StudyDefinition, context: RunContext) -> Results:
+    plan = _planned(study, context)
+    computed = _computed(study, plan, context, None)
 
     def save(directory: Path, overwrite: bool) -> None:
         with _claimed(study, plan, directory, overwrite) as folder:
             write_store(computed.datasets["samples"], folder.samples, chunk_size(study.settings.sampling.samples))
             _publish(study, plan, computed, folder)
 
-    _warn(computed)
     return ResultsInMemory(computed.datasets, json.loads(to_json(computed.summary)), computed.lookup, save)
 
 
-def _planned(study: Study, effort: Effort) -> _Plan:
-    effort.report("Preparing the solver")
+def _planned(study: StudyDefinition, context: RunContext) -> _Plan:
+    context.report("Preparing the solver")
     with study.naming_errors():
         sweep = trial_run(study)
-        responds = study.problem.load().has_magnitude and study.problem.member().has_response
-    at_mean = {"response": study.response()} if responds else {}
-    if effort.client is not None:
-        effort.report("Waiting for the cluster")
-        check_cluster(effort.client)
+        problem = study.problem
+        at_mean = {"response": problem.member().response(problem.load())} if problem.has_response else {}
+    if context.client is not None:
+        context.report("Waiting for the cluster")
+        check_cluster(context.client)
     versions = {"isodamage": release()} | {package: version(package) for package in _PACKAGES}
     provenance = {"study": study.text, "seed": study.settings.seed, "versions": versions} | _sources(study)
     return _Plan(sweep, at_mean, identity(study, sweep), provenance)
 
 
 @contextmanager
-def _claimed(study: Study, plan: _Plan, directory: Path, overwrite: bool) -> Iterator[Folder]:
+def _claimed(study: StudyDefinition, plan: _Plan, directory: Path, overwrite: bool) -> Iterator[Folder]:
     sampling = study.settings.sampling
     claim = {"extends": sampling.method == "sobol", "overwrite": overwrite}
     with Folder.claimed(directory, plan.identity, sampling.samples, **claim) as folder:
@@ -96,27 +91,24 @@ def _claimed(study: Study, plan: _Plan, directory: Path, overwrite: bool) -> Ite
         yield folder
 
 
-def _computed(study: Study, plan: _Plan, effort: Effort, store: Path | None) -> Computed:
+def _computed(study: StudyDefinition, plan: _Plan, context: RunContext, store: Path | None) -> Computed:
     """Every dataset and the summary, each with its provenance and the study's warnings."""
-    with same_model_on_workers(study.problem, plan.sweep, effort.client):
-        datasets, summary, _ = computed = compute(study, plan.sweep, effort, store, plan.attrs)
+    with same_model_on_workers(study.problem, plan.sweep, context.client):
+        datasets, summary, _ = computed = compute(study, plan.sweep, context, store, plan.attrs)
     for name in datasets.keys() - {"samples"}:
-        datasets[name].attrs |= plan.attrs | {
-            "warnings": "\n".join(summary["warnings"]),
-            "agreement": summary["agreement"],
-        }
+        datasets[name].attrs |= plan.attrs | caution_attrs(read_cautions(summary)) | {"agreement": summary["agreement"]}
     count = study.settings.sampling.samples
     summary |= FORMAT_ATTRS | {"provenance": plan.provenance, "identity": plan.identity, "sample_count": count}
     return computed
 
 
-def _publish(study: Study, plan: _Plan, computed: Computed, folder: Folder) -> None:
+def _publish(study: StudyDefinition, plan: _Plan, computed: Computed, folder: Folder) -> None:
     datasets, summary = computed.datasets, computed.summary | {"files": {}}
     for name, dataset in datasets.items():
         if name != "samples":
             write_netcdf(dataset, path := folder.staging / f"{name}.nc")
             summary["files"][path.name] = digest_of(path)
-    write_tables(study, datasets, summary, folder.staging)
+    write_tables(study.problem, datasets, summary, study.display, folder.staging)
     draw_results(study, datasets | plan.at_mean, folder.staging)
     write_report(study, datasets | plan.at_mean, summary, computed.lookup, folder.staging)
     summary["written"] = sorted([SUMMARY, *(path.name for path in folder.staging.iterdir())])
@@ -124,22 +116,16 @@ def _publish(study: Study, plan: _Plan, computed: Computed, folder: Folder) -> N
     folder.publish()
 
 
-def _warn(computed: Computed) -> None:
-    for note in computed.summary["warnings"]:
-        warnings.warn(note, IsodamageWarning, stacklevel=4)
-
-
-def _sources(study: Study) -> dict[str, Any]:
+def _sources(study: StudyDefinition) -> dict[str, Any]:
     """What the study's text only names: the user's model, and a digest of each table."""
     problem = study.problem
     tables = {key: digest(v) for key, v in {**problem.member_means, **problem.load_means}.items() if np.ndim(v) == 2}
-    return ({"tables": tables} if tables else {}) | (
-        {} if isinstance(problem.model, type) else {"model": problem.model.source}
-    )
+    sources = {"tables": tables, "model": problem.own_model and problem.own_model.source}
+    return {key: source for key, source in sources.items() if source}
 
 
-def _check_space(study: Study, folder: Folder, points: int) -> None:
-    needed = 8 * study.settings.sampling.samples * (points * len(study.problem.member().limits()) + len(study.inputs))
+def _check_space(study: StudyDefinition, folder: Folder, points: int) -> None:
+    needed = 8 * study.settings.sampling.samples * (points * len(study.problem.levels) + len(study.inputs))
     needed -= sum(path.stat().st_size for path in folder.samples.rglob("*") if path.is_file())
     if needed > (free := shutil.disk_usage(folder.path).free):
         raise InputError(

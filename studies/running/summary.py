@@ -1,24 +1,22 @@
 """The short account of a run, as plain values for ``summary.json``."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...models.base.member import SIZE_OF_DEFLECTION
-from ...models.calculations.iso_damage import DIP, dip_warning
+from ...models.calculations.iso_damage import dips
+from ...models.cautions import Caution
+from ...models.definition.member_definition import SIZE_OF_DEFLECTION
 from ...sampling.execution.status import Status
 from ...sampling.quantiles import quantiles
 from ...surrogates.curves.validation import Validation
 from ..analyses.input_check import describe_inputs, outside_sentence, validity
 from ..analyses.levels import level_meanings
 from ..capacity.accuracy import LOAD_ERROR, stated_accuracy
-from ..reading.study_file import pilot
-
-if TYPE_CHECKING:
-    from ..study import Study
+from ..problem.problem import Problem, pilot
+from ..units.display import Display
 
 _CHECKED = 1 << 15
 
@@ -53,44 +51,48 @@ def _by_level(dataset: xr.Dataset | None) -> dict[str, Any] | None:
     return None if dataset is None else {level: _scalars(dataset.sel(level=level)) for level in dataset["level"].values}
 
 
+def _failed_checks(problem: Problem, samples: xr.Dataset) -> list[dict[str, Any]]:
+    values = {name: samples[name][:_CHECKED].values for name in problem.capacity_inputs.names}
+    if len(problem.inputs) > len(values):  # the load's scatter counts too
+        values = pilot(problem.inputs)
+    of_sweep = problem.member().sweep_checks(samples[problem.diagram.sweep.name].values)
+    failed = [{"check": c.name, "share": 1.0, "message": c.message} for c in of_sweep if not np.all(c.passed)]
+    return validity(problem, values)[1] + failed
+
+
+def _further_cautions(problem: Problem, bands: xr.Dataset, failed_runs: int) -> Iterator[Caution]:
+    if problem.diagram.has_knee:
+        for axis, end in problem.diagram.ends:
+            at_mean = bands[f"{axis.name}_at_mean"].values
+            yield from dips(axis, at_mean, at_mean[:, [end]])
+    if failed_runs:
+        text = f"The {failed_runs} failed runs count as members of no capacity in the bands and in lookups."
+        yield Caution("failed_runs_counted", text)
+    if problem.has_response:
+        member = problem.member()
+        for check in member.failed_checks(extremes=member.extremes(problem.load())):
+            if check.name == SIZE_OF_DEFLECTION:
+                yield Caution("absurd_deflection", f"Under the mean load: {check.message}", "load")
+
+
 def summarise(
-    study: Study, datasets: dict[str, xr.Dataset], validation: Validation, notes: list[str]
+    problem: Problem, datasets: dict[str, xr.Dataset], validation: Validation, cautions: list[Caution], display: Display
 ) -> dict[str, Any]:
-    samples, member = datasets["samples"], study.problem.member()
-    counts = count_samples(samples)
-    values = {name: samples[name][:_CHECKED].values for name in study.capacity_inputs.names}
-    if len(study.inputs) > len(values):  # the load's scatter counts too
-        values = pilot(study.inputs)
-    failed_checks = validity(study.problem, values)[1]
-    sweep = samples[study.problem.diagram.sweep.name].values
-    failed_checks += [
-        {"check": c.name, "share": 1.0, "message": c.message}
-        for c in member.sweep_checks(sweep)
-        if not np.all(c.passed)
-    ]
-    levels = list(member.limits())
-    notes = [*map(outside_sentence, failed_checks), *notes]
-    diagram = study.problem.diagram
-    for axis, end in diagram.ends if diagram.has_knee else ():
-        at_mean = datasets["bands"][f"{axis.name}_at_mean"].values
-        if (at_mean < DIP * at_mean[:, [end]]).any():
-            notes.append(dip_warning(axis))
-    if counts["failed"]:
-        notes.append(f"The {counts['failed']} failed runs count as members of no capacity in the bands and in lookups.")
-    if study.problem.load().has_magnitude and member.has_response:
-        mean = member.failed_checks(extremes=member.extremes(study.problem.load()))
-        notes += [f"Under the mean load: {c.message}" for c in mean if c.name == SIZE_OF_DEFLECTION]
+    samples, member, levels = datasets["samples"], problem.member(), problem.levels
+    counts, failed_checks = count_samples(samples), _failed_checks(problem, samples)
+    outside = [Caution("outside_validity", outside_sentence(check)) for check in failed_checks]
+    cautions = [*outside, *cautions, *_further_cautions(problem, datasets["bands"], counts["failed"])]
+    cautions = list({caution.text: caution for caution in cautions}.values())
     accuracy = stated_accuracy(*(datasets["surrogate"][name].values for name in ("lookup_error", "lookup_gap")))
-    drivers = datasets["sensitivity"]["total"].mean(study.problem.diagram.sweep.name, skipna=False)
+    drivers = datasets["sensitivity"]["total"].mean(problem.diagram.sweep.name, skipna=False)
     return {
-        "title": study.title,
         "model": member.name,
         "source": member.source,
-        "units": study.settings.units,
-        "shape": study.problem.load_class.name,
+        "units": display.system,
+        "shape": problem.load_class.name,
         "levels": levels,
-        "level_meanings": level_meanings(member, study.display),
-        "inputs": describe_inputs(study),
+        "level_meanings": level_meanings(member, display),
+        "inputs": describe_inputs(problem),
         "samples": counts,
         "outside_validity": counts["outside_validity"] / counts["total"],
         "failed_checks": failed_checks,
@@ -109,11 +111,12 @@ def summarise(
             for name in ("rms_error", "max_error", "coverage")
         },
         "lookups": dict(zip(("beta_error", "surrogate_share"), accuracy, strict=True))
-        | {"load_error": LOAD_ERROR, "model_stands_in": isinstance(study.problem.model, type)},
-        "convergence": _convergence(samples, datasets["bands"], study.problem.diagram.intensity.name),
+        | {"load_error": LOAD_ERROR, "model_stands_in": not problem.own_model},
+        "convergence": _convergence(samples, datasets["bands"], problem.diagram.intensity.name),
         "reliability": _by_level(datasets.get("reliability")),
         "design": _scalars(datasets["design"]) | datasets["design"].attrs if "design" in datasets else None,
         "assumptions": list(member.assumptions),
         "agreement": member.agreement,
-        "warnings": notes,
+        "warnings": [caution.text for caution in cautions],
+        "cautions": [caution._asdict() for caution in cautions],
     }

@@ -20,10 +20,10 @@ from isodamage.models import (
     Rectangular,
     Triangular,
 )
+from isodamage.models.dynamics.solution import Solution
 from isodamage.models.members import member_names
 from isodamage.models.parameters import Choice, Parameter
-from isodamage.models.solver import drivers as runs
-from isodamage.models.solver import lanes
+from isodamage.models.solver import drivers, lanes
 from isodamage.studies import Study
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -140,9 +140,12 @@ def test_a_failed_solve_names_its_likely_cause():
 
 def test_a_run_of_too_many_periods_fails_at_once():
     member, block, out = Oscillator(mass=1, stiffness=4 * np.pi**2), lanes.new_block(5), np.empty((3, 1))
-    batch, seats = member.system()._batch(HalfSine().profile()), np.zeros((3, lanes.LANES + 1), np.intp)
-    duration, stop = np.array([3.0 * runs.MOST_CYCLES]), np.full((1, 2), np.inf)
-    runs.peaks(batch, block, seats, np.arange(1), np.ones(1), duration, stop, out)
+    batch, seats = (
+        Solution(member).dynamics.system()._batch(HalfSine().profile(), np.zeros(1)),
+        np.zeros((3, lanes.LANES + 1), np.intp),
+    )
+    duration, stop = np.array([3.0 * drivers.MAX_CYCLES]), np.full((1, 2), np.inf)
+    drivers.peaks(batch, block, seats, np.arange(1), np.ones(1), duration, stop, out)
     assert np.isnan(out).all()
     assert block[lanes.MOTION * lanes.LANES] < 1  # the time reached, in periods
 

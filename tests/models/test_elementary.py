@@ -1,8 +1,10 @@
+import math
+
 import numba
 import numpy as np
 import pytest
 
-from isodamage.models.solver.elementary import exp, log, power
+from isodamage.models.solver.elementary import exp, inclination, log, power
 
 
 def _apply(x, p):
@@ -32,3 +34,9 @@ def test_special_values(apply):
     np.testing.assert_array_equal(found[0, :6], [-inf, -inf, 0, inf, nan, nan])
     np.testing.assert_array_equal(found[1, 1:], [1, 0, inf, 1, 1, nan])
     np.testing.assert_array_equal(found[2, [0, 1, 3, 4, 5, 6]], [0, 0, inf, nan, nan, nan])
+
+
+def test_inclination_is_atan2_in_the_right_half_plane():
+    for angle in np.linspace(-math.pi / 2, math.pi / 2, 801):
+        assert inclination(3 * math.sin(angle), 3 * math.cos(angle)) == pytest.approx(angle, abs=2e-11)
+    assert inclination(0.0, 0.0) == 0.0

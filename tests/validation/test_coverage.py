@@ -9,7 +9,7 @@ from coverage_rule import FALSE_ALARM, LEAST_HELD, MOST_CASES, SEEDS, assert_cov
 from isodamage.sampling import Inputs, Uniform, morris_screening, sobol_indices
 from isodamage.studies import Study
 from isodamage.studies.calibration.model_error import calibrate
-from isodamage.studies.context import Effort
+from isodamage.studies.context import RunContext
 from isodamage.studies.running.computation import compute, trial_run
 
 ANGLES = Inputs(dict.fromkeys("abc", Uniform(-np.pi, np.pi)))
@@ -100,7 +100,7 @@ def test_coverage_of_a_study():
     for seed in SEEDS:
         study = Study.parse(f"seed = {seed}\n{text}")
         found = compute(
-            study, trial_run(study), Effort(workers=1), None, {}, ["reliability", "response_sensitivity"]
+            study, trial_run(study), RunContext(workers=1), None, {}, ["reliability", "response_sensitivity"]
         ).datasets
         ray = found["fragility"].squeeze().isel(point=80)
         exact = norm.cdf(np.log(ray["pressure"].item()) / sk + sk / 2)

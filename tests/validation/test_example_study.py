@@ -6,7 +6,7 @@ import pytest
 from comparisons import data
 from isodamage.studies import Study
 from isodamage.studies.analyses.reliability import reliability
-from isodamage.studies.context import Effort
+from isodamage.studies.context import RunContext
 
 
 def at_reference_durations(text, expected):
@@ -48,7 +48,7 @@ def test_a_lookup_on_a_reference_band_gives_its_probability(shell_results):
 @pytest.mark.parametrize("method", ["auto", "form", "monte_carlo", "importance", "subset", "active"])
 def test_failure_probabilities(example, method):
     study = Study.parse(example("curved_scs_shell") + f'[reliability]\nmethod = "{method}"')
-    found = reliability(study, ["I", "II"], Effort())
+    found = reliability(study, ["I", "II"], RunContext())
     expected = np.array([data("curved_shell_expected.json")[level]["failure_probability"] for level in ("I", "II")])
     allowed = 0.1 if method in ("auto", "form") else 3 * found["cov"].values
     assert np.all(np.abs(found["probability"].values / expected - 1) <= allowed)

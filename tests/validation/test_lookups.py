@@ -7,7 +7,7 @@ from scipy.stats import norm
 from cross_check.comparison import Direct
 from isodamage.models.members import member_names
 from isodamage.studies import Study
-from isodamage.studies.context import Effort
+from isodamage.studies.context import RunContext
 from isodamage.studies.running.computation import compute, trial_run
 
 
@@ -17,7 +17,7 @@ from isodamage.studies.running.computation import compute, trial_run
 def test_lookups_are_within_a_tenth_in_beta_down_to_one_in_a_million(example, model):
     study = Study.parse(example(model))
     lookup = compute(
-        study, trial_run(study), Effort(workers=1), None, {}, ["reliability", "response_sensitivity"]
+        study, trial_run(study), RunContext(workers=1), None, {}, ["reliability", "response_sensitivity"]
     ).lookup
     diagram, grid, rng = lookup.diagram, np.log(lookup.capacity.surrogate.grid), np.random.default_rng(0)
     ((name, ends),) = [(name, v.design) for name, v in study.variables.items() if v.design]

@@ -1,6 +1,6 @@
 """A connector as users declare it. The members that contain one inherit its parameters and checks."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -8,8 +8,9 @@ import numpy as np
 
 from ...base.member import Member
 from ...errors import InputError
+from ...numerics import bisect
 from ...parameters import Check, Choice, Parameter, Quantity, Values
-from ...solver.interpolation import Table
+from ...solver.interpolation import LookupTable
 from ..measured_curve import FORCE_CURVE, MeasuredPoints
 from . import kinematics
 from .force import FOAMS, Connection, forces
@@ -35,20 +36,21 @@ _ONSET = 0.005  # of the height: the crush over which time stepping eases in a n
 _ULTIMATE_STRAIN = 0.2
 _STEEL_DENSITY = 7850.0
 
-# What each type and each foam takes: None if it must be given, NaN if it follows from the others, else its default.
+# What each type and each foam takes, with its default if it has one.
+_REQUIRED, _DERIVED = None, np.nan
 _PLATES: dict[str, Any] = {
-    **dict.fromkeys(("connector_height", "connector_width", "plate_spacing", "plate_thickness")),
-    **dict.fromkeys(("steel_ultimate_strength", "hardening_modulus", "hinge_length", "connector_mass"), np.nan),
-    "steel_yield_strength": None,
+    **dict.fromkeys(("connector_height", "connector_width", "plate_spacing", "plate_thickness"), _REQUIRED),
+    **dict.fromkeys(("steel_ultimate_strength", "hardening_modulus", "hinge_length", "connector_mass"), _DERIVED),
+    "steel_yield_strength": _REQUIRED,
     "rate_coefficient": 802.0,
     "rate_exponent": 3.585,
 }
 _TYPES: dict[str, dict[str, Any]] = {
-    "I": _PLATES | {"plate_radius": None},
-    "II": _PLATES | {"pleat_angle": None},
-    "III": _PLATES | {"pleat_angle": None},
-    "IV": _PLATES | {"pleat_depth": None, "pleat_ratio": None},
-    "measured": {"force_curve": None, "force_scale": 1.0, "connector_mass": 0.0},
+    "I": _PLATES | {"plate_radius": _REQUIRED},
+    "II": _PLATES | {"pleat_angle": _REQUIRED},
+    "III": _PLATES | {"pleat_angle": _REQUIRED},
+    "IV": _PLATES | {"pleat_depth": _REQUIRED, "pleat_ratio": _REQUIRED},
+    "measured": {"force_curve": _REQUIRED, "force_scale": 1.0, "connector_mass": 0.0},
     "rigid": {},
 }
 _FOAMS: dict[str, dict[str, Any]] = {
@@ -99,18 +101,22 @@ class Connected(Member):
     rate_coefficient = _optional("1/s", "Cowper-Symonds C. Default 802; infinite for no rate effect", infinite=True)
     rate_exponent = _optional("", "Cowper-Symonds P. Default 3.585", at_least=1)
     foam_setback = _optional("m", "Types I and II: how far the foam stops short of the roots. Default 0", at_least=0)
-    foam_plateau_stress = _optional("Pa", "Default 0.81 MPa for aluminium, 0.7934 MPa (A) for polyurethane")
-    foam_hardening_stress = _optional(
-        "Pa", "Default 1.83 MPa (gamma, inferred) for aluminium, 0.7469 MPa (B) for polyurethane", at_least=0
+    foam_plateau_stress = _optional(
+        "Pa", "Plateau stress. Default 0.81 MPa for aluminium, 0.7934 MPa (A) for polyurethane"
     )
-    foam_densification_stress = _optional("Pa", "Aluminium: alpha2. Default 3.07 MPa (inferred)", at_least=0)
-    foam_exponent = _optional("", "Default 3 (beta, assumed) for aluminium, 1.209 (n) for polyurethane")
+    foam_hardening_stress = _optional(
+        "Pa", "Hardening. Default 1.83 MPa (gamma, inferred) for aluminium, 0.7469 MPa (B) for polyurethane", at_least=0
+    )
+    foam_densification_stress = _optional(
+        "Pa", "Aluminium: stress of densification, alpha2. Default 3.07 MPa (inferred)", at_least=0
+    )
+    foam_exponent = _optional("", "Of stiffening. Default 3 (beta, assumed) for aluminium, 1.209 (n) otherwise")
     foam_densification_strain = _optional(
         "", "Strain at bottoming out. Default 0.913 for aluminium, 0.9 for polyurethane (both assumed)", at_most=0.99
     )
-    foam_modulus = _optional("Pa", "Polyurethane: E. Default 43.29 MPa")
-    foam_softening_exponent = _optional("", "Polyurethane: m. Default 5.122")
-    foam_density = _optional("kg/m**3", "Default 235 for aluminium, 110 for polyurethane")
+    foam_modulus = _optional("Pa", "Polyurethane: elastic modulus, E. Default 43.29 MPa")
+    foam_softening_exponent = _optional("", "Polyurethane: exponent of softening, m. Default 5.122")
+    foam_density = _optional("kg/m**3", "Density of the foam. Default 235 for aluminium, 110 for polyurethane")
     force_curve = MeasuredPoints(FORCE_CURVE, "Measured: the curve of one connector, to bottoming out", optional=True)
     force_scale = _optional("", "Measured: a factor on the forces of the curve, for their scatter. Default 1")
     connector_mass = _optional("kg", "Of one connector. Default its folding arms and foam; 0 if measured", at_least=0)
@@ -133,11 +139,12 @@ class Connected(Member):
                 if name not in takes:
                     kind += f' with foam = "{self.foam}"' if name.startswith("foam") else ""
                     raise InputError(f"{kind} does not use {name}. Leave it out.", key=name)
-            elif takes.get(name, 0.0) is None:
+            elif takes.get(name, 0.0) is _REQUIRED:
                 raise InputError(f"{kind} needs {name} ({declared.meaning.split(': ')[-1]}).", key=name)
             elif isinstance(declared, Parameter):
                 self._values[name] = np.array([takes.get(name, 0.0)])
         if not self._folds:
+            self.caution = ""  # it concerns the analytical types alone
             return
         if self.given("hardening_modulus") == self.given("steel_ultimate_strength"):
             message = f"{kind} needs either steel_ultimate_strength or hardening_modulus, and not both."
@@ -208,18 +215,12 @@ class Connected(Member):
         if kind == "IV":
             yield Check("pleat ratio", self.pleat_ratio <= 5, "The pleat ratio exceeds 5, the largest tested.")
 
-    def describe(self, failed: Iterable[Check], more: Iterable[str] = ()) -> str:
-        """The caution concerns the analytical types alone."""
-        if self._folds:
-            return super().describe(failed, more)
-        return "\n".join([*more, *(check.message for check in failed)])
-
     @cached_property
     def _connection(self) -> Any:
         """The constants of one connector's force."""
         geometry = self._geometry._asdict()
         if not self._folds:
-            table = Table(*self.force_curve.T) if self.given("force_curve") else 0.0
+            table = LookupTable(*self.force_curve.T) if self.given("force_curve") else 0.0
             return Connection(**geometry, table=table, scale=self.force_scale)
         b, t = self.connector_width, self.plate_thickness
         return Connection(
@@ -245,17 +246,13 @@ class Connected(Member):
     @cached_property
     def available_stroke(self) -> Values:
         """The crush in m at which a connector bottoms out."""
-        high = np.full(self.size, self._geometry.closure)
-        if self.foam == "none":
-            return high
-        low, points = np.zeros(self.size), np.linspace(0.0, 1.0, 5)
-        rows = np.arange(self.size)
-        for _ in range(16):  # quarter the bracket on the foam's densification
-            trials = low[:, None] + (high - low)[:, None] * points
-            strain = forces(self.connector_type, self._connection, trials[:, 1:-1])[2]
-            below = (strain < self.foam_densification_strain[:, None]).sum(axis=1)
-            low, high = trials[rows, below], trials[rows, below + 1]
-        return high
+        closure = np.full(self.size, self._geometry.closure)
+
+        def is_dense(crush: Values) -> Any:
+            strain = forces(self.connector_type, self._connection, crush[:, None])[2, :, 0]
+            return ~(strain < self.foam_densification_strain)
+
+        return closure if self.foam == "none" else bisect(is_dense, 0.0, closure, 32)[1]
 
     def _static_forces(self, crush: Values, count: int) -> Values:
         """One connector's static force at so many midpoints up to a crush, as (sample, point)."""

@@ -14,7 +14,7 @@ import numpy as np
 from ...parameters import Values
 from ...solver.compiler import LOCK, compiled, kernel
 from ...solver.elementary import exp, log, power
-from ...solver.interpolation import Table, interpolate
+from ...solver.interpolation import LookupTable, interpolate
 from ...solver.lanes import LANES, load
 from .kinematics import Geometry, Hinges, asymmetric, curved, multiple, pleated
 
@@ -107,7 +107,7 @@ def forces(connector_type: str, constants: Any, crush: Values, speed: Any = 0.0)
     samples = len(crush)
     rows = np.zeros((len(FIELDS), -(-samples // LANES) * LANES))
     for row, value in zip(rows, constants, strict=True):
-        row[:samples] = value.handle if isinstance(value, Table) else value
+        row[:samples] = value.handle if isinstance(value, LookupTable) else value
     blocks = rows.reshape(len(FIELDS), -1, LANES).swapaxes(0, 1).flatten()
     out = np.empty((3, *crush.shape))
     with LOCK:

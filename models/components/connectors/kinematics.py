@@ -11,7 +11,7 @@ import numpy as np
 
 from ...parameters import Values
 from ...solver.compiler import compiled
-from ...solver.trigonometry import inclination
+from ...solver.elementary import inclination
 
 Hinges = tuple[float, float, float]
 """How many hinges turn alike, their accumulated rotation and its slope."""

@@ -9,8 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...components.materials import yielding_force
+from ...numerics import cumulative_integral
 from ...parameters import Quantity, Values
 from ...solver.compiler import compiled
+
+_I_SECTION = 1.18  # M / Mp = 1.18 (1 - n), as in UFC 3-340-02, Section 5-37.3
 
 
 class Constants(NamedTuple):
@@ -66,7 +69,7 @@ def law(c: Constants, w: float, v: float, state: State, pressure: float) -> tupl
 
     # The paper has no interaction: axial force takes from the plastic moment.
     n = abs(force) * c.per_squash_load
-    left = max((1.0 - c.flanged) * (1.0 - n * n) + c.flanged * min(1.0, 1.18 * (1.0 - n)), 0.0)
+    left = max((1.0 - c.flanged) * (1.0 - n * n) + c.flanged * min(1.0, _I_SECTION * (1.0 - n)), 0.0)
     r1 = yielding_force(state.bending1 + c.stiffness1 * (w - state.w), 0.0, left * c.strength1)
     r2 = yielding_force(state.bending2 + c.stiffness2 * (w - state.w), 0.0, left * c.strength2)
     r3 = yielding_force(state.bending3 + c.stiffness3 * (w - state.w), 0.0, left * c.strength3)
@@ -89,10 +92,6 @@ def displacement_at(c: Constants, stretch: Values) -> Values:
     return np.sqrt((2 * stretch - c.stretch_excess * elastic) / c.stretch)
 
 
-def _integral(y: Values, x: Values) -> Values:
-    return np.append(0.0, np.cumsum((y[1:] + y[:-1]) / 2 * np.diff(x)))
-
-
 def energies(c: Constants, steps: Mapping[str, Values]) -> dict[str, Quantity]:
     """The work done on one beam along its path, and the five parts that add up to it."""
     w, v, share, force = steps["w"], steps["v1"], steps["share"], steps["axial_force"]
@@ -102,15 +101,18 @@ def energies(c: Constants, steps: Mapping[str, Values]) -> dict[str, Quantity]:
     released = released * np.minimum(stretch_at(c, *_at_rupture(c)), c.yield_stretch) ** 2 if released.any() else 0 * w
     reshaping = 0.5 * (v**2 * (load * c.mass_excess - mass * c.load_excess) - force * w**2 * c.stretch_excess)
     parts = {
-        "external_work": (_integral(load * c.width * steps["pressure"], w), "work done by the load"),
+        "external_work": (cumulative_integral(load * c.width * steps["pressure"], w), "work done by the load"),
         "kinetic_energy": (0.5 * load * mass * v**2, "kinetic energy"),
-        "bending_energy": (_integral(load * bending, w), "energy of bending, elastic and plastic"),
+        "bending_energy": (cumulative_integral(load * bending, w), "energy of bending, elastic and plastic"),
         "membrane_energy": (
-            _integral(force, stretch_at(c, w, share)) - released,
+            cumulative_integral(force, stretch_at(c, w, share)) - released,
             "energy of stretching the beam and its connectors, elastic and plastic",
         ),
         "rupture_energy": (released, "elastic energy lost at rupture"),
-        "shape_change_energy": (_integral(reshaping, share), "energy given up by the change to the hinge shape"),
+        "shape_change_energy": (
+            cumulative_integral(reshaping, share),
+            "energy given up by the change to the hinge shape",
+        ),
     }
     return {name: Quantity(values, "J", text) for name, (values, text) in parts.items()}
 

@@ -1,6 +1,6 @@
 """The four-spring beam of Colomer Segura & Feldmann (2014), whose equation numbers stand beside the formulae.
 
-The force law is in `structures.catenary`, and the shapes and the bending springs in `structures.restrained_beam`.
+The force law is in `law`, and the shapes and the bending springs in `shapes`.
 """
 
 from __future__ import annotations
@@ -12,14 +12,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...base.damage import Levels
 from ...base.member import Member
+from ...cautions import Caution, caution_attrs
 from ...components import protection_categories
+from ...definition.damage import Levels
+from ...definition.member_definition import failure_limit, member_cautions
+from ...dynamics.solution import Solution
+from ...labels import labels
 from ...loads.load import Load
 from ...parameters import Check, Choice, Parameter, Quantity, Values
 from ...solver.mechanics import Mechanics
 from .law import Constants, State, displacement_at, energies, law, static_paths, stretch_at
-from .shapes import Bending, bending, hinge_shape, static_shape
+from .shapes import BendingSprings, bending, hinge_shape, static_shape
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -145,7 +149,7 @@ class CatenaryBeam(Member):
         return static_shape(*self._fixities)
 
     @cached_property
-    def _bending(self) -> Bending:
+    def _bending(self) -> BendingSprings:
         ends = self.connector_moment / self._plastic_moment if self.given("connector_moment") else np.ones(1)
         return bending(*self._fixities, self._static_shape[0], np.minimum(ends, 1))
 
@@ -234,7 +238,7 @@ class CatenaryBeam(Member):
         limits = super().limits()
         if self.given("connector_elongation_limit"):
             rupture = self._limit({"displacement": self._constants.rupture_displacement})
-            limits.setdefault("connector", np.minimum(rupture, self.failure_limit()))
+            limits.setdefault("connector", np.minimum(rupture, failure_limit(self)))
         return limits
 
     def properties(self) -> dict[str, Quantity]:
@@ -287,11 +291,7 @@ class CatenaryBeam(Member):
     def load_checks(self, load: Load) -> Iterator[Check]:
         high, low, _ = self.extremes(load)
         reach = np.maximum(high, -low)
-        yield Check(
-            "deflection",
-            ~np.isfinite(reach) | (reach <= _DEEPEST * self.span),
-            _TOO_DEEP,
-        )
+        yield Check("deflection", ~np.isfinite(reach) | (reach <= _DEEPEST * self.span), _TOO_DEEP)
 
     def _histories(self, c: Constants, share: Any, slips: Any, steps: Mapping[str, Values]) -> dict[str, Quantity]:
         elongation = share * (stretch_at(c, steps["w"], steps["share"]) - steps["slip"]) + slips * steps["slip"]
@@ -331,18 +331,15 @@ class CatenaryBeam(Member):
         """
         import xarray as xr
 
-        from ...labels import labels
-
-        declared = Parameter("Pa", "Static pressure", at_least=0)
-        declared.name = "pressure"
-        pressures = declared.accept(pressure)
+        pressures = Parameter("Pa", "", at_least=0).named("pressure").accept(pressure)
         values = {name: np.full((self.size, len(pressures)), np.nan) for name in _STATIC}
         values["displacement"][:] = np.inf
-        columns = (*self._connector, self.model_error, self.failure_displacements[0], *self._constants)
-        for i, row in enumerate(zip(*(np.broadcast_to(column, self.size) for column in columns), strict=True)):
-            share, slips, error, end = row[:4]
-            c = Constants(*row[4:])
-            for j, steps in enumerate(static_paths(c, pressures / error, end)):
+        loads = np.broadcast_to(Solution(self).to_calculated(pressures[None]), values["displacement"].shape)
+        columns = (*self._connector, self.failure_displacements[0], *self._constants)
+        samples = zip(*(np.broadcast_to(column, self.size) for column in columns), strict=True)
+        for i, (share, slips, end, *constants) in enumerate(samples):
+            c = Constants(*constants)
+            for j, steps in enumerate(static_paths(c, loads[i], end)):
                 if steps is not None:
                     found = {name: q.values for name, q in self._histories(c, share, slips, steps).items()}
                     for name in values:
@@ -351,8 +348,7 @@ class CatenaryBeam(Member):
         w, dims = values["displacement"], ("sample", "pressure")
         rupture = np.atleast_1d(self._constants.rupture_displacement)[:, None]
         moderate = np.isinf(w) | (w <= _DEEPEST * self.span[:, None])
-        messages = [check.message for check in self.failed_checks()]
-        messages += [] if moderate.all() else [_TOO_DEEP]
+        too_deep = [] if moderate.all() else [Caution("outside_validity", _TOO_DEEP)]
         flags = {
             "connector_failed": ((w >= rupture) & (rupture < self.span[:, None] / 2), "a connector ruptures"),
             "failed": (np.isinf(w), "the beam cannot hold the pressure"),
@@ -362,5 +358,5 @@ class CatenaryBeam(Member):
             {name: (dims, values[name], labels(*_STATIC[name])) for name in values}
             | {name: (dims, flag, labels("", text)) for name, (flag, text) in flags.items()},
             coords={"pressure": ("pressure", pressures, labels("Pa", "static pressure"))},
-            attrs={"warnings": "\n".join(messages)},
+            attrs=caution_attrs(member_cautions(self, self.failed_checks()) + too_deep),
         )

@@ -19,7 +19,7 @@ class Shape(NamedTuple):
     stretch: Any  # of psi'^2 (Eqs. 11 and 12)
 
 
-class Bending(NamedTuple):
+class BendingSprings(NamedTuple):
     """The resistance, as three parallel elastic-perfectly plastic springs: one for each hinge that can form."""
 
     stiffness: Values  # (spring, sample), as line load over deflection
@@ -58,7 +58,7 @@ def hinge_shape(s: Values) -> Shape:
     return Shape(0.5, 2 / 3, 1 / (s * (1 - s)))
 
 
-def bending(near: Values, far: Values, s: Values, end_moment: Values) -> Bending:
+def bending(near: Values, far: Values, s: Values, end_moment: Values) -> BendingSprings:
     """Push the beam down at s from one hinge to the next, up to the collapse load of Eq. 19.
 
     The unknowns are the rates of the line load, the two end moments and the rotation of the hinge at s.
@@ -95,4 +95,4 @@ def bending(near: Values, far: Values, s: Values, end_moment: Values) -> Bending
         slopes.append(slope)
         corners.append(w)
     stiffness = np.maximum(-np.diff([*slopes, zero], axis=0), 0)
-    return Bending(stiffness, stiffness * np.array(corners), yield_displacement)
+    return BendingSprings(stiffness, stiffness * np.array(corners), yield_displacement)

@@ -31,8 +31,8 @@ _CUBE_ROOTS = tuple(depth ** (1 / 3) for depth in DEPTHS)
 
 
 class Constants(NamedTuple):
-    per_span_squared: Any
-    front: Any  # thickness
+    per_span_squared: Any  # 1/L^2
+    front: Any  # the thickness of each plate
     back: Any
     front_mass: Any
     rear_mass: Any  # of the core and the back plate
@@ -45,7 +45,7 @@ class Constants(NamedTuple):
     core_depth: Any  # B t_c/2
     curvature: Any  # 8/(L^2 B^1.5)
     per_core_reach: Any  # 1/Ym
-    per_peak_strain: Any
+    per_peak_strain: Any  # these three are of the concrete
     ultimate_strain: Any
     k: Any
     slow_exponent: Any  # 1.026 delta and beta of Eq. 9.38
@@ -83,8 +83,8 @@ def modal_constants(a: int, b: int) -> dict[str, float]:
     g = [[(p.deriv() * q.deriv()).integ()(1) for p in shapes] for q in shapes]
     w = np.linalg.inv([[(p * q).integ()(1) for p in shapes] for q in shapes])
     f1, f2 = (p.integ()(1) for p in shapes)
-    values = g[0][0], g[0][1], g[1][1], w[0, 0], w[0, 1], w[1, 1], f1, f2
-    return dict(zip(Constants._fields[-len(values) :], map(float, values), strict=True))
+    slopes = {"g11": g[0][0], "g12": g[0][1], "g22": g[1][1]}
+    return slopes | {"w11": w[0, 0], "w12": w[0, 1], "w22": w[1, 1], "f1": f1, "f2": f2}
 
 
 def concrete_rate_constants(strength: Values) -> dict[str, Values]:

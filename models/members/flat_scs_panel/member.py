@@ -1,6 +1,6 @@
 """The axially restrained flat steel-concrete-steel panel of Wang et al. (2023), Chapter 9.
 
-The core resists as a compressed strut, and the plates as membranes. The force laws are in `structures.flat_scs`.
+The core resists as a compressed strut, and the plates as membranes. The force laws are in `law`.
 """
 
 from collections.abc import Iterator
@@ -9,28 +9,78 @@ from typing import Any
 
 import numpy as np
 
-from ...base.damage import Levels
 from ...base.member import Member
 from ...components.materials import Concrete
+from ...definition.damage import Levels
+from ...definition.member_definition import failure_limit
+from ...dynamics.time_stepping import TimeStepping
 from ...loads.load import Load
 from ...parameters import Check, Choice, Parameter, Quantity, Values
 from ...solver.mechanics import Mechanics
 from ...solver.system import System
-from . import law as flat_scs
+from . import law
 from .law import Constants, State
 
-_SDOF = Mechanics(flat_scs.sdof_law, Constants, State, unloads=False)
+_SDOF = Mechanics(law.sdof_law, Constants, State, unloads=False)
 # With two shapes the mid-span can pause and dip while the panel still advances, so a later maximum can be the peak.
-_LAGRANGE = Mechanics(flat_scs.lagrange_law, Constants, State, degrees_of_freedom=2, unloads=False, turns=3)
-_MODES = {"lem1": flat_scs.modal_constants(1, 2), "lem2": flat_scs.modal_constants(2, 3)}  # Eq. 9.53
+_LAGRANGE = Mechanics(law.lagrange_law, Constants, State, degrees_of_freedom=2, unloads=False, turns=3)
+_MODES = {"lem1": law.modal_constants(1, 2), "lem2": law.modal_constants(2, 3)}  # Eq. 9.53
 
 _SETTLED = 1e-4  # of the peak
-_MOST_PASSES = 200
+_MAX_PASSES = 200
 _CHECKED_DEFLECTION = 0.035, 0.075  # of the span. Table 9.3 has 0.040 to 0.061 by finite elements, and 0.070 by SDOF
 _DEFLECTION_ADVICE = (
     "lies outside 3.5 to 7.5 % of the span, about the range in which the model was checked. Below it the core "
     "dominates and the theories disagree: compare them. Above it, check the plates for rupture."
 )
+
+
+class _SettlingAxis(TimeStepping["FlatSCSPanel"]):
+    """The law depends on the peak, through Yn. A capacity knows it from the limit, and a response iterates."""
+
+    def system(self, limit: Values | None = None) -> System:
+        return self._for_peak(np.inf if limit is None else limit[:, 0])
+
+    def _for_peak(self, peak: Any) -> System:
+        return System(self.member.mechanics, self.member.constants(peak), self.member.period)
+
+    def capacities(self, sweep: Values, load: Load, limit: Values) -> Values:
+        """A greater Yn weakens the core. So where the panel can snap through, a smaller load may reach a deflection
+        beyond the limit than reaches the limit itself, and that load is the capacity."""
+        capacities, panel = super().capacities(sweep, load, limit), self.member
+        path = np.broadcast_to(panel._core_reach, len(limit))[:, None] * np.linspace(0.1, 1.0, 10)
+        resistance = System(_SDOF, panel.constants(), panel.period).static_pressure(path)[0]
+        snaps = (np.diff(resistance) < 0).any(axis=1)
+        for further in path.T[2:]:
+            if (beyond := snaps & (further > limit[:, 0])).any():
+                other = super().capacities(sweep, load, np.stack([further, limit[:, 1]], axis=1))
+                capacities[beyond] = np.minimum(capacities, other)[beyond]
+        return capacities
+
+    def _settle(self, load: Load, intensity: Values, stop: Values, size: int) -> tuple[Values, Values]:
+        """Yn and the extremes that it gives. Yn starts from Ym, and each sample keeps its own once it has settled."""
+        assumed, profile = np.broadcast_to(self.member._core_reach, size), load.profile()
+        extremes, moving = np.full((3, size), np.nan), np.ones(size, dtype=bool)
+        for _ in range(_MAX_PASSES):
+            skipped = np.where(moving[:, None], stop, 0.0)  # a run that stops at zero takes no step
+            found = self._for_peak(assumed).peaks(profile, intensity, load.sweep, skipped, size)
+            extremes[:, moving] = found[:, moving]
+            moving &= found[0] < assumed * (1 - _SETTLED)
+            if not moving.any():
+                break
+            assumed = np.where(moving, found[0], assumed)
+        extremes[:, moving] = np.nan
+        return assumed, extremes
+
+    def extremes(self, load: Load, intensity: Values, stop: Values, size: int) -> Values:
+        return self._settle(load, intensity, stop, size)[1]
+
+    def steps(self, load: Load, intensity: float) -> dict[str, Values]:
+        stop = failure_limit(self.member)
+        system = self._for_peak(self._settle(load, np.array([intensity]), stop, 1)[0])
+        steps = system.history(load.history()[0], intensity, load.sweep[0], stop)
+        end = steps["u1"].argmax() + 2  # the law does not describe what follows the peak
+        return {name: values[:end] for name, values in steps.items()}
 
 
 class FlatSCSPanel(Member):
@@ -54,6 +104,7 @@ class FlatSCSPanel(Member):
         "Not compared with a physical test. Against the authors' 12 finite-element peaks, sdof gives 1.02 to 1.25 "
         "times the deflection, lem1 1.04 to 1.18 and lem2 1.00 to 1.13 (Wang et al. 2023, Table 9.3)."
     )
+    solved_by = _SettlingAxis
 
     span = Parameter("m", "Clear span between the restraints")
     front_plate_thickness = Parameter("m", "Thickness of the plate on the loaded face")
@@ -96,7 +147,7 @@ class FlatSCSPanel(Member):
 
     @cached_property
     def _constants(self) -> Constants:
-        """With B = 1. `_system_for` puts in the B of a given peak."""
+        """With B = 1. `constants` puts in the B of a given peak."""
         concrete = Concrete.of(self.concrete_strength)
         return Constants(
             per_span_squared=self.span**-2,
@@ -116,7 +167,7 @@ class FlatSCSPanel(Member):
             per_peak_strain=1 / concrete.peak_strain,
             ultimate_strain=concrete.ultimate_strain,
             k=concrete.k,
-            **flat_scs.concrete_rate_constants(self.concrete_strength),
+            **law.concrete_rate_constants(self.concrete_strength),
             **_MODES.get(self.theory, _MODES["lem1"]),  # the SDOF law does not read them
         )
 
@@ -131,7 +182,7 @@ class FlatSCSPanel(Member):
         """That of the yielded plates as membranes, with the whole mass."""
         c = self._constants
         stiffness = 8 * (c.front + c.back) * c.steel_yield_strength * c.per_span_squared
-        return 2 * np.pi * np.sqrt(flat_scs.LOAD_MASS_FACTOR * (c.front_mass + c.rear_mass) / stiffness)
+        return 2 * np.pi * np.sqrt(law.LOAD_MASS_FACTOR * (c.front_mass + c.rear_mass) / stiffness)
 
     @property
     def rotation_arm(self) -> Values:
@@ -142,7 +193,7 @@ class FlatSCSPanel(Member):
 
     def properties(self) -> dict[str, Quantity]:
         c = self._constants
-        yielding = self.span * np.sqrt(c.steel_yield_strength / (flat_scs.MEMBRANE_STRAIN * c.steel_modulus))
+        yielding = self.span * np.sqrt(c.steel_yield_strength / (law.MEMBRANE_STRAIN * c.steel_modulus))
         return {
             "period": Quantity(self.period, "s", "period of the yielded membranes"),
             "mass_per_area": Quantity(c.front_mass + c.rear_mass, "kg/m**2", "mass per unit area"),
@@ -195,50 +246,3 @@ class FlatSCSPanel(Member):
             "core_resistance": Quantity(steps["core_resistance"], "Pa", "resistance of the core"),
             "separated": Quantity(steps["separated"], "", "1 while the front plate is off the core"),
         }
-
-    # The law depends on the peak, through Yn. A capacity knows it from the limit, and a response iterates.
-
-    def system(self, limit: Values | None = None) -> System:
-        return self._system_for(np.inf if limit is None else limit[:, 0])
-
-    def _system_for(self, peak: Any) -> System:
-        return System(self.mechanics, self.constants(peak), self.period)
-
-    def _capacities(self, sweep: Values, load: Load, limit: Values) -> Values:
-        """A greater Yn weakens the core. So where the panel can snap through, a smaller load may reach a deflection
-        beyond the limit than reaches the limit itself, and that load is the capacity."""
-        capacities = super()._capacities(sweep, load, limit)
-        path = np.broadcast_to(self._core_reach, len(limit))[:, None] * np.linspace(0.1, 1.0, 10)
-        resistance = System(_SDOF, self.constants(), self.period).static_pressure(path)[0]
-        snaps = (np.diff(resistance) < 0).any(axis=1)
-        for further in path.T[2:]:
-            if (beyond := snaps & (further > limit[:, 0])).any():
-                other = super()._capacities(sweep, load, np.stack([further, limit[:, 1]], axis=1))
-                capacities[beyond] = np.minimum(capacities, other)[beyond]
-        return capacities
-
-    def _settle(self, load: Load, stop: Values, size: int) -> tuple[Values, Values]:
-        """Yn and the extremes that it gives. Yn starts from Ym, and each sample keeps its own once it has settled."""
-        assumed, profile = np.broadcast_to(self._core_reach, size), load.profile()
-        intensity = load.intensity / self.model_error
-        extremes, moving = np.full((3, size), np.nan), np.ones(size, dtype=bool)
-        for _ in range(_MOST_PASSES):
-            skipped = np.where(moving[:, None], stop, 0.0)  # a run that stops at zero takes no step
-            found = self._system_for(assumed).peaks(profile, intensity, load.sweep, skipped, size)
-            extremes[:, moving] = found[:, moving]
-            moving &= found[0] < assumed * (1 - _SETTLED)
-            if not moving.any():
-                break
-            assumed = np.where(moving, found[0], assumed)
-        extremes[:, moving] = np.nan
-        return assumed, extremes
-
-    def _extremes(self, load: Load, stop: Values, size: int) -> Values:
-        return self._settle(load, stop, size)[1]
-
-    def steps(self, load: Load) -> dict[str, Values]:
-        stop = self.failure_limit()
-        system = self._system_for(self._settle(load, stop, 1)[0])
-        steps = system.history(load.history()[0], float(load.intensity[0] / self.model_error[0]), load.sweep[0], stop)
-        end = steps["u1"].argmax() + 2  # the law does not describe what follows the peak
-        return {name: values[:end] for name, values in steps.items()}

@@ -1,16 +1,17 @@
 """The steel-polyurethane foam-SCS panel of Wang et al. (2023), Section 11.3.3, whose equation numbers stand here.
 
-This file holds the section and the limits. The equations of motion are in `structures/foam_scs.py`.
+This file holds the section and the limits. The equations of motion are in `law`.
 """
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from ...base.damage import Levels
 from ...base.impact import ImpactMember
+from ...definition.damage import Levels
+from ...dynamics.time_stepping import Collision
 from ...loads.impact import Impact
 from ...loads.load import Axis, Load
 from ...parameters import Check, Choice, Parameter, Quantity, Values
@@ -18,6 +19,7 @@ from .law import CONCRETE_INCREASE, MECHANICS, STEEL_INCREASE, TESTED_PLATEAU, C
 
 _TRUSTED_STRAIN = 0.85  # of the foam: the most that the flat hammer reached in a test
 _LAST_STRAIN = 0.98  # Eq. 11.14 is singular at one
+_STOPPING = 2000  # the indentation may come to rest within the period over this
 _TESTED = {  # the least and the most in the tests (Tables 11.2 and 11.8), and the same in words
     "span": (0.95, 0.95, "950 mm"),
     "width": (0.9, 0.9, "900 mm"),
@@ -29,6 +31,18 @@ _TESTED = {  # the least and the most in the tests (Tables 11.2 and 11.8), and t
     "striker_diameter": (0.2, 0.2, "200 mm"),
 }
 _OVERCRUSHED = "The foam is crushed by more than 85 % of its thickness, where its stress curve (Eq. 11.14) is untested."
+
+
+class _Indentation(Collision["FoamSCSPanel"]):
+    def asymptotes(self, load: Load) -> dict[Axis, Values]:
+        """None: the foam's strength keeps falling with the velocity, so the energy has no limit to speak of."""
+        return {load.diagram.dose: self.no_asymptote(load)}
+
+    def steps(self, load: Load, intensity: float) -> dict[str, Values]:
+        """The history ends once the indentation is held and the panel turns back. The solver may run a cycle more."""
+        steps = super().steps(load, intensity)
+        over = (steps["v1"] <= 0) & (steps["v2"] <= 0)
+        return {name: values[: over.argmax() + 1] for name, values in steps.items()} if over.any() else steps
 
 
 class FoamSCSPanel(ImpactMember):
@@ -58,7 +72,8 @@ class FoamSCSPanel(ImpactMember):
         "The modelling choices were judged against these same tests, so they are no independent validation."
     )
     mechanics = MECHANICS
-    second_limit: ClassVar[dict[str, str]] = {"indentation": "Depth of the dent under the hammer"}
+    solved_by = _Indentation
+    second_limit = {"indentation": "Depth of the dent under the hammer"}  # noqa: RUF012
     striker_masses = (200.0, 2000.0)
 
     span = Parameter("m", "Span between the supports")
@@ -134,7 +149,7 @@ class FoamSCSPanel(ImpactMember):
             strength=4 * self._plastic_section[1] / self.span,
             stopping_rate=0.0,
         )
-        return c._replace(stopping_rate=2000 / self._period_of(c))
+        return c._replace(stopping_rate=_STOPPING / self._period_of(c))
 
     def constants(self) -> Constants:
         return self._constants
@@ -218,16 +233,6 @@ class FoamSCSPanel(ImpactMember):
     def _foam_holds(self, load: Load) -> Any:
         return self.extremes(load)[2] <= 1.001 * _TRUSTED_STRAIN * self.foam_thickness  # a level may lie just there
 
-    def asymptotes(self, load: Load) -> dict[Axis, Values]:
-        """None: the foam's strength keeps falling with the velocity, so the energy has no limit to speak of."""
-        return {load.diagram.dose: np.full((self.size_under(load), len(self.limits())), np.nan)}
-
-    def steps(self, load: Load) -> dict[str, Values]:
-        """The history ends once the indentation is held and the panel turns back. The solver may run a cycle more."""
-        steps = super().steps(load)
-        over = (steps["v1"] <= 0) & (steps["v2"] <= 0)
-        return {name: values[: over.argmax() + 1] for name, values in steps.items()} if over.any() else steps
-
     def properties(self) -> dict[str, Quantity]:
         c = self._constants
         return {
@@ -247,7 +252,7 @@ class FoamSCSPanel(ImpactMember):
             "resistance": Quantity(steps["resistance"], "N", "bending resistance"),
             "indentation_resistance": Quantity(steps["indentation_resistance"], "N", "resistance to indentation"),
         }
-        failed = steps["u2"].max() >= self.failure_limit()[0, 1]  # the history then stops short of its peaks
+        failed = steps["u2"].max() >= self.failure_displacements[1][0]  # the history then stops short of its peaks
         return histories | {
             f"peak_{name}": Quantity(np.nan if failed else values.max(), unit, f"peak {words}")
             for name, (values, unit, words) in histories.items()

@@ -1,6 +1,6 @@
 """The stiffener-enhanced steel-concrete-steel beam under impact: Wang et al. (2023), Section 6.2.3.
 
-The section's equations are in `structures/stiffened_section.py`. A panel is a wide beam.
+The section's equations are in `section`. A panel is a wide beam.
 """
 
 from collections.abc import Iterator
@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base.damage import Levels
 from ...base.impact import ImpactMember
+from ...definition.damage import Levels
+from ...definition.member_definition import size_under
 from ...loads.load import Load
 from ...parameters import Check, Choice, Parameter, Quantity, Values
 from ...solver.compiler import compiled
 from ...solver.mechanics import Mechanics
-from .section import Section, after_contact, elastic_limit, tension, ultimate_limit
+from .section import SandwichSection, after_contact, elastic_limit, tension, ultimate_limit
 
 _MASS_FACTOR = 1 / 3  # Eq. 6.4 with the plastic shape of Eq. 6.5, throughout
 _TYPICAL_RATIO, _TYPICAL_SPEED = 5.0, 5.0  # a striker like the tested ones: beam masses, and m/s
@@ -24,7 +25,7 @@ _TYPICAL_RATIO, _TYPICAL_SPEED = 5.0, 5.0  # a striker like the tested ones: bea
 class State(NamedTuple):
     """The resistance curve at the rate of this strike."""
 
-    mobility: float  # one over the mass of striker and beam
+    inverse_mass: float  # one over the mass of striker and beam
     stiffness: float
     yield_force: float
     slope: float  # of the second branch, over the stiffness
@@ -33,7 +34,7 @@ class State(NamedTuple):
 
 
 @compiled
-def strike(s: Section, mass: float, velocity: float) -> tuple[float, State]:
+def strike(s: SandwichSection, mass: float, velocity: float) -> tuple[float, State]:
     v0, increase = after_contact(s, mass, velocity)
     first, last = elastic_limit(s, increase), ultimate_limit(s, increase)
     stiffness, reserve = first.force / first.displacement, last.force - first.force
@@ -42,12 +43,12 @@ def strike(s: Section, mass: float, velocity: float) -> tuple[float, State]:
 
 
 @compiled
-def law(s: Section, d: float, v: float, state: State, pressure: float) -> tuple[float, State]:
+def law(s: SandwichSection, d: float, v: float, state: State, pressure: float) -> tuple[float, State]:
     """(me + mh) D'' + F(D) = 0 (Eq. 6.2). F runs through (Dy, Fy) and (Du, Fu), and is then flat."""
-    mobility, stiffness, yield_force, slope, reserve, _ = state
+    inverse_mass, stiffness, yield_force, slope, reserve, _ = state
     elastic = stiffness * d
     resistance = min(elastic, yield_force) + min(slope * max(elastic - yield_force, 0.0), reserve)
-    return -mobility * resistance, State(mobility, stiffness, yield_force, slope, reserve, resistance)
+    return -inverse_mass * resistance, State(inverse_mass, stiffness, yield_force, slope, reserve, resistance)
 
 
 class StiffenedSCSBeam(ImpactMember):
@@ -76,7 +77,7 @@ class StiffenedSCSBeam(ImpactMember):
         "(tri-linear), or 0.91 to 1.37 and 1.03 to 1.16 (elastic-plastic, an option chosen after seeing the beams). "
         "That option gives as little as 0.39 without stiffeners, and 0.75 with end plates."
     )
-    mechanics = Mechanics(law, Section, State, unloads=False, strike=strike)
+    mechanics = Mechanics(law, SandwichSection, State, unloads=False, strike=strike)
 
     span = Parameter("m", "Clear span")
     width = Parameter("m", "Width of the beam or panel")
@@ -87,7 +88,7 @@ class StiffenedSCSBeam(ImpactMember):
     stiffener_height = Parameter("m", "Height of a stiffener above the bottom plate", at_least=0)
     stiffener_thickness = Parameter("m", "Thickness of one stiffener", at_least=0)
     steel_yield_strength = Parameter("Pa", "Static yield strength of the plates")
-    stiffener_yield_strength = Parameter("Pa", "That of the stiffeners, if it differs", optional=True)
+    stiffener_yield_strength = Parameter("Pa", "Yield strength of the stiffeners, if it differs", optional=True)
     steel_modulus = Parameter("Pa", "Young's modulus of the steel", default=200e9)
     concrete_strength = Parameter("Pa", "Cylinder strength of the concrete", at_least=1e6, at_most=140e6)
     concrete_modulus = Parameter("Pa", "Young's modulus of the concrete")
@@ -115,11 +116,11 @@ class StiffenedSCSBeam(ImpactMember):
         return self.span * (self.steel_density * steel + self.concrete_density * concrete)
 
     @cached_property
-    def _section(self) -> Section:
+    def _section(self) -> SandwichSection:
         shank, bearing = 0.2 * np.pi * self.bolt_strength, np.sqrt(self.concrete_strength * self.concrete_modulus)
         bolt = np.minimum(shank, 0.29 * bearing) * self.bolt_diameter**2 / self.bolt_partial_factor  # Eq. 6.7, alpha 1
         present = self._stiffener_area > 0
-        return Section(
+        return SandwichSection(
             span=self.span,
             width=self.width,
             tc=self.top_plate_thickness,
@@ -138,7 +139,7 @@ class StiffenedSCSBeam(ImpactMember):
             trilinear=float(self.resistance == "trilinear"),
         )
 
-    def constants(self) -> Section:
+    def constants(self) -> SandwichSection:
         return self._section
 
     def _contact(self, load: Load | None = None) -> tuple[Values, Values]:
@@ -163,9 +164,19 @@ class StiffenedSCSBeam(ImpactMember):
         return {"moderate": {"rotation": np.radians(2)}, "heavy": {"rotation": np.radians(4)}}
 
     def properties(self, load: Load | None = None) -> dict[str, Quantity]:
-        """Derived values at the rate of an impact: by default, of five beam masses at 5 m/s."""
+        """Derived values at the rate of an impact.
+
+        Parameters
+        ----------
+        load
+            By default, five beam masses at 5 m/s.
+
+        Returns
+        -------
+        dict of Quantity
+        """
         if load is not None:
-            self.size_under(load, magnitude=True)
+            size_under(self, load, magnitude=True)
         s, (v0, increase) = self._section, self._contact(load)
         first, last = elastic_limit(s, increase), ultimate_limit(s, increase)
         striker = "" if load else ", struck by five beam masses at 5 m/s"

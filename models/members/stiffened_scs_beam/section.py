@@ -13,7 +13,7 @@ _RATE, _EXPONENT = 802.0, 3.585  # Cowper-Symonds C (1/s) and P of the plates
 _TINY = 1e-12  # m: stands for a compression zone of no depth
 
 
-class Section(NamedTuple):
+class SandwichSection(NamedTuple):
     span: Any
     width: Any
     tc: Any  # top plate
@@ -42,7 +42,7 @@ class Bending(NamedTuple):
 
 
 @compiled
-def after_contact(s: Section, mass: Any, velocity: Any) -> tuple[Any, Any]:
+def after_contact(s: SandwichSection, mass: Any, velocity: Any) -> tuple[Any, Any]:
     """The common velocity of striker and beam, and the dynamic increase of the yield strengths."""
     v0 = mass * velocity / (s.mass + mass)  # Eq. 6.30
     rate = (s.hc + s.tc) / 2 * (12 * v0 / s.span**2) / 2  # Eqs. 6.28, 6.29, 6.31
@@ -50,13 +50,13 @@ def after_contact(s: Section, mass: Any, velocity: Any) -> tuple[Any, Any]:
 
 
 @compiled
-def _bending(s: Section, depth: Any, moment: Any, strain: Any) -> Bending:
+def _bending(s: SandwichSection, depth: Any, moment: Any, strain: Any) -> Bending:
     curvature = strain / np.maximum(depth, _TINY)  # Eq. 6.25
     return Bending(depth, moment, 4 * moment / s.span, curvature * s.span**2 / 12)  # Eqs. 6.27, 6.26
 
 
 @compiled
-def elastic_limit(s: Section, increase: Any) -> Bending:
+def elastic_limit(s: SandwichSection, increase: Any) -> Bending:
     b, tc, hc, tt, hs, ts = s.width, s.tc, s.hc, s.tt, s.hs, s.ts
     bk = b * s.ec / s.es
     i1 = (tt + tc) * b + hs * ts
@@ -76,13 +76,13 @@ def elastic_limit(s: Section, increase: Any) -> Bending:
 
 
 @compiled
-def tension(s: Section, increase: Any) -> tuple[Any, Any]:
+def tension(s: SandwichSection, increase: Any) -> tuple[Any, Any]:
     """The yield forces of the bottom plate and of the stiffeners (Eqs. 6.14, 6.18)."""
     return increase * s.fy * s.width * s.tt, increase * s.fy_stiffener * s.hs * s.ts
 
 
 @compiled
-def ultimate_limit(s: Section, increase: Any) -> Bending:
+def ultimate_limit(s: SandwichSection, increase: Any) -> Bending:
     excess = np.maximum(s.fc / 1e6 - 50, 0.0)
     lam, eta = 0.8 - excess / 400, 1 - excess / 200  # Eq. 6.15
     block = lam * eta * s.width * s.fc

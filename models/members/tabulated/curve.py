@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...numerics import cumulative_integral
 from ...parameters import Values
 
 _START = 0.02  # of the greatest force: the shape of the curve below this is not trusted
@@ -33,7 +34,7 @@ class ResistanceCurve:
     def work(self, displacement: Any) -> Any:
         """The area in J under the curve up to a displacement."""
         x, force = self.displacement, self.force
-        areas = np.append(0.0, np.cumsum(np.diff(x) * (force[1:] + force[:-1]) / 2))
+        areas = cumulative_integral(force, x)
         i = np.searchsorted(x, displacement, side="right") - 1
         return areas[i] + (displacement - x[i]) * (force[i] + self.at(displacement)) / 2
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base.damage import Levels
 from ...base.member import Member
 from ...components.measured_curve import FORCE_CURVE, ResistancePoints
+from ...definition.damage import Levels
 from ...parameters import Check, Choice, Parameter, Quantity, Values
 from ...solver.compiler import compiled
-from ...solver.interpolation import Table, interpolate
+from ...solver.interpolation import LookupTable, interpolate
 from ...solver.mechanics import Mechanics
 from .curve import ResistanceCurve
 
@@ -137,8 +137,8 @@ class Tabulated(Member):
     def constants(self) -> Constants:
         curve = self._curve
         return Constants(
-            force=Table(curve.displacement, curve.force),
-            steepest=Table(*curve.steepest_so_far),
+            force=LookupTable(curve.displacement, curve.force),
+            steepest=LookupTable(*curve.steepest_so_far),
             knee=curve.knee,
             to_table=1 / self.displacement_factor,
             per_force=self.force_factor / self.mass,

@@ -4,6 +4,8 @@ from scipy.integrate import quad, solve_ivp
 
 from isodamage.models import Friedlander, InputError, IsodamageWarning, Triangular
 from isodamage.models.components.materials import Concrete
+from isodamage.models.definition.member_definition import failure_limit
+from isodamage.models.dynamics.solution import Solution
 from isodamage.models.loads.profile import Profile
 from isodamage.models.members.flat_scs_panel import law as flat_scs
 from isodamage.models.members.flat_scs_panel.member import FlatSCSPanel
@@ -79,7 +81,7 @@ def test_a_rising_pulse_matches_scipy(theory):
 def test_a_precursor_that_separates_the_plate_does_not_hide_the_main_pulse(theory):
     member = panel(theory=theory)
     profile = Profile.through(np.array([[0, 1e-4, 0.01, 0.0101, 0.03]]), np.array([[30e6, 0, 0, 1.5e6, 0]]))
-    steps = member.system().history(profile, 1.0, 1.0, member.failure_limit())
+    steps = Solution(member).dynamics.system().history(profile, 1.0, 1.0, failure_limit(member))
     before = steps["time"] < 0.01
     assert steps["separated"][before].any()
     assert steps["u1"].max() > 2 * steps["u1"][before].max()

@@ -3,6 +3,7 @@ import pytest
 from scipy.optimize import brentq
 
 from isodamage.models import InputError, Triangular
+from isodamage.models.dynamics.solution import Solution
 from isodamage.models.members.rc_slab import RCSlab
 
 SPAN, DEPTH, BARS, CONCRETE, YIELD, ULTIMATE = 3.5, 0.205, 1e-3, 38e6, 560e6, 700e6
@@ -71,7 +72,7 @@ def test_hardening_ends_at_the_integral_of_the_curvature(support, loading):
     reach = np.mean(np.interp(mu * shape, [0, my, mu], [0, ky, ku]) * x) * arm**2
     slab = BEST.replace(support=support, loading=loading)
     middle = (slab.yield_displacement.item() + reach) / 2
-    pushed = slab.system().static_pressure(np.array([[middle, reach, 2 * reach]]))[0][0] * SPAN
+    pushed = Solution(slab).dynamics.system().static_pressure(np.array([[middle, reach, 2 * reach]]))[0][0] * SPAN
     np.testing.assert_allclose(pushed, value(slab, "ultimate_resistance") * [(1 + my / mu) / 2, 1, 1], rtol=1e-3)
 
 

@@ -4,6 +4,7 @@ from scipy.integrate import solve_ivp
 
 from isodamage.models import InputError, Rectangular, Triangular
 from isodamage.models.components.ufc_tables import CASES, reaction_factors
+from isodamage.models.dynamics.solution import Solution
 from isodamage.models.members.steel_beam import SteelBeam
 
 SPAN, WIDTH, MASS, RIGIDITY, MOMENT = 5.0, 2.0, 300.0, 2e7, 2.1e5
@@ -57,7 +58,10 @@ def test_the_resistance_follows_a_hinge_by_hinge_analysis(support, loading, rati
         ultimate += (capacity - first * moments)[1 - i] / more[1 - i]
         reach += (ultimate - first) * softer
     beam = BEAM.replace(support=support, loading=loading, support_moment_ratio=ratio)
-    pushed = beam.system().static_pressure(np.array([[first * flexibility / 2, reach, 3 * reach]]))[0][0] * AREA
+    pushed = (
+        Solution(beam).dynamics.system().static_pressure(np.array([[first * flexibility / 2, reach, 3 * reach]]))[0][0]
+        * AREA
+    )
     # The manual's 185 and 107 refer to the greatest deflection of a propped beam: mid-span has 192 and 109.7.
     np.testing.assert_allclose(pushed, [first / 2, ultimate, ultimate], rtol=0.04 if support == "propped" else 1e-8)
     assert value(beam, "first_yield_resistance") == pytest.approx(first)

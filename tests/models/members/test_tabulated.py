@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from isodamage.models import Friedlander, InputError, Oscillator, Triangular
+from isodamage.models.dynamics.solution import Solution
 from isodamage.models.members.tabulated.member import Tabulated
 
 PLASTIC = [(0.01, 1e4), (0.5, 1e4)]
@@ -38,12 +39,12 @@ def test_a_perfectly_plastic_table_is_the_oscillator(points, load):
 def test_first_loading_follows_the_curve_and_no_path_creates_energy(name):
     member, (x, force) = Tabulated(mass=1, resistance=CURVES[name]), np.array([(0, 0), *CURVES[name]]).T
     outward = np.linspace(0, x[-1], 700)[1:-1]
-    pushed = member.system().static_pressure(outward[None])[0][0]
+    pushed = Solution(member).dynamics.system().static_pressure(outward[None])[0][0]
     np.testing.assert_allclose(pushed, np.interp(outward, x, force), rtol=1e-8)
 
     turns = np.append(0, np.random.default_rng(1).uniform(-1, 1, 40) * np.linspace(0.05, 1, 40) * x[-1])
     path = np.interp(np.linspace(0, 40, 80_001), np.arange(41), turns)
-    resistance = member.system().static_pressure(path[None])[0][0]
+    resistance = Solution(member).dynamics.system().static_pressure(path[None])[0][0]
     work = np.cumsum(np.diff(path) * (resistance[1:] + resistance[:-1]) / 2)
     assert work.min() >= 0
     # Between two unloaded states, work can only have been put in.

@@ -7,7 +7,7 @@ joins in by itself. ``python -m cross_check FIRST LAST``, from tests/validation,
 import warnings
 
 from isodamage.models import IsodamageWarning
-from isodamage.studies.context import Effort
+from isodamage.studies.context import RunContext
 from isodamage.studies.running.computation import compute, trial_run
 
 from .comparison import compare
@@ -20,5 +20,5 @@ def cross_check(number):
         warnings.simplefilter("ignore", IsodamageWarning)
         study = made_up(number)
         skip = ["response_sensitivity"] if number % 5 else []  # it is costly, and nothing here is compared with it
-        computed = compute(study, trial_run(study), Effort(workers=1), None, {}, skip)
+        computed = compute(study, trial_run(study), RunContext(workers=1), None, {}, skip)
         return study, list(compare(study, computed, number))

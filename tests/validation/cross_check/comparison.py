@@ -46,7 +46,7 @@ class Direct:
             else:
                 self.fixed[name] = mean
         self.inputs = Inputs(distributions, study.inputs.correlation)
-        self.of_capacity = self.inputs.only(study.capacity_inputs.names)
+        self.of_capacity = self.inputs.only(study.problem.capacity_inputs.names)
 
     def under_its_load(self, rare=False):
         return self._between(lambda values, factor: self._scaled(self.problem.load(values), factor), self.inputs, rare)

@@ -5,6 +5,7 @@ import json
 import numpy as np
 
 from isodamage.models import Choice, InputError, Parameter, Points
+from isodamage.models.dynamics.solution import Solution
 from isodamage.models.loads import LOADS
 from isodamage.models.members import member_names
 from isodamage.studies import Study
@@ -107,10 +108,12 @@ def _damage(rng, member):
 def _load(rng, load_class, member):
     """Values by their units, at the scale of the member's own curve."""
     plain = member.default_load()
-    low, high = np.log(member.sweep_range(plain))
+    low, high = np.log(Solution(member).dynamics.sweep_range(plain))
     sweep = np.exp(rng.uniform(low + 0.25 * (high - low), high - 0.35 * (high - low)))
     if rng.random() < 0.2:  # beyond the curve. Long pulses that must be followed are left to the bands and lookups
-        sweep = np.exp(rng.choice([low - 0.7, high + 0.7 if member.tails(plain) is None and high > 3 else low]))
+        sweep = np.exp(
+            rng.choice([low - 0.7, high + 0.7 if Solution(member).dynamics.tails(plain) is None and high > 3 else low])
+        )
     intensity = member.capacities(np.array([[sweep]]), plain).min()
     diagram = load_class.diagram
     scales = {"kg": 100.0, "m": 20.0, "": 1.0, "rad": 0.5}

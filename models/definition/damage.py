@@ -13,19 +13,11 @@ UNDAMAGED = "undamaged"
 """The state in which no level is reached."""
 
 
-def criterion(name: str, unit: str, meaning: str, below: float | None = None) -> Parameter:
-    """Something that a damage level can limit."""
-    parameter = Parameter(unit, meaning, below=below)
-    parameter.name = name
-    return parameter
-
-
 CRITERIA = {
-    "displacement": criterion("displacement", "m", "Displacement, in either direction"),
-    "ductility": criterion("ductility", "", "Displacement over the yield displacement"),
-    "rotation": criterion("rotation", "rad", "Support rotation", below=1.5),
+    "displacement": Parameter("m", "Displacement, in either direction").named("displacement"),
+    "ductility": Parameter("", "Displacement over the yield displacement").named("ductility"),
+    "rotation": Parameter("rad", "Support rotation", below=1.5).named("rotation"),
 }
-
 
 _NEEDS = {
     "rotation": " Or give its `span`, if it has that parameter.",

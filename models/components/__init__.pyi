@@ -1,0 +1,10 @@
+from .law_functions import LookupTable as LookupTable
+from .law_functions import exp as exp
+from .law_functions import interpolate as interpolate
+from .law_functions import log as log
+from .law_functions import power as power
+from .materials import yielding_force as yielding_force
+from .one_way import OneWayMember as OneWayMember
+from .staged import StagedMember as StagedMember
+from .staged import Stages as Stages
+from .ufc_tables import Bending as Bending
