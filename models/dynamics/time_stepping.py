@@ -67,7 +67,8 @@ class TimeStepping(Dynamics[M]):
     def sweep_range(self, load: Load) -> tuple[float, float]:
         """A load of several pushes is costly to follow, and is stretched less far."""
         knees = self._knees(load)
-        knee = np.median(knees[(knees != 0).all(axis=1)], axis=0)  # of the members that carry their preload
+        carry_their_preload = (knees != 0).all(axis=1)
+        knee = np.median(knees[carry_their_preload] if carry_their_preload.any() else knees, axis=0)
         return knee.min() / 200, knee.max() * (30 if load.profile().pushes_again.any() else 400)
 
     def tails(self, load: Load) -> tuple[float, float] | None:

@@ -1,14 +1,13 @@
 """`run`: the main job, and its short summary."""
 
+import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
-from ...models.errors import InputError, IsodamageError
+from ...models.errors import InputError, IsodamageError, IsodamageWarning
 from ...sampling.execution.cluster import connected
-from ..context import RunContext
 from ..report import text
 from ..results.results import Results
-from ..running import pipeline
 from ..study import Study
 from .console import print_json, print_table, warn
 from .interrupt import how_to_resume
@@ -19,12 +18,13 @@ def run(path: Path, output: Path, workers: int | None, scheduler: str | None, ov
     if workers and scheduler:
         raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
     study = Study.load(path)
-    with ExitStack() as stack:
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.simplefilter("ignore", IsodamageWarning)  # they are printed last
         client = stack.enter_context(connected(scheduler)) if scheduler else None
         stack.enter_context(compiling_notice())
         report = stack.enter_context(progress_bar())
         try:
-            results = pipeline.run(study, output, RunContext(workers, client, report), overwrite=overwrite)
+            results = study.run(output, workers=workers, client=client, overwrite=overwrite, progress=report)
         except InputError:
             raise
         except (OSError, IsodamageError) as error:
