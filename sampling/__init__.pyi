@@ -1,4 +1,5 @@
 from .designs import Design as Design
+from .distributions.base import Distribution as Distribution
 from .distributions.families import Beta as Beta
 from .distributions.families import Gamma as Gamma
 from .distributions.families import Gumbel as Gumbel

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from ..models.errors import InputError
 
+Z95 = 1.959963984540054  # half the width of a 95 % interval, in standard deviations
+
 
 def quantiles(values: ArrayLike, probabilities: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Estimate quantiles of a capacity, with 95 % confidence limits from its order statistics.
@@ -41,7 +43,7 @@ def quantiles(values: ArrayLike, probabilities: ArrayLike) -> tuple[np.ndarray, 
     rank = 1 + (n - 1) * p
     below, above = ranked[np.floor(rank).astype(int)], ranked[np.ceil(rank).astype(int)]
     gap = np.subtract(above, below, out=np.zeros_like(below), where=above > below)  # never inf - inf
-    estimate = below + (rank % 1).reshape(-1, *[1] * (values.ndim - 1)) * gap
+    estimate = below + np.expand_dims(rank % 1, tuple(range(1, values.ndim))) * gap
 
     # The number of samples below the true quantile is binomial. Each limit errs at most 2.5 % of the time.
     lower = ranked[binom.ppf(0.025, n, p).astype(int)]

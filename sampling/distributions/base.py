@@ -28,30 +28,102 @@ class Distribution(ABC):
 
     @abstractmethod
     def from_score(self, z: ArrayLike) -> np.ndarray:
-        """Return the values whose standard normal scores are `z`."""
+        """Map standard normal scores to values.
+
+        Parameters
+        ----------
+        z
+            Standard normal scores.
+
+        Returns
+        -------
+        ndarray
+            The values, in the unit of the input.
+        """
 
     @abstractmethod
     def to_score(self, x: ArrayLike) -> np.ndarray:
-        """Return the standard normal scores of the values `x`: infinite outside the support."""
+        """Map values to standard normal scores.
+
+        Parameters
+        ----------
+        x
+            Values, in the unit of the input.
+
+        Returns
+        -------
+        ndarray
+            The scores: infinite outside the support.
+        """
 
     @abstractmethod
     def moments(self) -> tuple[float, float]:
-        """Return the mean and the standard deviation of what is sampled, that is, after any truncation."""
+        """Return the moments of what is sampled, that is, after any truncation.
+
+        Returns
+        -------
+        mean, std : float
+            Both in the unit of the input.
+        """
 
     def ppf(self, u: ArrayLike) -> np.ndarray:
-        """Return the quantiles at the probabilities `u`."""
+        """Evaluate the quantile function.
+
+        Parameters
+        ----------
+        u
+            Probabilities of not exceeding, from 0 to 1.
+
+        Returns
+        -------
+        ndarray
+            The quantiles, in the unit of the input.
+        """
         return self.from_score(ndtri(np.asarray(u, float)))
 
     def cdf(self, x: ArrayLike) -> np.ndarray:
-        """Return the probabilities of not exceeding `x`."""
+        """Evaluate the cumulative distribution function.
+
+        Parameters
+        ----------
+        x
+            Values, in the unit of the input.
+
+        Returns
+        -------
+        ndarray
+            The probabilities of not exceeding them.
+        """
         return ndtr(self.to_score(x))
 
     def moved(self, factor: float) -> Self:
-        """Return the distribution with its mean times `factor` and its CoV kept. Bounds that truncate it stay put."""
+        """Move the mean and keep the CoV. Bounds that truncate the distribution stay where they are.
+
+        Parameters
+        ----------
+        factor
+            The factor on the mean, above zero.
+
+        Returns
+        -------
+        Distribution
+            A new one of the same family.
+        """
         return self.scaled(factor)
 
     def scaled(self, factor: float) -> Self:
-        """Return the distribution of ``factor * X``: the bounds move with the mean, and the CoV is kept."""
+        """Return the distribution of ``factor * X``: the bounds move with the mean, and the CoV is kept.
+
+        Parameters
+        ----------
+        factor
+            The factor on every value, above zero.
+
+        Returns
+        -------
+        Distribution
+            A new one of the same family.
+        """
         factor = _positive(factor, "factor")
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return replace(self, **{name: factor * value for name, value in values.items() if value is not None})
@@ -65,7 +137,7 @@ class ByMoments(Distribution):
     std: float
     lower: float | None
     upper: float | None
-    _floor: ClassVar[float] = -math.inf  # the parent's least value
+    _parent_minimum: ClassVar[float] = -math.inf  # the parent's least value
 
     def __init__(
         self,
@@ -76,7 +148,7 @@ class ByMoments(Distribution):
         lower: float | None = None,
         upper: float | None = None,
     ) -> None:
-        mean = _positive(mean, "mean") if self._floor == 0 else check_finite(mean, "mean")
+        mean = _positive(mean, "mean") if self._parent_minimum == 0 else check_finite(mean, "mean")
         if (cov is None) == (std is None):
             raise InputError("give the scatter as either cov or std, and not as both", key="cov")
         if cov is not None and mean == 0:
@@ -88,17 +160,17 @@ class ByMoments(Distribution):
         self._check("std" if cov is None else "cov")
 
     def moved(self, factor: float) -> Self:
-        if self._cut is None:
+        if self._truncation is None:
             return self.scaled(factor)
         return type(self)(mean=self.mean * factor, std=self.std * factor, lower=self.lower, upper=self.upper)
 
     def _check(self, scatter_key: str) -> None:
         check_ordered(*self.support, key="upper" if self.lower is None else "lower")
-        if self._cut and _normal_mass(*self._cut) < 1e-9:
+        if self._truncation and _normal_mass(*self._truncation) < 1e-9:
             raise InputError(
                 f"lower and upper leave almost nothing of a distribution with mean {self.mean:g} and std {self.std:g}: "
                 "check their units, or move them towards the mean",
-                key="lower" if self._cut[0] > 0 else "upper",
+                key="lower" if self._truncation[0] > 0 else "upper",
             )
 
     @abstractmethod
@@ -110,9 +182,9 @@ class ByMoments(Distribution):
         """Return the parent's scores at the values `x`, which lie in its support."""
 
     @cached_property
-    def _cut(self) -> tuple[float, float] | None:
+    def _truncation(self) -> tuple[float, float] | None:
         """The parent's scores at the bounds, if it is truncated."""
-        if self.support == (self._floor, math.inf):
+        if self.support == (self._parent_minimum, math.inf):
             return None
         with np.errstate(divide="ignore", over="ignore"):
             a, b = self._score(np.array(self.support))
@@ -125,29 +197,29 @@ class ByMoments(Distribution):
 
     @property
     def support(self) -> tuple[float, float]:
-        low = self._floor if self.lower is None else max(self.lower, self._floor)
+        low = self._parent_minimum if self.lower is None else max(self.lower, self._parent_minimum)
         return low, math.inf if self.upper is None else self.upper
 
     def from_score(self, z: ArrayLike) -> np.ndarray:
         z = np.asarray(z, float)
-        if self._cut is None:
+        if self._truncation is None:
             return self._value(z)
         # Either tail of the parent is a weighted mean of that tail at the two bounds, so nothing cancels.
-        (a, b), p, q = self._cut, ndtr(z), ndtr(-z)
+        (a, b), p, q = self._truncation, ndtr(z), ndtr(-z)
         parent = score_of_tails(q * ndtr(a) + p * ndtr(b), q * ndtr(-a) + p * ndtr(-b))
         return np.clip(self._value(parent), *self.support)
 
     def to_score(self, x: ArrayLike) -> np.ndarray:
         with np.errstate(divide="ignore", over="ignore"):
             z = self._score(np.clip(np.asarray(x, float), *self.support))
-        if self._cut is None:
+        if self._truncation is None:
             return z
-        a, b = self._cut
+        a, b = self._truncation
         kept = _normal_mass(a, b)
         return score_of_tails(_normal_mass(a, z) / kept, _normal_mass(z, b) / kept)
 
     def moments(self) -> tuple[float, float]:
-        if self._cut is None:
+        if self._truncation is None:
             return self.mean, self.std
         # The integrand is smooth in the score, where the trapezoidal rule converges geometrically.
         z = np.linspace(-12, 12, 961)

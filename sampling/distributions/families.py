@@ -13,6 +13,7 @@ from scipy import special
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from ...models.errors import InputError
+from ...models.numerics import bisect
 from .base import ByMoments, Distribution, check_finite, check_ordered, score_of_tails
 
 
@@ -22,7 +23,7 @@ class Normal(ByMoments):
     Parameters
     ----------
     mean
-        The mean, before any truncation.
+        The mean, in the unit of the input, before any truncation.
     cov, std
         The coefficient of variation or the standard deviation, before any truncation. Give one of them.
     lower, upper
@@ -37,9 +38,19 @@ class Normal(ByMoments):
 
 
 class LogNormal(ByMoments):
-    """The lognormal distribution. Parameters as for `Normal`: those of the value itself, not of its logarithm."""
+    """The lognormal distribution, by the moments of the value itself and not of its logarithm.
 
-    _floor = 0.0
+    Parameters
+    ----------
+    mean
+        The mean, in the unit of the input, before any truncation. Above zero.
+    cov, std
+        The coefficient of variation or the standard deviation, before any truncation. Give one of them.
+    lower, upper
+        Optional bounds, which truncate the distribution.
+    """
+
+    _parent_minimum = 0.0
 
     @cached_property
     def _parameters(self) -> tuple[float, float]:
@@ -55,7 +66,17 @@ class LogNormal(ByMoments):
 
 
 class Gumbel(ByMoments):
-    """The Gumbel distribution of largest values (extreme value type I). Parameters as for `Normal`."""
+    """The Gumbel distribution of largest values (extreme value type I).
+
+    Parameters
+    ----------
+    mean
+        The mean, in the unit of the input, before any truncation.
+    cov, std
+        The coefficient of variation or the standard deviation, before any truncation. Give one of them.
+    lower, upper
+        Optional bounds, which truncate the distribution.
+    """
 
     @cached_property
     def _parameters(self) -> tuple[float, float]:
@@ -73,17 +94,28 @@ class Gumbel(ByMoments):
 
 
 class Weibull(ByMoments):
-    """The two-parameter Weibull distribution of smallest values, from zero. Parameters as for `Normal`."""
+    """The two-parameter Weibull distribution of smallest values, from zero.
 
-    _floor = 0.0
+    Parameters
+    ----------
+    mean
+        The mean, in the unit of the input, before any truncation. Above zero.
+    cov, std
+        The coefficient of variation or the standard deviation, before any truncation. Give one of them.
+    lower, upper
+        Optional bounds, which truncate the distribution.
+    """
+
+    _parent_minimum = 0.0
 
     @cached_property
     def _parameters(self) -> tuple[float, float]:
         # Bisect 1 + cov² = Γ(1 + 2t) / Γ(1 + t)² for t = 1 / shape, which never exceeds 1.1 cov.
-        low, high, target = 0.0, 1.1 * self.cov, math.log1p(self.cov**2)
-        while low < (t := (low + high) / 2) < high:
-            low, high = (t, high) if special.gammaln(1 + 2 * t) - 2 * special.gammaln(1 + t) < target else (low, t)
-        return 1 / high, self.mean / math.gamma(1 + high)
+        def reached(t: float) -> bool:
+            return special.gammaln(1 + 2 * t) - 2 * special.gammaln(1 + t) >= math.log1p(self.cov**2)
+
+        t = float(bisect(reached, 0.0, 1.1 * self.cov, halvings=100)[1])
+        return 1 / t, self.mean / math.gamma(1 + t)
 
     def _value(self, z: np.ndarray) -> np.ndarray:
         shape, scale = self._parameters
@@ -95,9 +127,19 @@ class Weibull(ByMoments):
 
 
 class Gamma(ByMoments):
-    """The gamma distribution. Parameters as for `Normal`."""
+    """The gamma distribution.
 
-    _floor = 0.0
+    Parameters
+    ----------
+    mean
+        The mean, in the unit of the input, before any truncation. Above zero.
+    cov, std
+        The coefficient of variation or the standard deviation, before any truncation. Give one of them.
+    lower, upper
+        Optional bounds, which truncate the distribution.
+    """
+
+    _parent_minimum = 0.0
 
     def _value(self, z: np.ndarray) -> np.ndarray:
         shape, tail = self.cov**-2, ndtr(-abs(z))
@@ -110,10 +152,20 @@ class Gamma(ByMoments):
 
 
 class Beta(ByMoments):
-    """The beta distribution. Parameters as for `Normal`, but `lower` and `upper` (0 and 1) are its support."""
+    """The beta distribution.
+
+    Parameters
+    ----------
+    mean
+        The mean, in the unit of the input.
+    cov, std
+        The coefficient of variation or the standard deviation. Give one of them.
+    lower, upper
+        The ends of the support, by default 0 and 1.
+    """
 
     @cached_property
-    def _cut(self) -> None:
+    def _truncation(self) -> None:
         return None
 
     @property
@@ -148,7 +200,13 @@ class Beta(ByMoments):
 
 @dataclass(frozen=True)
 class Uniform(Distribution):
-    """The uniform distribution from `lower` to `upper`."""
+    """The uniform distribution.
+
+    Parameters
+    ----------
+    lower, upper
+        The least and the greatest value, in the unit of the input.
+    """
 
     lower: float
     upper: float
@@ -176,7 +234,15 @@ class Uniform(Distribution):
 
 @dataclass(frozen=True)
 class Triangular(Distribution):
-    """The triangular distribution from `lower` to `upper`, with its peak at `mode`."""
+    """The triangular distribution.
+
+    Parameters
+    ----------
+    lower, upper
+        The least and the greatest value, in the unit of the input.
+    mode
+        The most likely value, between them.
+    """
 
     lower: float
     mode: float

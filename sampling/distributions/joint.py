@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from ...models.errors import InputError
-from .families import Distribution
+from .base import Distribution
 
 
 class Inputs:
@@ -84,12 +84,34 @@ class Inputs:
         return tuple(dict.fromkeys(tuple(name for name in self.names if name in group) for group in linked.values()))
 
     def only(self, names: Collection[str]) -> "Inputs":
-        """The joint distribution of those inputs that are among `names`."""
+        """Return the joint distribution of some of the inputs.
+
+        Parameters
+        ----------
+        names
+            The inputs to keep. Unknown names are ignored.
+
+        Returns
+        -------
+        Inputs
+            Those inputs in their present order, with the correlations between them.
+        """
         kept = {name: distribution for name, distribution in self._distributions.items() if name in names}
         return Inputs(kept, {pair: r for pair, r in self._correlation.items() if set(pair) <= kept.keys()})
 
     def from_normal(self, z: ArrayLike) -> dict[str, np.ndarray]:
-        """Map independent standard normals `z`, of shape (n, d), to the n values of each input."""
+        """Map independent standard normals to values.
+
+        Parameters
+        ----------
+        z
+            The (n, d) points, with a column for each input.
+
+        Returns
+        -------
+        dict of ndarray
+            The n values of each input by name, in its unit.
+        """
         z = self._columns(z, "z")
         values = {}
         for i, (name, distribution) in enumerate(self._distributions.items()):
@@ -100,7 +122,18 @@ class Inputs:
         return values
 
     def to_normal(self, values: Mapping[str, ArrayLike]) -> np.ndarray:
-        """Map the values of each input, which broadcast to n, to independent standard normals of shape (n, d)."""
+        """Map values to independent standard normals.
+
+        Parameters
+        ----------
+        values
+            The values of each input by name, in its unit. They broadcast to n.
+
+        Returns
+        -------
+        ndarray
+            The (n, d) points.
+        """
         if missing := [name for name in self.names if name not in values]:
             raise InputError(f"give values for {', '.join(missing)} too", key="values")
         scores = [distribution.to_score(values[name]) for name, distribution in self._distributions.items()]
@@ -110,7 +143,18 @@ class Inputs:
         return z
 
     def from_unit(self, u: ArrayLike) -> dict[str, np.ndarray]:
-        """Map points `u` inside the unit cube, of shape (n, d), to the n values of each input."""
+        """Map points of the unit cube to values.
+
+        Parameters
+        ----------
+        u
+            The (n, d) points, strictly between 0 and 1, with a column for each input.
+
+        Returns
+        -------
+        dict of ndarray
+            The n values of each input by name, in its unit.
+        """
         return self.from_normal(ndtri(self._columns(u, "u")))
 
     def _columns(self, points: ArrayLike, key: str) -> np.ndarray:

@@ -13,17 +13,19 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...models.errors import InputError, IsodamageError
+from ...models.labels import labels
 from .status import Status
 
 Function = Callable[..., ArrayLike | xr.DataArray | xr.Dataset]
+InputValues = Mapping[str, np.ndarray]
 
 # Memory, a module, a disk or network, a file cut short, a killed process: elsewhere the same sample would have run.
 _MACHINE_FAULTS = (MemoryError, ImportError, OSError, EOFError, BrokenExecutor)
-_NOT_RUN = (-9, 137, 127)  # exit codes of a program that was killed, as for lack of memory, or that was not found
+_NOT_RUN_EXIT_CODES = (-9, 137, 127)  # a program that was killed, as for lack of memory, or that was not found
 
 
 @dataclass(frozen=True)
-class Runs:
+class ChunkResult:
     """The outcome of a chunk.
 
     Attributes
@@ -41,13 +43,13 @@ class Runs:
     error: Exception | None
 
 
-def run_chunk(f: Function, values: Mapping[str, np.ndarray], size: int) -> Runs:
+def run_chunk(f: Function, values: InputValues, size: int) -> ChunkResult:
     """Call `f` on the `size` samples in `values`."""
     status = np.full(size, Status.FAILED, np.int8)
     outputs = error = None
-    for rows, outcome in _bisect(f, values, np.arange(size)):
+    for rows, outcome in _isolate_failures(f, values, np.arange(size)):
         if isinstance(outcome, Exception):
-            error = _portable(outcome) if error is None else error
+            error = _picklable(outcome) if error is None else error
             continue
         part = _as_dataset(outcome, len(rows), constant=not values)
         status[rows] = _status(part)
@@ -57,18 +59,16 @@ def run_chunk(f: Function, values: Mapping[str, np.ndarray], size: int) -> Runs:
         check_alike(outputs, part)
         for name in outputs:
             outputs.variables[name].values[rows] = part.variables[name].values
-    if outputs is not None:
-        for name in outputs:
-            outputs.variables[name].values[status == Status.FAILED] = np.nan
-    return Runs(outputs, status, error)
+            outputs.variables[name].values[rows[status[rows] == Status.FAILED]] = np.nan
+    return ChunkResult(outputs, status, error)
 
 
-def run_scalar(g: Function, values: Mapping[str, np.ndarray], size: int) -> tuple[np.ndarray, Exception | None]:
+def run_scalar(g: Function, values: InputValues, size: int) -> tuple[np.ndarray, Exception | None]:
     """Call a function of one number a sample. Return its values, NaN where a run failed, and the first error."""
     result, error = np.full(size, np.nan), None
-    for rows, outcome in _bisect(g, values, np.arange(size)):
+    for rows, outcome in _isolate_failures(g, values, np.arange(size)):
         if isinstance(outcome, Exception):
-            error = _portable(outcome) if error is None else error
+            error = _picklable(outcome) if error is None else error
         elif type(outcome) is np.ndarray and outcome.dtype.kind == "f" and outcome.shape == rows.shape:
             result[rows] = outcome  # labelling would cost more than many functions do
         else:
@@ -104,15 +104,20 @@ def check_alike(first: xr.Dataset, other: xr.Dataset) -> None:
 
 def default_attrs(name: Hashable, variable: xr.Variable) -> dict[str, str]:
     """Return the ``units`` and ``long_name`` of a variable that was given none."""
-    return {"units": "unknown" if variable.dtype.kind in "iuf" else "1", "long_name": str(name).replace("_", " ")}
+    return labels("unknown" if variable.dtype.kind in "iuf" else "", str(name).replace("_", " "))
 
 
-def describe(error: Exception) -> str:
+def describe(error: BaseException) -> str:
     """Return an error's message, with its class unless it is one of ours."""
     return str(error) if isinstance(error, IsodamageError) else f"{type(error).__name__}: {error}"
 
 
-def _bisect(f: Function, values: Mapping[str, np.ndarray], rows: np.ndarray) -> Iterator[tuple[np.ndarray, object]]:
+def all_failed(message: str, error: Exception | None) -> IsodamageError:
+    """Return the error to raise when no run succeeded. It is an `InputError` if the function's own `error` was."""
+    return InputError(message, key=error.key) if isinstance(error, InputError) else IsodamageError(message)
+
+
+def _isolate_failures(f: Function, values: InputValues, rows: np.ndarray) -> Iterator[tuple[np.ndarray, object]]:
     """Yield groups of these samples, each with what `f` returned, or with the error for which they are at fault."""
     callers_error = sys.exception()  # we may have been called from an except block
     try:
@@ -132,15 +137,16 @@ def _bisect(f: Function, values: Mapping[str, np.ndarray], rows: np.ndarray) -> 
     if not isinstance(outcome, Exception) or len(rows) == 1 or not values or np.all(named):
         yield rows, outcome
     else:  # split off the samples that the error names, or else half of them
-        yield from _bisect(f, values, rows[named])
-        yield from _bisect(f, values, rows[np.logical_not(named)])
+        yield from _isolate_failures(f, values, rows[named])
+        yield from _isolate_failures(f, values, rows[np.logical_not(named)])
 
 
-def _machine_fault(error: BaseException | None, seen: list[BaseException | None]) -> Exception | None:
+def _machine_fault(error: BaseException | None, seen: list[BaseException | None]) -> BaseException | None:
     """The fault of the machine that an error is, holds, or was raised for. Errors that were `seen` do not count."""
     if error is None or any(error is other for other in seen):
         return None
-    if isinstance(error, _MACHINE_FAULTS) or (isinstance(error, CalledProcessError) and error.returncode in _NOT_RUN):
+    not_run = isinstance(error, CalledProcessError) and error.returncode in _NOT_RUN_EXIT_CODES
+    if not_run or isinstance(error, _MACHINE_FAULTS):
         return error
     cause = error.__cause__ if error.__suppress_context__ else error.__context__
     causes = error.exceptions if isinstance(error, BaseExceptionGroup) else [cause]
@@ -151,7 +157,7 @@ def _as_dataset(outcome: object, size: int, *, constant: bool) -> xr.Dataset:
     """Check and label what `f` returned. With no inputs it is `constant`, and one sample stands for all."""
     if not isinstance(outcome, xr.DataArray | xr.Dataset):
         array = np.ma.filled(outcome.astype(float), np.nan) if isinstance(outcome, np.ma.MaskedArray) else outcome
-        array = np.array(array, copy=None, ndmin=int(constant))
+        array = np.array(array, copy=None, ndmin=1 if constant else 0)
         outcome = xr.DataArray(array, dims=[f"output_{axis}" if axis else "sample" for axis in range(array.ndim)])
     if isinstance(outcome, xr.DataArray):
         outcome = outcome.to_dataset(name="output" if outcome.name is None else outcome.name)
@@ -182,7 +188,7 @@ def _status(part: xr.Dataset) -> np.ndarray:
     return status
 
 
-def _portable(error: Exception) -> Exception:
+def _picklable(error: Exception) -> Exception:
     """Return the error, or a stand-in if it could not travel back from a worker process."""
     try:
         pickle.loads(pickle.dumps(error))

@@ -23,10 +23,10 @@ from ...models.source_digest import source_digest
 from .chunks import describe
 from .worker_warnings import with_warnings  # noqa: F401 (a task finds it here, once its worker has been checked)
 
-_PATIENCE = 5.0  # s
-_FIRST_WORKER = 60.0
-_OURS = ("models", "sampling", "surrogates", "studies")
-_PACKAGES = ("numpy", "scipy", "numba", "xarray", "dask", "distributed")
+_CONNECTION_TIMEOUT = 5.0  # s
+_FIRST_WORKER = 60.0  # s
+_OWN_PACKAGES = ("models", "sampling", "surrogates", "studies")
+_DEPENDENCIES = ("numpy", "scipy", "numba", "xarray", "dask", "distributed")
 _TRIAL_TOLERANCE = 1e-3  # relative: other processors round differently, and a search may then end a step apart
 
 
@@ -45,7 +45,7 @@ _TRIAL: ContextVar[_Trial | None] = ContextVar("trial", default=None)
 def release() -> str:
     """Our version, with a digest of all our code: two installs from git may share a version."""
     root = Path(__file__).parents[2]
-    digest = hashlib.sha256("".join(source_digest(root / package) for package in _OURS).encode())
+    digest = hashlib.sha256("".join(source_digest(root / package) for package in _OWN_PACKAGES).encode())
     return f"{version('isodamage')} (build {digest.hexdigest()[:8]})"
 
 
@@ -53,7 +53,7 @@ def release() -> str:
 def environment() -> dict[str, str]:
     """What must be the same on every machine of a run."""
     python = ".".join(platform.python_version_tuple()[:2])
-    return {"isodamage": release(), "Python": python} | {package: version(package) for package in _PACKAGES}
+    return {"isodamage": release(), "Python": python} | {package: version(package) for package in _DEPENDENCIES}
 
 
 def check_environment(theirs: dict[str, str], ours: dict[str, str], worker: str = "A worker") -> None:
@@ -73,7 +73,7 @@ def connected(address: str) -> Iterator[Any]:
 
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters is raised
     try:
-        client = Client(address, timeout=_PATIENCE)
+        client = Client(address, timeout=_CONNECTION_TIMEOUT)
     except Exception as error:  # a wrong address fails in many ways
         raise InputError(
             f"No dask scheduler answers at {address!r} ({error}). Start one with `dask scheduler`, and give the "
@@ -84,7 +84,7 @@ def connected(address: str) -> Iterator[Any]:
         yield client
     finally:
         with suppress(OSError):  # the scheduler has gone, and that has been reported
-            client.close(timeout=_PATIENCE)
+            client.close(timeout=_CONNECTION_TIMEOUT)
 
 
 def check_cluster(client: Any) -> None:
@@ -98,7 +98,7 @@ def check_cluster(client: Any) -> None:
 
     if getattr(client, "status", None) != "running":
         raise InputError("client must be a distributed.Client that is connected to its scheduler.", key="client")
-    with losses_explained(client):
+    with explaining_failures(client):
         _wait_for_a_worker(client)
         reports = client.run(report, on_error="return")
     for worker, theirs in reports.items():
@@ -184,8 +184,8 @@ def _difference_in(trial: _Trial) -> float:
 
 
 @contextmanager
-def losses_explained(client: Any) -> Iterator[None]:
-    """Word the loss of a cluster for the user."""
+def explaining_failures(client: Any) -> Iterator[None]:
+    """Turn the loss of a worker or of the scheduler into an error that names the remedy."""
     from distributed import KilledWorker
     from distributed.comm.core import CommClosedError
 

@@ -1,41 +1,41 @@
 """Evaluating a vectorised function over a design, into a labelled dataset with a status for each sample."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from contextlib import closing
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...models.errors import InputError, IsodamageError, IsodamageWarning
-from ..designs import Design, Method, Seed
+from ...models.cautions import Caution, caution_attrs, warns
+from ...models.errors import InputError
+from ...models.labels import labels
+from ..designs import Design, DesignMethod, Seed
 from ..distributions.joint import Inputs
-from .chunks import Function, Runs, blank, check_alike, default_attrs, describe, run_chunk
-from .scheduling import Progress, chunk_size, map_chunks
+from .chunks import ChunkResult, Function, all_failed, blank, check_alike, default_attrs, describe, run_chunk
+from .files import FORMAT_ATTRS
+from .scheduling import ChunkProgress, OptionalClient, chunk_size, map_chunks
 from .status import Status
-from .store import FORMAT_ATTRS, MemoryStore, ZarrStore, damaged_chunks
-
-if TYPE_CHECKING:
-    from distributed import Client
+from .store import MemoryStore, ZarrStore, damaged_chunks
 
 
+@warns
 def evaluate(
     f: Function,
     inputs: Inputs,
     *,
-    method: Method = "lhs",
+    method: DesignMethod = "lhs",
     samples: int = 512,
     seed: Seed = 1,
-    client: "Client | None" = None,
+    client: OptionalClient = None,
     workers: int | None = None,
     store: str | os.PathLike[str] | None = None,
     resume: bool = False,
     attrs: Mapping[str, Any] | None = None,
     variable_attrs: Mapping[str, Mapping[str, Any]] | None = None,
-    progress: Progress | None = None,
+    progress: ChunkProgress | None = None,
 ) -> xr.Dataset:
     """Evaluate a function at sampled inputs, in chunks on dask. The result does not depend on the workers.
 
@@ -59,7 +59,7 @@ def evaluate(
         Keep the finished samples of the store, and run only the rest. A Sobol design may have grown. `f` must be the
         same function as before: only the design can be checked.
     attrs
-        Attributes for the dataset.
+        Attributes for the dataset. ``warnings`` and ``cautions`` are reserved for its own cautions.
     variable_attrs
         Attributes such as ``units`` and ``long_name``, by variable. Units that nobody gives are ``"unknown"``.
     progress
@@ -81,18 +81,19 @@ def evaluate(
     Warns
     -----
     IsodamageWarning
-        If some samples failed.
+        If some samples failed (code ``"failed_samples"``). The result holds the same caution.
     """
     design = Design(method, samples, len(inputs), seed)
     target = MemoryStore() if store is None else ZarrStore(store)
     size = chunk_size(samples)
-    attrs = {"method": method, "seed": str(seed), **(attrs or {}), **FORMAT_ATTRS}
+    attrs = {"method": method, "seed": str(seed), **(attrs or {}), **FORMAT_ATTRS, **caution_attrs([])}
 
-    layout = error = earlier_error = None
+    layout = error = first_error = None
     status = np.zeros(samples, np.int8)
-    if resume and isinstance(target, ZarrStore) and (stored := _resumed(target, design, inputs, attrs)) is not None:
+    if resume and isinstance(target, ZarrStore) and target.has_samples:
+        stored = _resumed(target, design, inputs, attrs)
         layout = blank(stored.drop_vars([*inputs.names, "status"]), 0)
-        status, earlier_error = stored["status"].values, stored.attrs.get("first_error")
+        status, first_error = stored["status"].values, stored.attrs.get("first_error")
     jobs = [
         (start + int(pending[0]), min(start + size, samples))
         for start in range(0, samples, size)
@@ -100,7 +101,7 @@ def evaluate(
     ]
     done = samples - sum(stop - start for start, stop in jobs)
     chunks = (design.points(*job) for job in jobs)
-    with closing(map_chunks(partial(_run, f, inputs), chunks, client=client, workers=workers)) as results:
+    with closing(map_chunks(partial(run_points, f, inputs), chunks, client=client, workers=workers)) as results:
         for (start, stop), (values, runs) in zip(jobs, results, strict=True):
             status[start:stop] = runs.status
             error = runs.error if error is None else error
@@ -115,41 +116,32 @@ def evaluate(
                 if runs.outputs is not None:
                     check_alike(layout, runs.outputs)
                     values |= {name: runs.outputs.variables[name].values for name in layout}
-                if error is not None and earlier_error is None:
-                    target.finish({"first_error": (earlier_error := describe(error))})
+                if error is not None and first_error is None:
+                    first_error = describe(error)
+                    target.annotate({"first_error": first_error})
                 target.write(start, values | {"status": runs.status})
             done += stop - start
             if progress is not None:
                 progress(done, samples)
 
-    failed = np.count_nonzero(status == Status.FAILED)
-    cause = earlier_error or ("f gave NaN or a failed status" if error is None else describe(error))
+    cause = first_error or ("f gave NaN or a failed status" if error is None else describe(error))
     if layout is None:
-        message = f"all {samples:,} samples failed: {cause}"
-        raise (
-            InputError(message, key=error.key) if isinstance(error, InputError) else IsodamageError(message)
-        ) from error
-    if failed:
+        raise all_failed(f"all {samples:,} samples failed: {cause}", error) from error
+    if failed := np.count_nonzero(status == Status.FAILED):
         message = f"{failed:,} of {samples:,} samples failed, and their outputs are NaN: {cause}"
-        warnings.warn(message, IsodamageWarning, stacklevel=2)
-    return target.finish({"first_error": cause} if earlier_error else {})
+        target.annotate(caution_attrs([Caution("failed_samples", message)]))
+    return target.read()
 
 
-def _resumed(target: ZarrStore, design: Design, inputs: Inputs, attrs: Mapping[str, Any]) -> xr.Dataset | None:
+def _resumed(target: ZarrStore, design: Design, inputs: Inputs, attrs: Mapping[str, Any]) -> xr.Dataset:
     """The earlier store, grown to the design and with its damaged chunks pending again."""
-    if not target.exists:
-        return None
     stored = target.read()
     for rows in list(damaged_chunks(stored)):
         target.discard(stored, rows)
     done = np.flatnonzero(stored["status"].values != Status.PENDING)
     rows = slice(done[0], done[0] + 1) if done.size and done[0] < design.samples else slice(0, 0)
-    same = all(
-        name in stored and np.allclose(stored[name][rows], values, rtol=1e-9, atol=0)
-        for name, values in inputs.from_unit(
-            design.points(rows.start, rows.stop) if rows.stop else np.empty((0, len(inputs)))
-        ).items()
-    )
+    drawn = inputs.from_unit(design.points(rows.start, rows.stop))
+    same = all(name in stored and np.allclose(stored[name][rows], drawn[name], rtol=1e-9, atol=0) for name in drawn)
     grows = design.samples - stored.sizes["sample"]
     if not same or grows < 0 or (grows and design.method == "lhs") or stored.attrs["seed"] != attrs["seed"]:
         raise InputError("the store holds another design: choose another path, or do not resume", key="store")
@@ -157,7 +149,8 @@ def _resumed(target: ZarrStore, design: Design, inputs: Inputs, attrs: Mapping[s
     return target.read()
 
 
-def _run(f: Function, inputs: Inputs, points: np.ndarray) -> tuple[dict[Any, np.ndarray], Runs]:
+def run_points(f: Function, inputs: Inputs, points: np.ndarray) -> tuple[dict[Any, np.ndarray], ChunkResult]:
+    """Return the values of the inputs at points of the unit cube, and the outcome of `f` there."""
     values = inputs.from_unit(points)
     return values, run_chunk(f, values, len(points))
 
@@ -169,9 +162,7 @@ def _labelled(
     for name in inputs.names:
         if name in {*outputs.variables, *outputs.dims, "status"}:
             raise InputError(f"the result already uses the name {name!r}: rename that input", key="inputs")
-    flags = {
-        "units": "1",
-        "long_name": "outcome of the model run",
+    flags = labels("", "outcome of the model run") | {
         "flag_values": np.array(list(Status), np.int8),
         "flag_meanings": " ".join(status.name.lower() for status in Status),
     }

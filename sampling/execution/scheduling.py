@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from weakref import WeakSet
 
 import dask.threaded
@@ -15,17 +15,18 @@ from dask.system import CPU_COUNT
 from threadpoolctl import threadpool_limits
 
 from ..designs import check_count
-from .cluster import check_cluster, losses_explained, submitter
-from .worker_warnings import repeat
+from .cluster import check_cluster, explaining_failures, submitter
+from .worker_warnings import reissue
 
 if TYPE_CHECKING:
     from distributed import Client
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
-Progress = Callable[[int, int], object]
+ChunkProgress = Callable[[int, int], object]
+OptionalClient: TypeAlias = "Client | None"  # as text, since distributed is slow to import
 
-_CHECKED: WeakSet[Any] = WeakSet()  # clients
+_CHECKED_CLIENTS: WeakSet[Any] = WeakSet()
 
 
 def chunk_size(samples: int) -> int:
@@ -33,14 +34,14 @@ def chunk_size(samples: int) -> int:
 
     There are eight or more chunks to share out, until each is long enough to hide the cost of a task and of a write.
     """
-    return min(max(1 << int(samples).bit_length() >> 4, 64), 8192)
+    return min(max(2 ** int(samples).bit_length() // 16, 64), 8192)
 
 
 def map_chunks(
     function: Callable[[Chunk], Result],
     chunks: Iterable[Chunk],
     *,
-    client: "Client | None" = None,
+    client: OptionalClient = None,
     workers: int | None = None,
 ) -> Generator[Result, None, None]:
     """Apply a function to each chunk on dask, and yield the results in order.
@@ -86,14 +87,14 @@ def _on_threads(function: Callable, chunks: Iterable, workers: int) -> Generator
 
 
 def _on_cluster(function: Callable, chunks: Iterable, client: Any) -> Generator:
-    if client not in _CHECKED or client.status != "running":
+    if client not in _CHECKED_CLIENTS or client.status != "running":
         check_cluster(client)
-        _CHECKED.add(client)
-    with losses_explained(client):
+        _CHECKED_CLIENTS.add(client)
+    with explaining_failures(client):
         submit = submitter(client, function)
         with closing(_in_order(submit, chunks, lambda: 2 * max(1, sum(client.nthreads().values())))) as results:
-            for result, heard in results:
-                repeat(heard)
+            for result, recorded in results:
+                reissue(recorded)
                 yield result
 
 

@@ -1,57 +1,20 @@
-"""Writing results: samples chunk by chunk, and whole files that are never seen half-written."""
+"""Stores of samples, in memory or on disk, written chunk by chunk."""
 
-import io
 import json
 import os
-import shutil
-import uuid
 import warnings
-from collections.abc import Generator, Hashable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.backends import H5NetCDFStore
 
 from ...models.errors import InputError
 from ...models.file_format import FORMAT_VERSION
+from .chunks import blank
+from .files import FORMAT_ATTRS, remove, replacing, with_plain_strings
 from .status import Status
-
-FORMAT_ATTRS = {"format_version": FORMAT_VERSION, "created_by": "isodamage"}
-
-
-@contextmanager
-def replacing(path: str | os.PathLike[str]) -> Generator[Path, None, None]:
-    """Yield a temporary path to write a file to, and rename it to `path` if the block succeeds.
-
-    The temporary file lies beside `path` and has the same suffix. After an error it is removed, and `path` is as it
-    was.
-    """
-    path = Path(path)
-    temporary = path.with_name(f".{path.stem}.{uuid.uuid4().hex[:8]}.partial{path.suffix}")
-    try:
-        yield temporary
-        temporary.replace(path)
-    finally:
-        _remove(temporary)
-
-
-def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
-    """Write a dataset as netCDF-4. If that fails, a file already at `path` is kept.
-
-    Attributes must be strings, numbers or arrays of them: netCDF has no None, bool or dict.
-    """
-    import h5netcdf
-
-    # Built in memory, since HDF5 can crash the process on a full disk. `to_netcdf` would ask any open dask client for
-    # a lock on that memory, and fail.
-    content = io.BytesIO()
-    with h5netcdf.File(content, "w", decode_vlen_strings=True) as file:
-        _with_plain_strings(dataset).compute(scheduler="threads").dump_to_store(H5NetCDFStore(file))
-    with replacing(path) as temporary:
-        temporary.write_bytes(content.getbuffer())
 
 
 class MemoryStore:
@@ -59,20 +22,20 @@ class MemoryStore:
 
     def allocate(self, layout: xr.Dataset, samples: int, chunk_size: int) -> None:
         """Make room for `samples` rows of each variable in `layout`, all pending."""
-        variables = {
-            name: (array.dims, np.full((samples, *array.shape[1:]), _unwritten(name), array.dtype), array.attrs)
-            for name, array in layout.items()
-        }
-        self._dataset = xr.Dataset(variables, layout.coords, layout.attrs)
+        pending = np.full(samples, Status.PENDING, np.int8)
+        self._dataset = blank(layout, samples).assign(status=("sample", pending, layout["status"].attrs))
 
     def write(self, start: int, arrays: Mapping[Any, np.ndarray]) -> None:
         """Write one chunk, from row `start`."""
         for name, array in arrays.items():
             self._dataset.variables[name].values[start : start + len(array)] = array
 
-    def finish(self, attrs: Mapping[str, Any]) -> xr.Dataset:
-        """Add the attributes that were not known at first, and return the dataset."""
-        return self._dataset.assign_attrs(attrs)
+    def annotate(self, attrs: Mapping[str, Any]) -> None:
+        """Add attributes that were not known at first."""
+        self._dataset.attrs.update(attrs)
+
+    def read(self) -> xr.Dataset:
+        return self._dataset
 
 
 class ZarrStore:
@@ -80,8 +43,9 @@ class ZarrStore:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path = Path(path).absolute()
+        self.has_samples = _is_sample_store(self._path)  # from an earlier run
         empty = not self._path.exists() or (self._path.is_dir() and not any(self._path.iterdir()))
-        if not empty and not _is_ours(self._path):
+        if not empty and not self.has_samples:
             raise InputError(f"{path} exists and is not a store of samples: choose another path", key="store")
 
     def allocate(self, layout: xr.Dataset, samples: int, chunk_size: int) -> None:
@@ -90,7 +54,7 @@ class ZarrStore:
         from zarr.codecs import Crc32cCodec
 
         with replacing(self._path) as temporary:
-            frame = _with_plain_strings(layout.drop_dims("sample"))
+            frame = with_plain_strings(layout.drop_dims("sample"))
             frame.to_zarr(temporary, mode="w", zarr_format=3, consolidated=False)
             group = zarr.open_group(temporary, mode="r+")
             for name, array in layout.items():
@@ -99,19 +63,14 @@ class ZarrStore:
                     shape=(samples, *array.shape[1:]),
                     chunks=(min(chunk_size, samples), *array.shape[1:]),
                     dtype=array.dtype,
-                    fill_value=_unwritten(name),
+                    fill_value=int(Status.PENDING) if name == "status" else np.nan,
                     compressors=Crc32cCodec(),  # sampled floats hardly compress, but damage must show
                     dimension_names=[str(dim) for dim in array.dims],
                     attributes={k: v.tolist() if hasattr(v, "tolist") else v for k, v in array.attrs.items()},
                 )
             _consolidate(temporary)
-            if self._path.exists():
-                shutil.rmtree(self._path)
+            remove(self._path)
         self.reopen(samples, {})
-
-    @property
-    def exists(self) -> bool:
-        return _is_ours(self._path)
 
     def read(self) -> xr.Dataset:
         return open_store(self._path)
@@ -127,9 +86,9 @@ class ZarrStore:
                 if array.shape[0] < samples:
                     array.resize((samples, *array.shape[1:]))
                 self._arrays[name] = array.with_config({"write_empty_chunks": True})
-        self._describe(attrs)
+        self.annotate(attrs)
 
-    def _describe(self, attrs: Mapping[str, Any]) -> None:
+    def annotate(self, attrs: Mapping[str, Any]) -> None:
         self._group.update_attributes(dict(attrs))
         _consolidate(self._path)
 
@@ -137,18 +96,12 @@ class ZarrStore:
         """Remove the files of one damaged chunk, which makes it pending again."""
         index = rows.start // stored["status"].encoding["chunks"][0]
         for name in sorted(map(str, stored), key=lambda name: name != "status"):
-            _remove(self._path / name / "c" / str(index))
+            remove(self._path / name / "c" / str(index))
 
     def write(self, start: int, arrays: Mapping[Any, np.ndarray]) -> None:
         """Write one chunk, from row `start`. Its status goes last, so an interrupted chunk stays pending."""
         for name in sorted(arrays, key=lambda name: name == "status"):
             self._arrays[name][start : start + len(arrays[name])] = arrays[name]
-
-    def finish(self, attrs: Mapping[str, Any]) -> xr.Dataset:
-        """Add the attributes that were not known at first, and return the dataset, which reads on demand."""
-        if attrs:
-            self._describe(attrs)
-        return open_store(self._path)
 
 
 def write_store(samples: xr.Dataset, path: Path, chunk_size: int) -> None:
@@ -167,9 +120,8 @@ def open_store(path: Path) -> xr.Dataset:
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(f"{path} is missing or damaged: remove it, and run again", key="store") from error
     if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, from a newer isodamage: upgrade to open it", key="store"
-        )
+        message = f"{path} has format version {version}, from a newer isodamage: upgrade to open it"
+        raise InputError(message, key="store")
     return stored
 
 
@@ -177,7 +129,7 @@ def damaged_chunks(stored: xr.Dataset) -> Iterator[slice]:
     """The chunks of a store that cannot be read, or lack the values of a sample that they say is done."""
     size, total = stored["status"].encoding["chunks"][0], stored.sizes["sample"]
 
-    def sound(rows: slice) -> bool:
+    def intact(rows: slice) -> bool:
         try:
             part = stored.isel(sample=rows).load()
         except (ValueError, OSError, RuntimeError):  # a failed checksum, or a file cut short
@@ -187,9 +139,9 @@ def damaged_chunks(stored: xr.Dataset) -> Iterator[slice]:
 
     block = max(size, 65536 // size * size)
     for first in range(0, total, block):
-        if not sound(slice(first, first + block)):
+        if not intact(slice(first, first + block)):
             chunks = (slice(start, min(start + size, total)) for start in range(first, min(first + block, total), size))
-            yield from (rows for rows in chunks if not sound(rows))
+            yield from (rows for rows in chunks if not intact(rows))
 
 
 def _consolidate(path: Path) -> None:
@@ -201,23 +153,8 @@ def _consolidate(path: Path) -> None:
         zarr.consolidate_metadata(path)
 
 
-def _remove(path: Path) -> None:
-    shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
-
-
-def _unwritten(name: Hashable) -> float:
-    return int(Status.PENDING) if name == "status" else np.nan
-
-
-def _is_ours(path: Path) -> bool:
+def _is_sample_store(path: Path) -> bool:
     try:
         return json.loads((path / "zarr.json").read_bytes())["attributes"]["created_by"] == FORMAT_ATTRS["created_by"]
     except (OSError, ValueError, LookupError, TypeError):
         return False
-
-
-def _with_plain_strings(dataset: xr.Dataset) -> xr.Dataset:
-    """Drop the encoding of any earlier file, and hold text as objects: the one form that both formats take quietly."""
-    dataset = dataset.drop_encoding()
-    text = {name: v.astype(object) for name, v in dataset.variables.items() if v.dtype.kind in "UT"}
-    return dataset.assign(text)

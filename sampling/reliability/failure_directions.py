@@ -16,15 +16,15 @@ from ..designs import Design
 LimitStates = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """``g(cases, z)``: a finite value for each of n case numbers at its own point, (n, d). Zero or less is failure."""
 
-FARTHEST = 6.5
+MAX_DISTANCE = 6.5
 _STEP = 0.25  # of the differences: wide, so that a solver's noise does not matter
-_MOVES = 3
-_SCOUTS = 64
+_ITERATIONS = 3
+_PILOT_POINTS = 64
 _ROUNDS, _SEARCHES = 3, 4  # for further directions
-_APART = 0.7  # the greatest cosine between the starts of two searches
-_IN_FRONT = 0.5  # a failure this far in front of every known plane needs a direction of its own
-_SAME = 0.98  # the cosine between two directions that count as one
-_NEGLIGIBLE = 1.2  # a plane so much farther than the nearest adds too little to need its own direction
+_MAX_START_COSINE = 0.7  # between the starts of two searches
+_NEW_PLANE_GAP = 0.5  # a failure this far in front of every known plane needs a direction of its own
+_PARALLEL_COSINE = 0.98  # between two directions that count as one
+_NEGLIGIBLE_GAP = 1.2  # a plane so much farther than the nearest adds too little to need its own direction
 
 
 class Planes(NamedTuple):
@@ -65,8 +65,8 @@ def descend(g: LimitStates, cases: np.ndarray, start: np.ndarray, radius: np.nda
     """
     plane = tangent(g, cases, start)
     direction = plane.direction
-    for _ in range(_MOVES):
-        reach = np.clip(plane.distance, -3.0, FARTHEST) if radius is None else radius
+    for _ in range(_ITERATIONS):
+        reach = np.clip(plane.distance, -3.0, MAX_DISTANCE) if radius is None else radius
         plane = tangent(g, cases, reach[:, None] * direction)
         direction = unit(direction + 1.001 * plane.direction)  # not quite equal, or opposites would cancel
     return plane._replace(direction=direction)
@@ -81,7 +81,7 @@ def failure_planes(g: LimitStates, count: int, dimensions: int) -> Planes:
     cases, origin = np.arange(count), np.zeros((count, dimensions))
     first, at_origin = descend(g, cases, origin), g(cases, origin)
     distance = np.where(at_origin > 0, _confirmed(g, cases, first), np.minimum(first.distance, 0.0))
-    first = first._replace(distance=distance.clip(-FARTHEST, FARTHEST))
+    first = first._replace(distance=distance.clip(-MAX_DISTANCE, MAX_DISTANCE))
     planes = Planes(*(np.repeat(part[:, None], 1 + _ROUNDS * _SEARCHES, axis=1) for part in first))
     planes.distance[:, 1:] = np.inf
 
@@ -89,33 +89,33 @@ def failure_planes(g: LimitStates, count: int, dimensions: int) -> Planes:
     if not cases.size:
         return planes
     axes = np.eye(dimensions)
-    pattern = np.vstack([axes, -axes, np.clip(normal_points(_SCOUTS, dimensions) / 1.5, -1, 1)])
-    scouts = np.clip(first.distance[cases] + 1, 3.0, FARTHEST)[:, None, None] * pattern
-    fallen = 1 - at_points(g, cases, scouts) / at_origin[cases, None]
-    zeros = scouts / np.maximum(fallen, 0.5)[..., None]  # where g would reach zero, on the way to each scout
+    pattern = np.vstack([axes, -axes, np.clip(normal_points(_PILOT_POINTS, dimensions) / 1.5, -1, 1)])
+    pilots = np.clip(first.distance[cases] + 1, 3.0, MAX_DISTANCE)[:, None, None] * pattern
+    fallen = 1 - at_points(g, cases, pilots) / at_origin[cases, None]
+    zeros = pilots / np.maximum(fallen, 0.5)[..., None]  # where g would reach zero, on the way to each pilot point
     untried = fallen > 0.5
     for first_slot in range(1, planes.distance.shape[1], _SEARCHES):
-        # After the first round, only a scout that fails is worth a search.
-        seen, eligible = (zeros, untried) if first_slot == 1 else (scouts, untried & (fallen >= 1))
+        # After the first round, only a pilot point that fails is worth a search.
+        seen, eligible = (zeros, untried) if first_slot == 1 else (pilots, untried & (fallen >= 1))
         in_front = planes.distance[cases, None] - seen @ planes.direction[cases].swapaxes(1, 2)
-        rows, ranks, chosen = _most_promising(zeros, eligible & (in_front.min(axis=2) > _IN_FRONT), unit(pattern))
+        rows, ranks, chosen = _most_promising(zeros, eligible & (in_front.min(axis=2) > _NEW_PLANE_GAP), unit(pattern))
         if not rows.size:
             break
         start, fails, untried[rows, chosen] = zeros[rows, chosen], fallen[rows, chosen] >= 1, False
-        start[fails] = _first_failure(g, cases[rows][fails], scouts[rows, chosen][fails])
+        start[fails] = _first_failure(g, cases[rows][fails], pilots[rows, chosen][fails])
         _add_planes(g, planes, cases[rows], first_slot + ranks, start, fails)
-    planes.distance[planes.distance > planes.distance.min(axis=1, keepdims=True) + _NEGLIGIBLE] = np.inf
+    planes.distance[planes.distance > planes.distance.min(axis=1, keepdims=True) + _NEGLIGIBLE_GAP] = np.inf
     return planes
 
 
 def _most_promising(zeros: np.ndarray, eligible: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, ...]:
-    """A few scouts of each case that are nearest the origin and well apart: their rows, ranks and numbers."""
+    """A few pilot points of each case that are nearest the origin and well apart: their rows, ranks and numbers."""
     distance, chosen = np.where(eligible, np.linalg.norm(zeros, axis=2), np.inf), []
     for rank in range(_SEARCHES):
         rows = np.flatnonzero(np.isfinite(distance).any(axis=1))
         nearest = distance[rows].argmin(axis=1)
         chosen.append((rows, np.full(len(rows), rank), nearest))
-        distance[rows] = np.where(directions[nearest] @ directions.T > _APART, np.inf, distance[rows])
+        distance[rows] = np.where(directions[nearest] @ directions.T > _MAX_START_COSINE, np.inf, distance[rows])
     return tuple(map(np.concatenate, zip(*chosen, strict=True)))
 
 
@@ -134,26 +134,26 @@ def _add_planes(
     found = descend(g, cases, start)
     distance = _confirmed(g, cases, found)
     # Where g jumps, its gradient leads away from the failure that was seen. The point itself then gives the direction.
-    lost = fails & (distance - (start * found.direction).sum(axis=1) > 2 * _IN_FRONT)
-    at_most = planes.distance[cases].min(axis=1) + _NEGLIGIBLE / 2  # the surface may come nearer than that point
-    to_start = np.minimum(np.linalg.norm(start, axis=1), at_most).clip(0.0, FARTHEST)
+    lost = fails & (distance - (start * found.direction).sum(axis=1) > 2 * _NEW_PLANE_GAP)
+    at_most = planes.distance[cases].min(axis=1) + _NEGLIGIBLE_GAP / 2  # the surface may come nearer than that point
+    to_start = np.minimum(np.linalg.norm(start, axis=1), at_most).clip(0.0, MAX_DISTANCE)
     planes.direction[cases, slots] = np.where(lost[:, None], unit(start), found.direction)
     planes.distance[cases, slots], planes.slope[cases, slots] = np.where(lost, to_start, distance), found.slope
 
     rank = planes.distance.argsort(axis=1, kind="stable").argsort(axis=1)
-    alike = planes.direction @ planes.direction.swapaxes(1, 2) > _SAME
+    alike = planes.direction @ planes.direction.swapaxes(1, 2) > _PARALLEL_COSINE
     planes.distance[(alike & (rank[:, None, :] < rank[:, :, None])).any(axis=2)] = np.inf
 
 
 def _confirmed(g: LimitStates, cases: np.ndarray, planes: Planes) -> np.ndarray:
     """The distance of each plane, if g changes sign near it. Else that of any first failure in its direction."""
-    distance = planes.distance.clip(0.0, FARTHEST)
+    distance = planes.distance.clip(0.0, MAX_DISTANCE)
     before, beyond = at_points(g, cases, (distance[:, None] + [-0.5, 0.5])[..., None] * planes.direction[:, None]).T
-    distance[(beyond > 0) & (planes.distance > FARTHEST)] = np.inf
-    if (doubtful := np.flatnonzero(((before <= 0) | (beyond > 0)) & (distance < np.inf))).size:
-        steps = np.arange(0.25, FARTHEST, 0.5)
-        fails = at_points(g, cases[doubtful], steps[:, None] * planes.direction[doubtful, None]) <= 0
-        distance[doubtful] = np.where(fails.any(axis=1), steps[fails.argmax(axis=1)], np.inf)
+    distance[(beyond > 0) & (planes.distance > MAX_DISTANCE)] = np.inf
+    if (unconfirmed := np.flatnonzero(((before <= 0) | (beyond > 0)) & (distance < np.inf))).size:
+        steps = np.arange(0.25, MAX_DISTANCE, 0.5)
+        fails = at_points(g, cases[unconfirmed], steps[:, None] * planes.direction[unconfirmed, None]) <= 0
+        distance[unconfirmed] = np.where(fails.any(axis=1), steps[fails.argmax(axis=1)], np.inf)
     return distance
 
 

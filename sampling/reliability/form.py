@@ -10,11 +10,11 @@ from scipy.special import log_ndtr, ndtr
 from .limit_state import Estimate, LimitState
 
 _STEP = 0.1  # of the central differences, in standard deviations: wide, so that a solver's noise does not matter
-_STRIDE = 4.0  # the longest move, which keeps g away from absurd inputs
-_FRACTIONS = 0.4 ** np.arange(5)
-_ITERATIONS = 60
-_FARTHEST = 37.0  # beyond this a probability underflows
-_TIGHT, _LOOSE = 1e-4, 5e-3  # errors in beta: the one aimed at, and the one accepted once noise stops all progress
+_MAX_MOVE = 4.0  # the longest move, which keeps g away from absurd inputs
+_STEP_FRACTIONS = 0.4 ** np.arange(5)
+_MAX_ITERATIONS = 60
+_MAX_BETA = 37.0  # beyond this a probability underflows
+_TOLERANCE, _NOISY_TOLERANCE = 1e-4, 5e-3  # in beta: aimed at, and accepted once noise stops all progress
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,9 @@ def search(state: LimitState, start: np.ndarray, max_calls: int) -> DesignPoint 
     """Take Hasofer-Lind-Rackwitz-Fiessler steps, each as long as lowers the merit |z|² / 2 + c |g| most."""
     z, d = start, state.dimensions
     stencil = _STEP * np.vstack([np.zeros(d), np.eye(d), -np.eye(d)])
-    best, least = None, _LOOSE
-    for _ in range(_ITERATIONS):
-        if state.calls + len(stencil) + len(_FRACTIONS) > max_calls or np.linalg.norm(z) > _FARTHEST:
+    best, best_error = None, _NOISY_TOLERANCE
+    for _ in range(_MAX_ITERATIONS):
+        if state.calls + len(stencil) + len(_STEP_FRACTIONS) > max_calls or np.linalg.norm(z) > _MAX_BETA:
             break
         values = state(z + stencil)
         if not np.isfinite(values).all():
@@ -83,12 +83,12 @@ def search(state: LimitState, start: np.ndarray, max_calls: int) -> DesignPoint 
         direction, gap = -gradient / slope, values[0] / slope
         target = (direction @ z + gap) * direction
         radius = float(np.linalg.norm(z))
-        if (error := max(abs(gap), radius - abs(direction @ z))) < least:
-            best, least = DesignPoint(target, direction, slope), error
-        if error < _TIGHT:
+        if (error := max(abs(gap), radius - abs(direction @ z))) < best_error:
+            best, best_error = DesignPoint(target, direction, slope), error
+        if error < _TOLERANCE:
             break
         move = target - z
-        trials = z + _FRACTIONS[:, None] * move * min(1, _STRIDE / np.linalg.norm(move))
+        trials = z + _STEP_FRACTIONS[:, None] * move * min(1, _MAX_MOVE / np.linalg.norm(move))
         weight = 2 * max(radius, float(np.linalg.norm(target)))
         merits = (trials**2).sum(axis=1) / 2 + weight * abs(state(trials)) / slope
         if best is not None and merits.min() >= radius**2 / 2 + weight * abs(gap):

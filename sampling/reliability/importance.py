@@ -1,7 +1,7 @@
 """Importance sampling from a mixture of normals: one at each failure region that a wide search finds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,14 +10,24 @@ from scipy.special import log_ndtr, softmax
 from .form import DesignPoint, search
 from .limit_state import Estimate, LimitState, odds_limits
 
-_SCOUTS = 1000
+_PILOT_SAMPLES = 1000
 _SPREADS = (1.0, 1.5, 2.2, 3.2, 4.5)
-_REGIONS = 16
-_WIDE = 0.1  # the share of samples from a wide normal at the origin, which bounds the weights of whatever was missed
-_FIRST, _BATCH = 1000, 2**16
-_LEAST = 200  # calls, below which a search is not worth starting
+_MAX_REGIONS = 16
+_WIDE_SHARE = 0.1  # of samples from a wide normal at the origin, which bounds the weights of whatever was missed
+_FIRST_BATCH, _MAX_BATCH = 1000, 2**16
+_MIN_CALLS = 200  # below which a search is not worth starting
 
-Rare = Callable[[np.ndarray], np.ndarray]
+Indicator = Callable[[np.ndarray], np.ndarray]
+
+
+def log_density_ratios(z: np.ndarray, centres: np.ndarray, spreads: Sequence[float]) -> np.ndarray:
+    """Return the logarithm of each density of a normal mixture over the standard normal one, as (point, component).
+
+    The components are unit normals at the `centres`, and then normals at the origin with the deviations `spreads`.
+    """
+    squares = (z**2).sum(axis=1)
+    wide = [squares * (1 - spread**-2) / 2 - z.shape[1] * math.log(spread) for spread in spreads]
+    return np.column_stack([z @ centres.T - (centres**2).sum(axis=1) / 2, *wide])
 
 
 @dataclass(frozen=True)
@@ -31,13 +41,12 @@ class _Mixture:
     def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         z = rng.standard_normal((size, self.centres.shape[1]))
         centres = self.centres[rng.choice(len(self.shares), size, p=self.shares)]
-        return np.where(rng.random((size, 1)) < _WIDE, self.spread * z, z + centres)
+        return np.where(rng.random((size, 1)) < _WIDE_SHARE, self.spread * z, z + centres)
 
     def log_ratios(self, z: np.ndarray) -> np.ndarray:
         """Return each component's part of the density, over the standard normal density. The wide one is last."""
-        near = z @ self.centres.T - (self.centres**2).sum(axis=1) / 2 + np.log((1 - _WIDE) * self.shares)
-        wide = (z**2).sum(axis=1) * (1 - self.spread**-2) / 2 - z.shape[1] * math.log(self.spread) + math.log(_WIDE)
-        return np.column_stack([near, wide])
+        shares = np.append((1 - _WIDE_SHARE) * self.shares, _WIDE_SHARE)
+        return log_density_ratios(z, self.centres, [self.spread]) + np.log(shares)
 
     def log_weights(self, z: np.ndarray) -> np.ndarray:
         return -np.logaddexp.reduce(self.log_ratios(z), axis=1)
@@ -57,7 +66,7 @@ def importance(state: LimitState, rng: np.random.Generator, target_cov: float, m
 
     If the origin fails, it is survival that is sampled, so that a negative beta is as sharp as a positive one.
     """
-    if (room := max_calls - state.calls) < _LEAST:
+    if (budget := max_calls - state.calls) < _MIN_CALLS:
         return None
     origin = np.zeros(state.dimensions)
     flipped = bool(state(origin[None])[0] <= 0)
@@ -65,9 +74,9 @@ def importance(state: LimitState, rng: np.random.Generator, target_cov: float, m
     def rare(z: np.ndarray) -> np.ndarray:
         return (state(z) <= 0) != flipped
 
-    search_calls, scouts = state.calls + room // 2, min(_SCOUTS, room // 20)
-    first = search(state, origin, state.calls + room // 4)
-    spread, seen = _scout(rare, rng, first, (scouts, state.dimensions))
+    search_calls, pilot_size = state.calls + budget // 2, min(_PILOT_SAMPLES, budget // 20)
+    first = search(state, origin, state.calls + budget // 4)
+    spread, seen = _pilot(rare, rng, first, (pilot_size, state.dimensions))
     points, others = _regions(state, rare, first, seen, search_calls)
     if not points and not others:
         return None
@@ -75,7 +84,7 @@ def importance(state: LimitState, rng: np.random.Generator, target_cov: float, m
     shares = 0.9 * softmax(log_ndtr(-np.linalg.norm(centres, axis=1))) + 0.1 / len(centres)
     mixture = _Mixture(centres, shares, spread)
     for _ in range(4 if others else 0):  # centres that are not design points are only a first guess
-        z = mixture.draw(rng, scouts)
+        z = mixture.draw(rng, pilot_size)
         mixture = mixture.refitted(z[rare(z)])
 
     probability, cov = _sample(rare, mixture, rng, target_cov, max_calls - state.calls)
@@ -88,12 +97,12 @@ def importance(state: LimitState, rng: np.random.Generator, target_cov: float, m
     if nearest := min(points, key=lambda found: abs(found.beta), default=None):
         estimate = replace(estimate, design_point=nearest.point, direction=nearest.direction)
     if len(points) > 1:
-        estimate = estimate.noting(f"There are {len(points)} design points. All are sampled; the nearest is reported.")
+        return estimate.with_note(f"There are {len(points)} design points. All are sampled; the nearest is reported.")
     return estimate
 
 
-def _scout(
-    rare: Rare, rng: np.random.Generator, first: DesignPoint | None, shape: tuple[int, int]
+def _pilot(
+    rare: Indicator, rng: np.random.Generator, first: DesignPoint | None, shape: tuple[int, int]
 ) -> tuple[float, np.ndarray]:
     """Return a spread at which the rare event is common, and the points at which it was seen.
 
@@ -109,13 +118,13 @@ def _scout(
 
 
 def _regions(
-    state: LimitState, rare: Rare, first: DesignPoint | None, seen: np.ndarray, max_calls: int
+    state: LimitState, rare: Indicator, first: DesignPoint | None, seen: np.ndarray, max_calls: int
 ) -> tuple[list[DesignPoint], list[np.ndarray]]:
     """Return design points, and other points of the surface, until every point `seen` lies beyond one of them."""
     points, others = [] if first is None else [first], []
     fractions = np.linspace(0.1, 1, 19)[:, None]
     seen = seen[np.argsort((seen**2).sum(axis=1))]
-    for _ in range(_REGIONS):
+    for _ in range(_MAX_REGIONS):
         for centre in [found.point for found in points] + others:
             radius = np.linalg.norm(centre)
             seen = seen[seen @ centre < radius * (radius - 0.5)]
@@ -132,12 +141,12 @@ def _regions(
 
 
 def _sample(
-    rare: Rare, mixture: _Mixture, rng: np.random.Generator, target_cov: float, room: int
+    rare: Indicator, mixture: _Mixture, rng: np.random.Generator, target_cov: float, budget: int
 ) -> tuple[float, float]:
     """Return the probability of the rare event, and its CoV."""
-    samples, size, cov = 0, _FIRST, math.inf
+    samples, size, cov = 0, _FIRST_BATCH, math.inf
     total = squares = -math.inf  # the logarithms of the sums, since the square of a weight can underflow
-    while cov > target_cov and (size := min(size, _BATCH, room - samples)) > 0:
+    while cov > target_cov and (size := min(size, _MAX_BATCH, budget - samples)) > 0:
         z = mixture.draw(rng, size)
         weights = mixture.log_weights(z[rare(z)])
         total, squares = np.logaddexp.reduce(weights, initial=total), np.logaddexp.reduce(2 * weights, initial=squares)

@@ -1,29 +1,29 @@
 """What the estimators of a failure probability share: the limit state that they call, and the result that they give."""
 
 import math
-import warnings
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Self
+from numbers import Real
+from typing import Self
 
 import numpy as np
 import xarray as xr
 from scipy.special import ndtr, ndtri
 
-from ...models.errors import InputError, IsodamageError, IsodamageWarning
-from ..designs import Seed, check_count, seed_parts
+from ...models.cautions import Caution, caution_attrs
+from ...models.errors import InputError
+from ...models.labels import labels
+from ..designs import check_count
+from ..designs import generator as generator
 from ..distributions.joint import Inputs
-from ..execution.chunks import Function, describe, run_scalar
-from ..execution.scheduling import map_chunks
-from ..execution.store import FORMAT_ATTRS
+from ..execution.chunks import Function, all_failed, describe, run_scalar
+from ..execution.files import FORMAT_ATTRS
+from ..execution.scheduling import OptionalClient, map_chunks
+from ..quantiles import Z95
 
-if TYPE_CHECKING:
-    from distributed import Client
-
-Z95 = float(ndtri(0.975))
-_CHUNK = 8192
-_HOPELESS = 1000  # if this many runs fail before one works, the fault lies in g
+_CHUNK_SIZE = 8192
+_MAX_FAILED_AT_START = 1000  # if this many runs fail before one works, the fault lies in g
 
 
 class LimitState:
@@ -40,7 +40,7 @@ class LimitState:
     """
 
     def __init__(
-        self, g: Function, inputs: Inputs, *, client: "Client | None" = None, workers: int | None = None
+        self, g: Function, inputs: Inputs, *, client: OptionalClient = None, workers: int | None = None
     ) -> None:
         if not callable(g):
             raise InputError(f"g must be a function of the inputs, not {g!r}", key="g")
@@ -61,9 +61,9 @@ class LimitState:
         return np.where(np.isnan(values), -np.inf, values)
 
     def _values(self, z: np.ndarray) -> np.ndarray:
-        if len(z) <= _CHUNK and self._client is None:  # starting threads would cost more than most small calls
+        if len(z) <= _CHUNK_SIZE and self._client is None:  # starting threads would cost more than most small calls
             return self._counted(*self._run(z)) if len(z) else np.empty(0)
-        chunks = (z[start : start + _CHUNK] for start in range(0, len(z), _CHUNK))
+        chunks = (z[start : start + _CHUNK_SIZE] for start in range(0, len(z), _CHUNK_SIZE))
         with closing(map_chunks(self._run, chunks, client=self._client, workers=self._workers)) as results:
             return np.concatenate([np.empty(0), *(self._counted(*result) for result in results)])
 
@@ -72,21 +72,17 @@ class LimitState:
         """Why the first failed run failed."""
         return "g gave NaN or a failed status" if self.error is None else describe(self.error)
 
-    def check(self) -> None:
+    def raise_if_all_failed(self) -> None:
         """Raise an error if every run has failed: that is a fault in g, not a probability of 1."""
         if 0 < self.failed_runs == self.calls:
-            message = f"all {self.calls:,} runs failed: {self.cause}"
-            if isinstance(self.error, InputError):
-                raise InputError(message, key=self.error.key) from self.error
-            raise IsodamageError(message) from self.error
+            raise all_failed(f"all {self.calls:,} runs failed: {self.cause}", self.error) from self.error
 
     def _counted(self, values: np.ndarray, error: Exception | None) -> np.ndarray:
-        failed = np.isnan(values)
         self.calls += len(values)
-        self.failed_runs += int(np.count_nonzero(failed))
+        self.failed_runs += int(np.count_nonzero(np.isnan(values)))
         self.error = error if self.error is None else self.error
-        if self.calls >= _HOPELESS:
-            self.check()
+        if self.calls >= _MAX_FAILED_AT_START:
+            self.raise_if_all_failed()
         return values
 
 
@@ -129,15 +125,16 @@ class Estimate:
     second_order: float | None = None
     notes: tuple[str, ...] = ()
 
-    def noting(self, *notes: str) -> Self:
-        """Return the estimate with more notes."""
-        return replace(self, notes=(*self.notes, *notes))
+    def with_note(self, note: str) -> Self:
+        """Return the estimate with one more note."""
+        return replace(self, notes=(*self.notes, note))
 
 
-def generator(seed: Seed, *purpose: int) -> np.random.Generator:
-    """Return a random stream, independent of that for any other seed or purpose."""
-    root, *branches = seed_parts(seed)
-    return np.random.default_rng(np.random.SeedSequence(root, spawn_key=(2, *purpose, *branches)))
+def check_target_cov(value: object) -> float:
+    """Return `value` as a float, or raise an `InputError` if it is no coefficient of variation to aim at."""
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(f"target_cov must lie between 0 and 1, such as 0.05, not {value!r}", key="target_cov")
+    return float(value)
 
 
 def odds_limits(probability: float, cov: float, quantile: float = Z95) -> tuple[float, float]:
@@ -149,8 +146,8 @@ def odds_limits(probability: float, cov: float, quantile: float = Z95) -> tuple[
 
 
 def to_dataset(estimate: Estimate, state: LimitState) -> xr.Dataset:
-    """Label an estimate, and warn if it did not converge or if runs failed. Call it from the public function."""
-    state.check()
+    """Label an estimate, with a caution if it did not converge or if failed runs bear on it."""
+    state.raise_if_all_failed()
     notes = list(estimate.notes)
     # A search far into the tails meets impossible inputs, which add nothing to the probability.
     harmful = ndtr(-state.nearest_failed) > 1e-3 * estimate.probability
@@ -158,8 +155,9 @@ def to_dataset(estimate: Estimate, state: LimitState) -> xr.Dataset:
         effect = "count as failures" if harmful else "count as failures, but lie too far out to matter"
         notes.append(f"{state.failed_runs:,} of {state.calls:,} runs failed, and {effect}: {state.cause.rstrip('.')}.")
     note = " ".join(notes)
-    if harmful or not estimate.converged:
-        warnings.warn(note or f"{estimate.method} did not converge", IsodamageWarning, stacklevel=3)
+    code = "failed_runs" if estimate.converged else "not_converged"
+    caution = Caution(code, note or f"{estimate.method} did not converge")
+    attrs = caution_attrs([caution] if harmful or not estimate.converged else [])
 
     probability = float(estimate.probability)
     lower, upper = estimate.limits or odds_limits(probability, estimate.cov)
@@ -176,18 +174,14 @@ def to_dataset(estimate: Estimate, state: LimitState) -> xr.Dataset:
     }
     if estimate.second_order is not None:
         scalars["probability_second_order"] = (estimate.second_order, "probability of failure, second order")
-    variables: dict = {name: ((), value, _attrs(title)) for name, (value, title) in scalars.items()}
+    variables: dict = {name: ((), value, labels("", title)) for name, (value, title) in scalars.items()}
     if (point := estimate.design_point) is not None:
         values = np.concatenate(list(state.inputs.from_normal(point[None]).values()))
         shares = _importance(state.inputs, point if estimate.direction is None else estimate.direction)
-        variables["input"] = ("input", np.array(state.inputs.names, str), _attrs("input"))
-        variables["design_point"] = ("input", values, _attrs("most likely values at failure", "those of each input"))
-        variables["importance"] = ("input", shares, _attrs("importance factor"))
-    return xr.Dataset(variables, attrs={**FORMAT_ATTRS, "method": estimate.method, "note": note})
-
-
-def _attrs(title: str, units: str = "1") -> dict[str, str]:
-    return {"units": units, "long_name": title}
+        variables["input"] = ("input", np.array(state.inputs.names, str), labels("", "input"))
+        variables["design_point"] = ("input", values, labels("those of each input", "most likely values at failure"))
+        variables["importance"] = ("input", shares, labels("", "importance factor"))
+    return xr.Dataset(variables, attrs={**FORMAT_ATTRS, "method": estimate.method, "note": note, **attrs})
 
 
 def _importance(inputs: Inputs, direction: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .failure_directions import (
-    FARTHEST,
+    MAX_DISTANCE,
     LimitStates,
     Planes,
     at_points,
@@ -26,20 +26,20 @@ TARGET_ERROR = 0.02
 """Lines are added until the standard error in the reliability index is below this. It takes them to be
 independent, and so overstates the error of a Latin hypercube."""
 
-_LINES = (64, 256, 512)
+_LINE_COUNTS = (64, 256, 512)
 _NODES = np.array([-6.0, -2.5, -1.1, -0.3, 0.3, 1.1, 2.5])  # along a line, from its plane
 _FINE_NODES = np.append(-6.0, np.linspace(-3.0, 3.0, 21))  # for the last and most lines
-_BULK = 3.6
+_BULK_RADIUS = 3.6
 _HALF_AXIS = np.linspace(0.0, 8.0, 65)
 _REFINEMENTS = 14
-_COUNTED, _COUNTED_ON_A_LINE = 2048, 16
+_COUNTING_POINTS, _MIN_POINTS_PER_LINE = 2048, 16
 _GOLDEN = (5**0.5 - 1) / 2
-_FEW_LINES = 0.5  # the CoV of the probability when four pairs of lines carry it
-_CASES_AT_ONCE = 128
+_FEW_LINES_COV = 0.5  # the CoV of the probability when four pairs of lines carry it
+_CASES_PER_BATCH = 128
 _QUANTILE_TRIALS = 24
 
 
-class Estimates(NamedTuple):
+class LineEstimates(NamedTuple):
     """For each case: the probability, its standard error in the reliability index, and the slope of g at failure."""
 
     probability: np.ndarray
@@ -51,23 +51,23 @@ class Estimates(NamedTuple):
         return -ndtri(self.probability)
 
 
-def line_sampling(g: LimitStates, count: int, dimensions: int, within: LimitStates | None = None) -> Estimates:
+def line_sampling(g: LimitStates, count: int, dimensions: int, within: LimitStates | None = None) -> LineEstimates:
     """The probability that ``g <= 0``, for each of `count` cases.
 
     Or that ``within <= 0``: an event that lies within that one, in stretches too narrow to be found from their ends.
     """
     if not dimensions:
         values = (within or g)(np.arange(count), np.empty((count, 0)))
-        return Estimates((values <= 0).astype(float), np.zeros(count), np.zeros(count))
+        return LineEstimates((values <= 0).astype(float), np.zeros(count), np.zeros(count))
 
     def from_case(f: LimitStates, first: int) -> LimitStates:
         return lambda cases, z: f(first + cases, z)
 
     parts = []
-    for first in range(0, count, _CASES_AT_ONCE):
+    for first in range(0, count, _CASES_PER_BATCH):
         inner = from_case(within, first) if within else None
-        parts.append(_estimate(from_case(g, first), inner, min(_CASES_AT_ONCE, count - first), dimensions))
-    return Estimates(*map(np.concatenate, zip(*parts, strict=True)))
+        parts.append(_estimate(from_case(g, first), inner, min(_CASES_PER_BATCH, count - first), dimensions))
+    return LineEstimates(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def tail_quantiles(f: LimitStates, scores: np.ndarray, dimensions: int, near: float) -> tuple[np.ndarray, ...]:
@@ -106,31 +106,31 @@ def tail_quantiles(f: LimitStates, scores: np.ndarray, dimensions: int, near: fl
     return sign * trial, slope, error
 
 
-def _estimate(g: LimitStates, within: LimitStates | None, count: int, dimensions: int) -> Estimates:
+def _estimate(g: LimitStates, within: LimitStates | None, count: int, dimensions: int) -> LineEstimates:
     cases = np.arange(count)
     if dimensions == 1:
         return _on_the_axis(g, within, count)
     planes = failure_planes(g, count, dimensions)
     probability, error = np.zeros(count), np.zeros(count)
-    for lines in _LINES:
+    for lines in _LINE_COUNTS:
         probability[cases], error[cases] = _sample(g, within, cases, planes, lines)
         # Near certainty the probability itself needs no more digits. Far out only a bound is wanted, but if a few lines
         # carry all of it, their direction is wrong.
         beta = -ndtri(probability[cases])
-        unsure = (beta > -3.0) & (error[cases] > np.where(beta < 6.0, TARGET_ERROR, _FEW_LINES / beta.clip(6.0, 40.0)))
-        if not (cases := cases[unsure]).size:
+        allowed = np.where(beta < 6.0, TARGET_ERROR, _FEW_LINES_COV / beta.clip(6.0, 40.0))
+        if not (cases := cases[(beta > -3.0) & (error[cases] > allowed)]).size:
             break
-    return Estimates(probability, error, planes.slope[np.arange(count), planes.distance.argmin(axis=1)])
+    return LineEstimates(probability, error, planes.slope[np.arange(count), planes.distance.argmin(axis=1)])
 
 
-def _on_the_axis(g: LimitStates, within: LimitStates | None, count: int) -> Estimates:
+def _on_the_axis(g: LimitStates, within: LimitStates | None, count: int) -> LineEstimates:
     """With one input, the two halves of its axis are the only lines."""
     cases, ways = np.repeat(np.arange(count), 2), np.tile([[1.0], [-1.0]], (count, 1))
     nodes, origin = np.tile(_HALF_AXIS, (len(cases), 1)), np.zeros((len(cases), 1))
     shares, first = _along_lines(g, within, cases, origin[..., None], ways, nodes, origin)
-    slope = tangent(g, cases, (first.clip(max=FARTHEST) - 0.1) * ways).slope.reshape(count, 2)
+    slope = tangent(g, cases, (first.clip(max=MAX_DISTANCE) - 0.1) * ways).slope.reshape(count, 2)
     shares = shares.reshape(count, 2)
-    return Estimates(shares.sum(axis=1).clip(0, 1), np.zeros(count), slope[np.arange(count), shares.argmax(axis=1)])
+    return LineEstimates(shares.sum(axis=1).clip(0, 1), np.zeros(count), slope[np.arange(count), shares.argmax(axis=1)])
 
 
 def _sample(
@@ -147,9 +147,10 @@ def _sample(
     lead = feet @ others + (distance[:, None] - planes.distance[owners])[:, None]
     entry = lead / np.maximum(1 - direction[:, None] @ others, 1e-9)
     entry[np.arange(len(rows)), :, which] = -np.inf
-    offsets = _FINE_NODES if lines == _LINES[-1] else _NODES
+    offsets = _FINE_NODES if lines == _LINE_COUNTS[-1] else _NODES
     # Where the origin fails, survival can lie on either side of it.
-    nodes = np.where(distance[:, None] > 0, distance[:, None] + offsets, np.linspace(-_BULK, _BULK, len(offsets)))
+    about_origin = np.linspace(-_BULK_RADIUS, _BULK_RADIUS, len(offsets))
+    nodes = np.where(distance[:, None] > 0, distance[:, None] + offsets, about_origin)
     shares, crossing = _along_lines(g, within, owners, feet, direction, nodes, entry.max(axis=2))
 
     by_line = np.zeros((len(cases), lines))
@@ -163,7 +164,7 @@ def _sample(
     turns = (centre * direction).sum(axis=1) > 1  # nearer the origin, the failures show no direction
     turns &= probability[rows] < 0.25
     planes.direction[owners[turns], which[turns]] = unit(centre[turns])
-    planes.distance[owners[turns], which[turns]] = np.minimum(np.linalg.norm(centre[turns], axis=1), FARTHEST)
+    planes.distance[owners[turns], which[turns]] = np.minimum(np.linalg.norm(centre[turns], axis=1), MAX_DISTANCE)
     return probability, pairs.std(axis=1, ddof=1) / np.sqrt(lines // 2) / density
 
 
@@ -201,20 +202,20 @@ def _along_lines(
     first = np.where(fails[..., 0], entry, np.inf)
     np.minimum.at(first, (case[starts], line[starts]), counted[starts])
     if within:
-        probability = _counted(within, cases, feet, direction, first)
+        probability = _by_counting(within, cases, feet, direction, first)
     return np.maximum(probability, 0.0), first.clip(0.0, nodes[:, -1:])
 
 
-def _counted(
+def _by_counting(
     within: LimitStates, cases: np.ndarray, feet: np.ndarray, direction: np.ndarray, first: np.ndarray
 ) -> np.ndarray:
     """The probability of ``within <= 0`` beyond `first` on each line, from points of equal probability."""
-    (case, line), count = np.nonzero(first < FARTHEST + 2), max(_COUNTED // first.shape[1], _COUNTED_ON_A_LINE)
+    case, line = np.nonzero(first < MAX_DISTANCE + 2)
+    count = max(_COUNTING_POINTS // first.shape[1], _MIN_POINTS_PER_LINE)
     beyond, probability = ndtr(-first[case, line]), np.zeros(first.shape)
     if case.size:
-        offset = (
-            0.5 + _GOLDEN * line
-        ) % 1  # each line has other points, so a narrow stretch is met as often as it should
+        # Each line has other points, so a narrow stretch is met as often as it should be.
+        offset = (0.5 + _GOLDEN * line) % 1
         along = -ndtri(beyond[:, None] * (np.arange(count) + offset[:, None]) / count)
         points = feet[case, line][:, None] + along[..., None] * direction[case][:, None]
         probability[case, line] = beyond * (at_points(within, cases[case], points) <= 0).mean(axis=1)
@@ -234,9 +235,8 @@ def _zeros(f: LimitStates, ends: np.ndarray, values: np.ndarray) -> np.ndarray:
         trial = ends[:, i].mean(axis=0) if step % 2 else interpolated(i)
         found, before = f(i, trial), np.abs(values[:, i])
         # At a jump the value does not shrink, however small it is.
-        close = np.abs(found) <= np.minimum(
-            0.3 * before.min(axis=0), 0.02 * before.sum(axis=0) / np.ptp(ends[:, i], axis=0)
-        )
+        slope_bound = 0.02 * before.sum(axis=0) / np.ptp(ends[:, i], axis=0)
+        close = np.abs(found) <= np.minimum(0.3 * before.min(axis=0), slope_bound)
         side = ((found <= 0) != (values[0, i] <= 0)).astype(int)
         ends[side, i], values[side, i] = trial, found
         unsettled = i[~close & (np.ptp(ends[:, i], axis=0) > 0.005)]

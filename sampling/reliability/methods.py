@@ -1,31 +1,30 @@
 """The probability that a vectorised function of uncertain inputs is zero or less."""
 
 from dataclasses import replace
-from numbers import Real
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
 
+from ...models.cautions import warns
 from ...models.errors import InputError
-from ..designs import Seed, check_count
+from ..designs import Seed, check_count, generator
 from ..distributions.joint import Inputs
 from ..execution.chunks import Function
+from ..execution.scheduling import OptionalClient
 from .form import form
 from .importance import importance
-from .limit_state import Estimate, LimitState, generator, to_dataset
+from .limit_state import Estimate, LimitState, check_target_cov, to_dataset
 from .monte_carlo import monte_carlo
 from .subset import subset
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 Method = Literal["auto", "form", "monte_carlo", "importance", "subset"]
 
 _CHEAP = 60_000  # up to this many runs, Monte Carlo is preferred because it assumes nothing
-_CHECK = 20_000  # the most runs spent on checking subset simulation
+_MAX_CHECK_CALLS = 20_000  # the most runs spent on checking subset simulation
 
 
+@warns
 def failure_probability(
     g: Function,
     inputs: Inputs,
@@ -34,7 +33,7 @@ def failure_probability(
     seed: Seed = 1,
     target_cov: float = 0.05,
     max_calls: int = 2_000_000,
-    client: "Client | None" = None,
+    client: OptionalClient = None,
     workers: int | None = None,
 ) -> xr.Dataset:
     """Estimate the probability that ``g <= 0``. The result does not depend on the workers.
@@ -72,18 +71,17 @@ def failure_probability(
     Warns
     -----
     IsodamageWarning
-        If the method did not converge, or some runs failed.
+        If the method did not converge (code ``"not_converged"``), or else if some runs failed (``"failed_runs"``).
+        The result holds the same caution.
     """
     if method not in get_args(Method):
         raise InputError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}", key="method")
-    if not isinstance(target_cov, Real) or not 0 < float(target_cov) < 1:
-        raise InputError(f"target_cov must lie between 0 and 1, such as 0.05, not {target_cov!r}", key="target_cov")
-    max_calls = check_count(max_calls, "max_calls", 100)
+    target_cov, max_calls = check_target_cov(target_cov), check_count(max_calls, "max_calls", 100)
     state, rng = LimitState(g, inputs, client=client, workers=workers), generator(seed)
 
-    estimate = _estimate(method, state, rng, float(target_cov), max_calls)
+    estimate = _estimate(method, state, rng, target_cov, max_calls)
     if not estimate.converged and estimate.cov > target_cov:
-        estimate = estimate.noting(
+        estimate = estimate.with_note(
             f"The CoV is {estimate.cov:.2g} after {state.calls:,} runs, above the target of {target_cov:g}: "
             "raise max_calls or try another method."
         )
@@ -106,7 +104,7 @@ def _estimate(method: Method, state: LimitState, rng: np.random.Generator, cov: 
             if estimate := importance(state, rng, cov, max_calls - max_calls // 10):  # the rest is for handing over
                 return estimate
             note = "Importance sampling found no limit state to sample at, so subset simulation was used."
-            return subset(state, rng, cov, max_calls).noting(note)
+            return subset(state, rng, cov, max_calls).with_note(note)
         case "form":
             if estimate := form(state, max_calls // 2):
                 return estimate
@@ -119,7 +117,7 @@ def _automatic(state: LimitState, rng: np.random.Generator, cov: float, max_call
     def share(parts: int) -> int:
         return state.calls + (max_calls - state.calls) // parts
 
-    plain = monte_carlo(state, rng, cov, share(4), give_up=min(_CHEAP, max_calls // 4))
+    plain = monte_carlo(state, rng, cov, share(4), max_needed=min(_CHEAP, max_calls // 4))
     if plain.converged and plain.probability < 0.998:  # nearer 1, too few samples survive to fix beta
         return plain
     weighted = importance(state, rng, cov, share(3))
@@ -136,11 +134,11 @@ def _automatic(state: LimitState, rng: np.random.Generator, cov: float, max_call
 
 def _checked_subset(state: LimitState, rng: np.random.Generator, cov: float, max_calls: int) -> Estimate:
     """Chains follow g downhill, and can pass by a region where it drops abruptly. A wide search does not."""
-    check = importance(state, rng, cov, min(_CHECK, max_calls // 10))
+    check = importance(state, rng, cov, min(_MAX_CHECK_CALLS, max_calls // 10))
     nested = subset(state, rng, cov, max_calls)
     if check is None or check.probability > 0.5 or _agrees(nested, check):
         return nested
-    return check.noting("Subset simulation missed a failure region, so importance sampling was used.")
+    return check.with_note("Subset simulation missed a failure region, so importance sampling was used.")
 
 
 def _agrees(estimate: Estimate, other: Estimate) -> bool:

@@ -1,28 +1,24 @@
 """Sobol sensitivity indices, with confidence limits from independent scrambles of the design."""
 
-import warnings
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, product
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from scipy.special import stdtrit
 
-from ...models.errors import InputError, IsodamageWarning
+from ...models.cautions import Caution, caution_attrs, warns
+from ...models.errors import InputError
+from ...models.labels import labels
 from ..designs import Design, Seed, check_count, seed_parts
 from ..distributions.joint import Inputs
 from ..execution.chunks import Function, blank, check_alike, default_attrs, describe, run_chunk
-from ..execution.scheduling import Progress, map_chunks
-from ..execution.store import FORMAT_ATTRS
+from ..execution.files import FORMAT_ATTRS
+from ..execution.scheduling import ChunkProgress, OptionalClient, map_chunks
 
-if TYPE_CHECKING:
-    from distributed import Client
-
-LIMITS = {"": "", "_lower": ", lower 95 % limit", "_upper": ", upper 95 % limit"}
-
+_LIMITS = {"": "", "_lower": ", lower 95 % limit", "_upper": ", upper 95 % limit"}
 _SCRAMBLES = 8
 _CHUNK_POINTS = 1024
 _ROUNDING = 1e-13  # scatter below this share of the mean is rounding error
@@ -39,10 +35,17 @@ class NonFiniteOutputError(InputError):
 
     def __init__(self, message: str, count: int = 0, calls: int = 0) -> None:
         super().__init__(message, key="f")
-        self.count = count
-        self.calls = calls
+        self.count, self.calls = count, calls
 
 
+def non_finite(what: str, count: int, calls: int, error: Exception | None) -> NonFiniteOutputError:
+    """Return the error for an analysis that cannot give `what`, from the first `error` that f raised, if any."""
+    remedy = "bound the inputs to where f is finite" if error is None else describe(error)
+    message = f"{count:,} of {calls:,} runs failed or gave NaN or infinity, so there are no {what}: {remedy}"
+    return NonFiniteOutputError(message, count, calls)
+
+
+@warns
 def sobol_indices(
     f: Function,
     inputs: Inputs,
@@ -50,9 +53,9 @@ def sobol_indices(
     samples: int = 4096,
     second_order: bool = False,
     seed: Seed = 1,
-    client: "Client | None" = None,
+    client: OptionalClient = None,
     workers: int | None = None,
-    progress: Progress | None = None,
+    progress: ChunkProgress | None = None,
 ) -> xr.Dataset:
     """Estimate the shares of an output's variance that each input causes, alone and with its interactions.
 
@@ -88,7 +91,7 @@ def sobol_indices(
     Warns
     -----
     IsodamageWarning
-        If an output is constant. Its indices are NaN.
+        If an output is constant (code ``"constant_output"``). Its indices are NaN. The result holds the same caution.
     """
     samples = check_count(samples, "samples", 2)
     starts = range(0, samples, _CHUNK_POINTS)
@@ -96,7 +99,7 @@ def sobol_indices(
     chunks = (design.points(start, start + _CHUNK_POINTS) for design in designs for start in starts)
     calls = _SCRAMBLES * samples * ((2 if second_order else 1) * len(inputs.groups) + 2)
 
-    layout = sums = error = None
+    sums = error = None
     done = bad = 0
     run = partial(_run, f, inputs, second_order)
     with closing(map_chunks(run, chunks, client=client, workers=workers)) as results:
@@ -105,33 +108,29 @@ def sobol_indices(
             error = chunk.error if error is None else error
             if bad == done:
                 break  # nothing works, so do not go on counting
-            if chunk.layout is not None and chunk.moments is not None:
-                if layout is None or sums is None:
-                    layout, sums = chunk.layout, _Sums(chunk.moments)
-                check_alike(layout, chunk.layout)
+            if chunk.moments is not None:
+                sums = sums or _Sums(chunk.moments)
                 sums.add(scramble, chunk.moments, weight=_SCRAMBLES * chunk.calls / calls)
             if progress is not None:
                 progress(done, calls)
 
-    if bad or layout is None or sums is None:
-        remedy = "bound the inputs to where f is finite" if error is None else describe(error)
-        message = f"{bad:,} of {done:,} runs failed or gave NaN or infinity, so there are no Sobol indices: {remedy}"
-        raise NonFiniteOutputError(message, bad, done) from error
-    indices = sums.indices()
-    if constant := np.count_nonzero(np.isnan(indices["total"]).any(axis=0)):
+    if bad or sums is None:
+        raise non_finite("Sobol indices", bad, done, error) from error
+    indices, cautions = sums.indices(), []
+    if constant := np.count_nonzero(np.isnan(indices["total"][0]).any(axis=0)):
         message = f"{constant} of {sums.origin.size} outputs are constant, so their Sobol indices are undefined (NaN)"
-        warnings.warn(message, IsodamageWarning, stacklevel=2)
-    result = _labelled(indices, layout, inputs, second_order)
-    return result.assign_attrs(calls=calls, samples=samples, scrambles=_SCRAMBLES)
+        cautions.append(Caution("constant_output", message))
+    result = _labelled(indices, sums.layout, inputs, second_order)
+    return result.assign_attrs(calls=calls, samples=samples, scrambles=_SCRAMBLES, **caution_attrs(cautions))
 
 
-@dataclass(frozen=True)
-class _Moments:
+class _Moments(NamedTuple):
     """Means over the points of a chunk. The last three have a row for each group of inputs.
 
     For second-order indices, `first_order` and `drift` go on with a row for each pair of groups.
     """
 
+    layout: xr.Dataset  # of the output, with no samples
     mean: np.ndarray
     variance: np.ndarray
     first_order: np.ndarray  # the partial variance, from outputs centred on this chunk's mean
@@ -139,16 +138,14 @@ class _Moments:
     drift: np.ndarray  # the mean of f(AB) - f(A), which moves `first_order` to another centre
 
 
-@dataclass(frozen=True)
-class _Chunk:
+class _ChunkSummary(NamedTuple):
     calls: int
     bad: int
     error: Exception | None = None
-    layout: xr.Dataset | None = None
     moments: _Moments | None = None
 
 
-def _run(f: Function, inputs: Inputs, pairs: bool, points: np.ndarray) -> _Chunk:
+def _run(f: Function, inputs: Inputs, pairs: bool, points: np.ndarray) -> _ChunkSummary:
     """Run f on the matrices A, B and, for each group, A with that group from B (Saltelli et al. 2010).
 
     For `pairs`, run it also on B with each group from A.
@@ -161,12 +158,12 @@ def _run(f: Function, inputs: Inputs, pairs: bool, points: np.ndarray) -> _Chunk
     calls = len(points) * len(matrices)
     runs = run_chunk(f, values, calls)
     if runs.outputs is None:
-        return _Chunk(calls, calls, runs.error)
+        return _ChunkSummary(calls, calls, runs.error)
     y = single_output(runs.outputs)
     if bad := int(np.count_nonzero(~np.isfinite(y).all(axis=1))):
-        return _Chunk(calls, bad, runs.error)
-    moments = _moments(y.reshape(len(matrices), len(points), -1), len(groups))
-    return _Chunk(calls, 0, layout=blank(runs.outputs, 0), moments=moments)
+        return _ChunkSummary(calls, bad, runs.error)
+    y = y.reshape(len(matrices), len(points), -1)
+    return _ChunkSummary(calls, 0, moments=_moments(y, len(groups), blank(runs.outputs, 0)))
 
 
 def single_output(outputs: xr.Dataset) -> np.ndarray:
@@ -177,7 +174,7 @@ def single_output(outputs: xr.Dataset) -> np.ndarray:
     return next(iter(outputs.values())).values.astype(float, copy=False).reshape(outputs.sizes["sample"], -1)
 
 
-def _moments(y: np.ndarray, groups: int) -> _Moments:
+def _moments(y: np.ndarray, groups: int, layout: xr.Dataset) -> _Moments:
     """Reduce outputs of shape (matrix, point, output), overwriting them."""
     # The first-order estimator is noisy about a large mean, so centre. Taking one value off first keeps a constant
     # output exactly constant.
@@ -195,19 +192,20 @@ def _moments(y: np.ndarray, groups: int) -> _Moments:
         first.append((mirrored[j] * mixed[k] - a * b).mean(axis=0) - first[j] - first[k])
         drift.append((mirrored[j] - b).mean(axis=0) - drift[j])
     first, total, drift = (np.reshape(rows, (-1, len(origin))) for rows in (first, total, drift))
-    return _Moments(origin + offset, y[:2].var(axis=(0, 1)), first, total, drift)
+    return _Moments(layout, origin + offset, y[:2].var(axis=(0, 1)), first, total, drift)
 
 
 class _Sums:
     """Running moments of each scramble, about the mean of the first chunk."""
 
     def __init__(self, first: _Moments) -> None:
-        self.origin = first.mean
+        self.layout, self.origin = first.layout, first.mean
         self.mean, self.square = np.zeros((2, _SCRAMBLES, 1, len(first.mean)))
         self.first_order, self.drift = np.zeros((2, _SCRAMBLES, *first.drift.shape))
         self.total = np.zeros((_SCRAMBLES, *first.total.shape))
 
     def add(self, scramble: int, chunk: _Moments, weight: float) -> None:
+        check_alike(self.layout, chunk.layout)
         offset = chunk.mean - self.origin
         self.mean[scramble] += weight * offset
         self.square[scramble] += weight * (chunk.variance + offset**2)
@@ -216,7 +214,7 @@ class _Sums:
         self.drift[scramble] += weight * chunk.drift
 
     def indices(self) -> dict[str, np.ndarray]:
-        """Return the indices and their limits, each of shape (group, output)."""
+        """Return each kind of index with its lower and upper limit, as (3, group, output)."""
         centre = self.mean.mean(axis=0)
         variances = self.square - 2 * centre * self.mean + centre**2
         variance = variances.mean(axis=0)
@@ -227,37 +225,37 @@ class _Sums:
             index = partials.mean(axis=0) / variance
             error = (partials - index * variances).std(axis=0, ddof=1) / (variance * np.sqrt(_SCRAMBLES))
             margin = stdtrit(_SCRAMBLES - 1, 0.975) * error
-            indices |= {name: index, f"{name}_lower": index - margin, f"{name}_upper": index + margin}
+            indices[name] = np.array([index, index - margin, index + margin])
         return indices
 
 
 def by_input(layout: xr.Dataset, inputs: Inputs) -> xr.Dataset:
     """Return a result with no variables yet: the output's coordinates, and a label for each group of inputs."""
-    labels = np.array([" + ".join(group) for group in inputs.groups], str)
-    result = xr.Dataset(coords=layout.coords, attrs=FORMAT_ATTRS).assign_coords(input=labels).copy()
+    groups = np.array([" + ".join(group) for group in inputs.groups], str)
+    result = xr.Dataset(coords=layout.coords, attrs=FORMAT_ATTRS).assign_coords(input=groups).copy()
     for name, variable in result.variables.items():
         variable.attrs = default_attrs(name, variable) | variable.attrs
     return result
 
 
+def with_limits(name: str, dims: tuple, values: np.ndarray, unit: str, title: str) -> dict[str, tuple]:
+    """Return the variables of an estimate and of its lower and upper limits, which lie along the first axis."""
+    rows = zip(_LIMITS.items(), values, strict=True)
+    return {name + suffix: (dims, row, labels(unit, title + note)) for (suffix, note), row in rows}
+
+
 def _labelled(indices: dict[str, np.ndarray], layout: xr.Dataset, inputs: Inputs, pairs: bool) -> xr.Dataset:
     (output,) = layout.values()
     result, groups = by_input(layout, inputs), len(inputs.groups)
-    dims, shape = ("input", *output.dims[1:]), (groups, *output.shape[1:])
+    dims, shape = output.dims[1:], output.shape[1:]
     for name, title in {"first_order": "first-order Sobol index", "total": "total Sobol index"}.items():
-        for suffix, note in LIMITS.items():
-            values = indices[name + suffix][:groups].reshape(shape)
-            result[name + suffix] = (dims, values, {"units": "1", "long_name": title + note})
+        values = indices[name][:, :groups].reshape(3, groups, *shape)
+        result.update(with_limits(name, ("input", *dims), values, "", title))
     if pairs:
-        result.coords["other_input"] = (
-            "other_input",
-            result["input"].values,
-            {"units": "1", "long_name": "other input"},
-        )
+        result.coords["other_input"] = ("other_input", result["input"].values, labels("", "other input"))
         j, k = np.triu_indices(groups, 1)
-        for suffix, note in LIMITS.items():
-            values = np.full((groups, *shape), np.nan)
-            values[j, k] = values[k, j] = indices["first_order" + suffix][groups:].reshape(len(j), *shape[1:])
-            attrs = {"units": "1", "long_name": "second-order Sobol index" + note}
-            result["second_order" + suffix] = (("input", "other_input", *dims[1:]), values, attrs)
+        values = np.full((3, groups, groups, *shape), np.nan)
+        values[:, j, k] = values[:, k, j] = indices["first_order"][:, groups:].reshape(3, len(j), *shape)
+        dims = ("input", "other_input", *dims)
+        result.update(with_limits("second_order", dims, values, "", "second-order Sobol index"))
     return result

@@ -12,7 +12,7 @@ from scipy.stats import chi2, norm
 from coverage_rule import SEEDS, assert_coverage
 from isodamage.models.errors import InputError, IsodamageError, IsodamageWarning
 from isodamage.sampling import Inputs, LogNormal, Normal, Uniform, failure_probability
-from isodamage.sampling.execution.store import write_netcdf
+from isodamage.sampling.execution.files import write_netcdf
 
 pytestmark = pytest.mark.filterwarnings("error")
 SAMPLING = ("auto", "monte_carlo", "importance", "subset")

@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 from isodamage.models.errors import InputError, IsodamageWarning
 from isodamage.sampling import Inputs, Status, Uniform, evaluate
-from isodamage.sampling.execution.store import replacing, write_netcdf
+from isodamage.sampling.execution.files import replacing, write_netcdf
 
 pytestmark = pytest.mark.filterwarnings("error")
 INPUTS = Inputs({"a": Uniform(0, 1)})
