@@ -1,6 +1,5 @@
 """The layout of a curve surrogate in a netCDF file: plain arrays, nothing pickled."""
 
-from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,14 +8,15 @@ import numpy as np
 
 from ...models.errors import InputError
 from ...models.file_format import FORMAT_VERSION
+from ...models.labels import labels
 from ..gp.posterior import Posterior
-from .surrogate import Box, Level
+from .parts import Box, LevelFit, LevelFits
 from .validation import Validation
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_X = "the abscissa"  # Stands for the dimension that the caller names.
+_ABSCISSA = "the abscissa"  # Stands for the dimension that the caller names.
 _MIXED = "that of each input"
 
 # By field: the dimensions after the level, and the long name.
@@ -32,8 +32,8 @@ _SCORES = {
 }
 _CURVES = {
     "shapes": (("piece", "power", "component"), "components as cubics in the log abscissa; the end pieces are tails"),
-    "process_std": ((_X,), "standard deviation of the logarithm, for a relative variance of 1"),
-    "truncation_std": ((_X,), "standard deviation of the logarithm from the dropped components"),
+    "process_std": ((_ABSCISSA,), "standard deviation of the logarithm, for a relative variance of 1"),
+    "truncation_std": ((_ABSCISSA,), "standard deviation of the logarithm from the dropped components"),
 }
 # By field: all the dimensions, and the long name.
 _VALIDATION = {
@@ -52,20 +52,14 @@ _VALIDATION = {
 
 
 def to_dataset(
-    box: Box,
-    grid: np.ndarray,
-    levels: Mapping[str, Level],
-    validation: Validation,
-    dimension: str,
-    units: str,
-    value_units: str,
+    box: Box, grid: np.ndarray, levels: LevelFits, validation: Validation, dimension: str, units: str, value_units: str
 ) -> "xr.Dataset":
     """Label the parts of a surrogate."""
     import xarray as xr
 
     def variable(dimensions: tuple[str, ...], data: Any, long_name: str, units: str = "1") -> xr.Variable:
-        dimensions = tuple(dimension if name == _X else name for name in dimensions)
-        return xr.Variable(dimensions, np.array(data), {"units": units, "long_name": long_name})
+        dimensions = tuple(dimension if name == _ABSCISSA else name for name in dimensions)
+        return xr.Variable(dimensions, np.array(data), labels(units, long_name))
 
     variables = {
         "input": variable(("input",), np.array(box.names, dtype=str), "input"),
@@ -83,11 +77,11 @@ def to_dataset(
     for name, (dimensions, long_name) in _VALIDATION.items():
         unit = value_units if "pair" in dimensions else "1"
         variables[name] = variable(dimensions, getattr(validation, name), long_name, unit)
-    variables[dimension] = variable((_X,), grid, dimension.replace("_", " "), units)
+    variables[dimension] = variable((_ABSCISSA,), grid, dimension.replace("_", " "), units)
     return xr.Dataset(variables, attrs={"format_version": FORMAT_VERSION, "abscissa": dimension})
 
 
-def read(path: str | PathLike[str]) -> tuple[Box, np.ndarray, dict[str, Level], Validation]:
+def read(path: str | PathLike[str]) -> tuple[Box, np.ndarray, LevelFits, Validation]:
     """Read the parts of a surrogate. A netCDF-4 file is an HDF5 file, and h5py opens it far sooner than xarray."""
     import h5py
 
@@ -106,14 +100,14 @@ def read(path: str | PathLike[str]) -> tuple[Box, np.ndarray, dict[str, Level], 
         raise InputError(f"{path} is not a readable surrogate file: fit and save the surrogate again") from error
 
 
-def _parts(file: Any) -> tuple[Box, np.ndarray, dict[str, Level], Validation]:
+def _parts(file: Any) -> tuple[Box, np.ndarray, LevelFits, Validation]:
     def value(name: str, index: Any = ()) -> Any:
         data = file[name][index]
         data = data.astype(bool) if name in ("logged", "trend") else data  # netCDF has no boolean type.
         return data if data.ndim else data.item()
 
     levels = {
-        level: Level(
+        level: LevelFit(
             Posterior(**{name: value(name, index) for name in _SCORES}),
             **{name: value(name, index) for name in _CURVES},
         )

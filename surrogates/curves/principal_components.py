@@ -6,33 +6,24 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..gp.estimator import GaussianProcess
-from ..gp.linear_algebra import one_thread
+from ...models.cautions import Caution
+from ...sampling.quantiles import Z95
+from ..gp.estimator import select_kernel
 from ..gp.posterior import Posterior
-from .surrogate import Level
-from .validation import Z95
+from .parts import LevelFit
 
 Tails = tuple[float, float] | None
 
 # Each level takes the kernel with the lesser leave-one-out error: as a rule the first if smooth, the second if kinked.
 _SMOOTHNESSES = (np.inf, 2.5)
-_LEAST_STD = 1e-10  # Rounding, so that the intervals of an exact fit still hold the truth.
+_MIN_STD = 1e-10  # Rounding, so that the intervals of an exact fit still hold the truth.
 
 
-def fit_levels(
-    features: np.ndarray, logs: np.ndarray, knots: np.ndarray, tails: Tails, truncation: float
-) -> list[Level]:
-    """Fit the (run, level, x) logarithms of the curves, dropping components whose rms sum is below `truncation`."""
-    with one_thread():
-        levels = [_fit_level(features, curves, knots, tails, truncation) for curves in logs.swapaxes(0, 1)]
-    return _padded(levels)
-
-
-def constant_level(curve: np.ndarray, knots: np.ndarray, tails: Tails) -> Level:
+def constant_level(curve: np.ndarray, knots: np.ndarray, tails: Tails) -> LevelFit:
     """The level of a function of no inputs, from the logarithm of its one curve."""
     none = np.empty(0)
     one = Posterior(none, none, np.empty((0, 1)), np.inf, 0.0, np.array([True]), np.array([[0.0, 1.0]]), np.zeros(1))
-    return Level(one, _pieces(knots, curve[:, None], tails), np.zeros(len(knots)), np.zeros(len(knots)))
+    return LevelFit(one, _pieces(knots, curve[:, None], tails), np.zeros(len(knots)), np.zeros(len(knots)))
 
 
 def interpolation_error(logs: np.ndarray, knots: np.ndarray) -> np.ndarray:
@@ -46,28 +37,33 @@ def interpolation_error(logs: np.ndarray, knots: np.ndarray) -> np.ndarray:
     return np.abs(np.concatenate(errors, axis=-1)).max(axis=(0, 2))
 
 
-def _fit_level(features: np.ndarray, curves: np.ndarray, knots: np.ndarray, tails: Tails, truncation: float) -> Level:
+def fit_level(
+    features: np.ndarray, curves: np.ndarray, knots: np.ndarray, tails: Tails, truncation: float
+) -> tuple[LevelFit, list[Caution]]:
+    """Fit the (run, x) logarithms of one level's curves, dropping components whose rms sum is below `truncation`."""
     average = curves.mean(axis=0)
     basis = _components(curves - average, truncation)
     scores = (curves - average) @ basis
     dropped = curves - average - scores @ basis.T
 
-    fits = [
-        GaussianProcess(nu=nu, trend="linear", same_units=True).fit(features, scores).posterior_ for nu in _SMOOTHNESSES
-    ]
-    posterior, residual, variance = min(
-        ((fit, *fit.leave_one_out()) for fit in fits), key=lambda trial: np.sum(trial[1] ** 2)
-    )
+    posterior, cautions = select_kernel(features, scores, _SMOOTHNESSES, _loss, trend="linear", same_units=True)
+    residual, variance = posterior.leave_one_out()
 
     # The average curve becomes the first component, with a score that is always 1.
     one = np.zeros(posterior.weights.shape[1])
     one[len(features)] = 1
-    return Level(
+    level = LevelFit(
         replace(posterior, weights=np.vstack([one, posterior.weights]), variance=np.append(0, posterior.variance)),
         _pieces(knots, np.column_stack([average, basis]), tails),
         _covering_std(residual @ basis.T / np.sqrt(variance)[:, None]),
-        np.maximum(_covering_std(dropped), _LEAST_STD),
+        np.maximum(_covering_std(dropped), _MIN_STD),
     )
+    return level, cautions
+
+
+def _loss(posterior: Posterior) -> float:
+    """The sum of the squared leave-one-out errors."""
+    return float(np.sum(posterior.leave_one_out()[0] ** 2))
 
 
 def _components(centred: np.ndarray, truncation: float) -> np.ndarray:
@@ -75,7 +71,7 @@ def _components(centred: np.ndarray, truncation: float) -> np.ndarray:
     _, singular, shapes = np.linalg.svd(centred - centred.mean(axis=1, keepdims=True), full_matrices=False)
     remainder = np.sqrt(np.cumsum(singular[::-1] ** 2)[::-1] / centred.size)
     flat = np.full(centred.shape[1], centred.shape[1] ** -0.5)
-    return np.vstack([flat, shapes[remainder > max(truncation, _LEAST_STD)]]).T
+    return np.vstack([flat, shapes[remainder > max(truncation, _MIN_STD)]]).T
 
 
 def _covering_std(errors: np.ndarray) -> np.ndarray:
@@ -96,14 +92,12 @@ def _pieces(knots: np.ndarray, shapes: np.ndarray, tails: Tails) -> np.ndarray:
     return pieces
 
 
-def _padded(levels: Sequence[Level]) -> list[Level]:
+def equal_sized(levels: Sequence[LevelFit]) -> list[LevelFit]:
     """Give all levels the same number of components, so that they stack into plain arrays."""
-    most = max(level.shapes.shape[2] for level in levels)
+    components = max(level.shapes.shape[2] for level in levels)
     padded = []
     for level in levels:
-        extra, scores = (0, most - level.shapes.shape[2]), level.scores
-        scores = replace(
-            scores, weights=np.pad(scores.weights, (extra, (0, 0))), variance=np.pad(scores.variance, extra)
-        )
+        extra, old = (0, components - level.shapes.shape[2]), level.scores
+        scores = replace(old, weights=np.pad(old.weights, (extra, (0, 0))), variance=np.pad(old.variance, extra))
         padded.append(level._replace(scores=scores, shapes=np.pad(level.shapes, ((0, 0), (0, 0), extra))))
     return padded

@@ -2,62 +2,38 @@
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...models.cautions import Caution
 from ...models.errors import InputError
-from ..gp import compiled_loops as kernels
-from ..gp.posterior import Posterior
+from ..gp import compiled_loops
+from . import file
+from .parts import Box, LevelFit
 from .validation import Validation
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_SLACK = 1e-4  # Of the width of the box, so that rounding, or the very bound of a uniform input, is not outside it.
-
-
-class Box(NamedTuple):
-    """The inputs: their names, whether each enters by its logarithm, and its least and greatest training value."""
-
-    names: tuple[str, ...]
-    logged: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
-
-    def features(self, values: np.ndarray) -> np.ndarray:
-        """The inputs of the Gaussian processes, for (n, input) values."""
-        return np.log(values, out=values.copy(), where=self.logged)
-
-
-class Level(NamedTuple):
-    """The logarithm of one level's curve: a sum of shapes in log x, each times a score that depends on the inputs.
-
-    Attributes
-    ----------
-    scores
-        The Gaussian process, with one output for each component.
-    shapes
-        (piece, power, component): cubics in log x, from the left end of each piece. The first and last pieces are
-        the tails, which start at the ends of the grid.
-    process_std, truncation_std
-        (grid,): the variance of the logarithm is the square of the first, times the relative variance of `scores`,
-        plus the square of the second.
-    """
-
-    scores: Posterior
-    shapes: np.ndarray
-    process_std: np.ndarray
-    truncation_std: np.ndarray
+_BOX_TOLERANCE = 1e-4  # Of its width, so that rounding, or the very bound of a uniform input, is not outside it.
 
 
 class CurveSurrogate:
     """A fast stand-in for a function that gives a positive curve over x for each sample and level.
 
-    Get one from `fit_curves` or `load`. In every method, `values` maps each of `names` to a number or an (n,) array.
-    A missing or unknown name is refused, and so is a value that is not finite, or not positive where the surrogate
-    takes its logarithm.
+    Get one from `load`. A prediction refuses a missing or unknown input, and a value that is not finite, or not
+    positive where the surrogate takes its logarithm.
+
+    Parameters
+    ----------
+    box
+        The inputs and their training ranges.
+    grid
+        The abscissae of the training runs.
+    levels
+        The fit of each level, by its name.
 
     Attributes
     ----------
@@ -70,67 +46,136 @@ class CurveSurrogate:
         straight line.
     validation : Validation
         The errors on runs that the fit never saw.
+    cautions : list of Caution
+        What the training found that calls for care. Empty for a surrogate that was read from a file.
     """
 
     validation: Validation
 
-    def __init__(self, box: Box, grid: np.ndarray, levels: Mapping[str, Level]) -> None:
+    def __init__(self, box: Box, grid: np.ndarray, levels: Mapping[str, LevelFit]) -> None:
         self.names, self.levels, self.grid = box.names, tuple(levels), grid
-        self._box, self._levels = box, tuple(levels.values())
-        self._state = (
-            box.logged,
-            np.log(grid),
-            np.array([level.shapes for level in self._levels]),
-            *(
-                np.array([getattr(level.scores, name) for level in self._levels])
-                for name in ("centre", "inverse_length", "points", "nu", "weights")
-            ),
-        )
+        self.cautions: list[Caution] = []
+        self._box, self._levels = box, dict(levels)
+        shapes = np.array([level.shapes for level in levels.values()])
+        fields = ("centre", "inverse_length", "points", "nu", "weights")
+        processes = [np.array([getattr(level.scores, name) for level in levels.values()]) for name in fields]
+        self._state = (box.logged, np.log(grid), shapes, *processes)
 
     def only(self, level: str) -> Self:
-        """The surrogate of one level, which is that much quicker to evaluate. It has no `validation`."""
-        return type(self)(self._box, self.grid, {level: self._levels[self.levels.index(level)]})
+        """Return the surrogate of one level, which is that much quicker to evaluate.
+
+        Parameters
+        ----------
+        level
+            One of `levels`.
+
+        Returns
+        -------
+        CurveSurrogate
+            It has no `validation` and no `cautions`.
+        """
+        return type(self)(self._box, self.grid, {level: self._levels[level]})
 
     def admitted(self, values: Mapping[str, np.ndarray | float]) -> dict[str, np.ndarray]:
-        """The values, with those that enter by their logarithm held above a fiftieth of the least training value."""
+        """Hold the inputs that enter by their logarithm above a fiftieth of their least training value.
+
+        Parameters
+        ----------
+        values
+            A number or an (n,) array for each of `names`, in the units of the training runs.
+
+        Returns
+        -------
+        dict of ndarray
+            The values, raised where they were lower.
+        """
         least = dict(zip(self.names, np.where(self._box.logged, self._box.lower / 50, -np.inf), strict=True))
         return {name: np.maximum(column, least.get(name, -np.inf)) for name, column in values.items()}
 
     def predict(self, values: Mapping[str, ArrayLike], at: ArrayLike | None = None) -> np.ndarray:
-        """The (n, level, m) curves at the m abscissae `at`, which default to the grid."""
+        """Predict the curves of each sample.
+
+        Parameters
+        ----------
+        values
+            A number or an (n,) array for each of `names`, in the units of the training runs.
+        at
+            The m abscissae, in the unit of `grid`. By default the grid.
+
+        Returns
+        -------
+        ndarray
+            The (n, level, m) curves, in the unit of the training runs.
+        """
         table, at = self._table(values), self._abscissae(at)
-        return self._evaluate(table, at, False, np.empty((len(table), len(self.levels), len(at))))
+        return self._evaluate(table, at, paired=False)
 
     def predict_paired(self, values: Mapping[str, ArrayLike], at: ArrayLike) -> np.ndarray:
-        """The (n, level) values of each sample's curves at its own abscissa. A single sample or abscissa repeats."""
+        """Predict each sample's curves at its own abscissa. A single sample or abscissa repeats.
+
+        Parameters
+        ----------
+        values
+            A number or an (n,) array for each of `names`, in the units of the training runs.
+        at
+            The n abscissae, in the unit of `grid`.
+
+        Returns
+        -------
+        ndarray
+            The (n, level) values, in the unit of the training runs.
+        """
         table, at = self._table(values), self._abscissae(at)
         if len(table) == 1:
             return self.predict(values, at)[0].T
         if len(at) not in (1, len(table)):
             raise InputError(f"give one abscissa for each of the {len(table)} samples, not {len(at)}", key="at")
-        return self._evaluate(table, at, len(at) > 1, np.empty((len(table), len(self.levels), 1)))[:, :, 0]
+        return self._evaluate(table, at, paired=len(at) > 1)[:, :, 0]
 
     def log_std(self, values: Mapping[str, ArrayLike], at: ArrayLike | None = None) -> np.ndarray:
-        """The (n, level, m) standard deviation of the logarithm of `predict`, which is about its relative error.
+        """Return the standard deviation of the logarithm of `predict`, which is about its relative error.
 
         This is the surrogate's own uncertainty, not the scatter of the inputs. It is known on the grid, interpolated
         between its points and held beyond its ends: it leaves out the error of the spline and of the tails.
+
+        Parameters
+        ----------
+        values
+            A number or an (n,) array for each of `names`, in the units of the training runs.
+        at
+            The m abscissae, in the unit of `grid`. By default the grid.
+
+        Returns
+        -------
+        ndarray
+            The (n, level, m) standard deviations.
         """
         table, at = self._table(values), self._abscissae(at)
         self._check(table, at)
         features, position, knots = self._box.features(table), np.log(at), np.log(self.grid)
         out = np.empty((len(table), len(self.levels), len(at)))
-        for index, level in enumerate(self._levels):
+        for index, level in enumerate(self._levels.values()):
             unit = np.sqrt(level.scores.relative_variance(features))
             process = np.outer(unit, np.interp(position, knots, level.process_std))
             out[:, index] = np.hypot(process, np.interp(position, knots, level.truncation_std))
         return out
 
     def outside(self, values: Mapping[str, ArrayLike]) -> np.ndarray:
-        """Whether each of the n samples has an input beyond the range of the good training runs. NaN is outside."""
+        """Find the samples that have an input beyond the range of the good training runs.
+
+        Parameters
+        ----------
+        values
+            A number or an (n,) array for each of `names`, in the units of the training runs.
+
+        Returns
+        -------
+        ndarray
+            An (n,) mask. NaN is outside.
+        """
         table, (_, logged, lower, upper) = self._table(values), self._box
-        slack = _SLACK * (upper - lower)
-        least = lower - np.where(logged, np.minimum(slack, _SLACK * lower), slack)
+        slack = _BOX_TOLERANCE * (upper - lower)
+        least = lower - np.where(logged, np.minimum(slack, _BOX_TOLERANCE * lower), slack)
         return ~np.all((table >= least) & (table <= upper + slack), axis=1)
 
     def to_dataset(self, dimension: str = "x", units: str = "1", *, value_units: str = "1") -> "xr.Dataset":
@@ -142,25 +187,37 @@ class CurveSurrogate:
             The name and the units of the abscissa, such as ``"duration"`` and ``"s"``.
         value_units
             The units of the curves' values, such as ``"Pa"``.
-        """
-        from .file import to_dataset
 
-        levels = dict(zip(self.levels, self._levels, strict=True))
-        return to_dataset(self._box, self.grid, levels, self.validation, dimension, units, value_units)
+        Returns
+        -------
+        xarray.Dataset
+            What `load` reads.
+        """
+        return file.to_dataset(self._box, self.grid, self._levels, self.validation, dimension, units, value_units)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
-        """Read a netCDF file that was written from `to_dataset`."""
-        from .file import read
+        """Read a netCDF file that was written from `to_dataset`.
 
-        box, grid, levels, validation = read(path)
+        Parameters
+        ----------
+        path
+            The file.
+
+        Returns
+        -------
+        CurveSurrogate
+            With its `validation`.
+        """
+        box, grid, levels, validation = file.read(path)
         surrogate = cls(box, grid, levels)
         surrogate.validation = validation
         return surrogate
 
-    def _evaluate(self, table: np.ndarray, at: np.ndarray, paired: bool, out: np.ndarray) -> np.ndarray:
-        if not kernels.curves(table, at, paired, out, *self._state):
-            self._check(table, at)  # The kernel stops on just what this refuses.
+    def _evaluate(self, table: np.ndarray, at: np.ndarray, paired: bool) -> np.ndarray:
+        out = np.empty((len(table), len(self.levels), 1 if paired else len(at)))
+        if not compiled_loops.curves(table, at, paired, out, *self._state):
+            self._check(table, at)  # The loop stops on just what this refuses.
         return np.exp(out, out)
 
     def _abscissae(self, at: ArrayLike | None) -> np.ndarray:

@@ -1,21 +1,23 @@
 """Train a curve surrogate on runs of a function, check it on other runs, and refine it until it is good enough."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...models.errors import InputError, IsodamageWarning
+from ...models.errors import InputError
+from ...sampling.designs import check_count
 from ...sampling.distributions.joint import Inputs
 from ..gp.estimator import MOST_POINTS
-from .principal_components import Tails, constant_level, fit_levels, interpolation_error
-from .surrogate import Box, CurveSurrogate
+from ..gp.linear_algebra import one_thread
+from .parts import Box
+from .principal_components import Tails, constant_level, equal_sized, fit_level, interpolation_error
+from .surrogate import CurveSurrogate
 from .training_domain import Domain
-from .validation import LEAST_COVERAGE, Validation, compare
+from .validation import Validation, compare
 
-_LEAST_CHECK_RUNS = 32
-_TRUNCATION = 1 / 40  # The share of the tolerance that the dropped components may take.
+_MIN_CHECK_RUNS = 32
+_TRUNCATION_SHARE = 1 / 40  # The share of the tolerance that the dropped components may take.
 
 
 def fit_curves(
@@ -68,49 +70,58 @@ def fit_curves(
     Returns
     -------
     CurveSurrogate
-        Read its `validation` before you rely on it.
+        Read its `validation` before you rely on it. Nothing is warned of: its `cautions` say if the fit is not adequate
+        (code ``"poor_surrogate"``), if runs failed within the stated scatter (``"failed_check_runs"``), or if the
+        search for a kernel did not converge (``"kernel_not_converged"``).
 
     Raises
     ------
     InputError
         If an argument is wrong, or too few runs succeed.
-
-    Warns
-    -----
-    IsodamageWarning
-        If the fit is not adequate, or if runs fail within the stated scatter.
     """
     domain = Domain(inputs, ranges or {})
     grid, levels = np.array(grid, dtype=float), tuple(levels)
-    least_runs = max(16, 3 * (len(domain.names) + 1))
+    min_runs = max(16, 3 * (len(domain.names) + 1))
     _check_curves(grid, levels, tails)
-    _check_effort(runs, most_runs, least_runs, tolerance)
+    check_count(runs, "runs", min_runs, MOST_POINTS)
+    check_count(most_runs, "most_runs", runs, MOST_POINTS)
+    if not 0 < tolerance < 1:
+        raise InputError(f"tolerance is a relative error between 0 and 1, not {tolerance!r}", key="tolerance")
     report = progress or (lambda _: None)
 
     def run(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return _good_runs(f, domain, table, (len(table), len(levels), len(grid)))
+        """Run the (n, input) table, and return the rows that succeeded with their curves."""
+        curves = np.asarray(f(dict(zip(domain.names, table.T.copy(), strict=True))), dtype=float)
+        if curves.shape != (shape := (len(table), len(levels), len(grid))):
+            raise InputError(f"f must return an array of shape (n, level, x) = {shape}, not {curves.shape}", key="f")
+        good = np.all((curves > 0) & (curves < np.inf), axis=(1, 2))
+        good &= np.all(table[:, domain.logged] > 0, axis=1)  # A check run far in the tail of a wide normal input.
+        return table[good], curves[good]
 
     if not domain.names:
         return _constant(run(np.empty((1, 0)))[1], grid, levels, tails, tolerance)
 
     report(f"Running {check_runs} check runs")
     check_table, check_curves = run(domain.check(check_runs, seed))
-    _require(len(check_table), check_runs, _LEAST_CHECK_RUNS, "check")
+    _require(len(check_table), check_runs, _MIN_CHECK_RUNS, "check")
     check_values = dict(zip(domain.names, check_table.T, strict=True))
 
-    knots, made = np.log(grid), 0
+    knots, made, cautions = np.log(grid), 0, []
     table, curves = check_table[:0], check_curves[:0]
     while True:
         total = min(2 * made, most_runs) or runs
         report(f"Running {total - made} training runs")
         new_table, new_curves = run(domain.training(total, runs, seed)[made:])
         table, curves, made = np.vstack([table, new_table]), np.vstack([curves, new_curves]), total
-        _require(len(table), made, least_runs, "training")
+        _require(len(table), made, min_runs, "training")
 
         report(f"Fitting the surrogate to {len(table)} runs")
         box = Box(domain.names, domain.logged, table.min(axis=0), table.max(axis=0))
-        fitted = fit_levels(box.features(table), np.log(curves), knots, tails, _TRUNCATION * tolerance)
-        surrogate = CurveSurrogate(box, grid, dict(zip(levels, fitted, strict=True)))
+        features, truncation = box.features(table), _TRUNCATION_SHARE * tolerance
+        with one_thread():
+            fits = [fit_level(features, logs, knots, tails, truncation) for logs in np.log(curves).swapaxes(0, 1)]
+        cautions += [caution._replace(scope="capacity") for _, of_level in fits for caution in of_level]
+        surrogate = CurveSurrogate(box, grid, dict(zip(levels, equal_sized([fit for fit, _ in fits]), strict=True)))
         surrogate.validation = Validation(
             **compare(check_curves, surrogate.predict(check_values), surrogate.log_std(check_values)),
             interpolation_error=interpolation_error(np.log(check_curves), knots),
@@ -122,20 +133,8 @@ def fit_curves(
         )
         error = surrogate.validation.rms_error.max()
         if made >= most_runs or error <= tolerance or (give_up and error * made / most_runs > tolerance):
-            _warn(surrogate.validation)
+            surrogate.cautions = [*dict.fromkeys(cautions), *surrogate.validation.cautions()]
             return surrogate
-
-
-def _good_runs(
-    f: Callable[[dict[str, np.ndarray]], np.ndarray], domain: Domain, table: np.ndarray, shape: tuple[int, int, int]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Run the (n, input) table, and return the rows that succeeded with their curves."""
-    curves = np.asarray(f(dict(zip(domain.names, table.T.copy(), strict=True))), dtype=float)
-    if curves.shape != shape:
-        raise InputError(f"f must return an array of shape (n, level, x) = {shape}, not {curves.shape}", key="f")
-    good = np.all((curves > 0) & (curves < np.inf), axis=(1, 2))
-    good &= np.all(table[:, domain.logged] > 0, axis=1)  # A check run far in the tail of a wide normal input.
-    return table[good], curves[good]
 
 
 def _constant(
@@ -147,15 +146,8 @@ def _constant(
     box = Box((), np.empty(0, dtype=bool), np.empty(0), np.empty(0))
     fitted = {name: constant_level(curve, knots, tails) for name, curve in zip(levels, logs[0], strict=True)}
     surrogate = CurveSurrogate(box, grid, fitted)
-    surrogate.validation = Validation(
-        **compare(curves, curves, np.zeros(1)),
-        interpolation_error=interpolation_error(logs, knots),
-        tolerance=tolerance,
-        training_runs=1,
-        check_runs=0,
-        failed_runs=0,
-        failed_check_runs=0,
-    )
+    exact, between = compare(curves, curves, np.zeros(1)), interpolation_error(logs, knots)
+    surrogate.validation = Validation(**exact, interpolation_error=between, tolerance=tolerance, training_runs=1)
     return surrogate
 
 
@@ -168,36 +160,9 @@ def _check_curves(grid: np.ndarray, levels: tuple[str, ...], tails: Tails) -> No
         raise InputError(f"tails must be two finite slopes, (left, right), not {tails!r}", key="tails")
 
 
-def _check_effort(runs: int, most_runs: int, least_runs: int, tolerance: float) -> None:
-    for key, count, least in [("runs", runs, least_runs), ("most_runs", most_runs, runs)]:
-        if not isinstance(count, int | np.integer) or not least <= count <= MOST_POINTS:
-            raise InputError(f"{key} must be a whole number from {least} to {MOST_POINTS}, not {count!r}", key=key)
-    if not 0 < tolerance < 1:
-        raise InputError(f"tolerance is a relative error between 0 and 1, not {tolerance!r}", key="tolerance")
-
-
 def _require(good: int, made: int, least: int, kind: str) -> None:
     if good < least:
         raise InputError(
             f"only {good} of {made} {kind} runs gave positive, finite curves, and the surrogate needs {least}: "
             "narrow the scatter or the ranges to where the model holds"
-        )
-
-
-def _warn(validation: Validation) -> None:
-    if not validation.adequate:
-        warnings.warn(
-            f"the surrogate is poor after {validation.training_runs} training runs: its rms error is "
-            f"{validation.rms_error.max():.3%} (at most {validation.tolerance:.3%} wanted), and its 95% intervals hold "
-            f"{validation.coverage.min():.0%} of the checked values (at least {LEAST_COVERAGE:.0%} wanted). "
-            "Allow more runs, narrow the ranges, or use the model itself",
-            IsodamageWarning,
-            stacklevel=3,
-        )
-    if validation.failed_check_runs:
-        warnings.warn(
-            f"{validation.failed_check_runs} of {validation.check_runs} check runs failed within the stated scatter. "
-            "The surrogate gives values there too, and nothing has checked them",
-            IsodamageWarning,
-            stacklevel=3,
         )

@@ -8,19 +8,19 @@ from scipy.special import ndtr, ndtri
 
 from ...models.errors import InputError
 from ...sampling.designs import Design
-from ...sampling.distributions.families import Distribution
+from ...sampling.distributions.base import Distribution
 from ...sampling.distributions.joint import Inputs
 
-_REACH = 4.5  # The training scores end here, at a tail probability of 3.4e-6,
+_MAX_SCORE = 4.5  # The training scores end here, at a tail probability of 3.4e-6,
 _WIDENING = 1.6  # and have this standard deviation before they are cut.
-_RARE = 3.09  # The score of a tail probability of 0.001.
-_LOPSIDED = 6.0  # The logarithm is no use where it makes the lower tail this many times longer than the upper.
+_RARE_SCORE = 3.09  # The score of a tail probability of 0.001.
+_MAX_TAIL_RATIO = 6.0  # The logarithm is no use where it makes the lower tail this many times longer than the upper.
 
 # Streams of the seed. They are apart from the small numbers that a caller is likely to use for its own designs.
-_TRAINING, _CHECK = 7001, 7002
+_TRAINING_STREAM, _CHECK_STREAM = 7001, 7002
 
 
-class _Axis(NamedTuple):
+class _InputRange(NamedTuple):
     """One input: its scatter, if it has any, times a factor between `low` and `high`."""
 
     distribution: Distribution | None
@@ -37,10 +37,10 @@ class _Axis(NamedTuple):
         factor = low ** (1 - u) * high**u if low > 0 else low * (1 - u) + high * u
         if self.distribution is None:
             return factor
-        tail = ndtr(-_REACH / _WIDENING)
+        tail = ndtr(-_MAX_SCORE / _WIDENING)
         values = self.distribution.from_score(_WIDENING * ndtri(tail + u * (1 - 2 * tail)))
         # An input that is positive in practice must stay so, and clear of zero, though its distribution allows more.
-        lower, upper = self.distribution.from_score([-_RARE, _RARE])
+        lower, upper = self.distribution.from_score([-_RARE_SCORE, _RARE_SCORE])
         least, most = self.distribution.support
         if least < 0 < lower:
             return np.maximum(values, lower / 2) * factor
@@ -50,7 +50,7 @@ class _Axis(NamedTuple):
 
     def is_logged(self) -> bool:
         least, middle, most = self.sweep(np.array([0.0, 0.5, 1.0]))
-        return bool(least > 0 and np.log(middle / least) <= _LOPSIDED * np.log(most / middle))
+        return bool(least > 0 and np.log(middle / least) <= _MAX_TAIL_RATIO * np.log(most / middle))
 
 
 class Domain:
@@ -66,7 +66,7 @@ class Domain:
 
     def __init__(self, inputs: Inputs, ranges: Mapping[str, tuple[float, float]]) -> None:
         self._inputs = inputs
-        self._axes = {name: _Axis(distribution, 1.0, 1.0) for name, distribution in inputs.distributions.items()}
+        self._axes = {name: _InputRange(distribution, 1.0, 1.0) for name, distribution in inputs.distributions.items()}
         for name, ends in ranges.items():
             self._axes[name] = _ranged(name, ends, inputs.distributions.get(name))
         self.names = tuple(self._axes)
@@ -78,29 +78,27 @@ class Domain:
         Correlation is left out, so that the whole box is trained. The cube is stretched a little and clipped, which
         puts some of the `first` runs on each of its faces.
         """
-        u = Design("sobol", runs, len(self.names), (seed, _TRAINING)).points()
+        u = Design("sobol", runs, len(self.names), (seed, _TRAINING_STREAM)).points()
         u = np.clip((u - 2 / first) / (1 - 4 / first), 0, 1)
         return np.column_stack([axis.sweep(column) for axis, column in zip(self._axes.values(), u.T, strict=True)])
 
     def check(self, runs: int, seed: int) -> np.ndarray:
         """The (runs, input) check values: the stated scatter and correlation, about means spread over the ranges."""
         uncertain = len(self._inputs)
-        u = Design("lhs", runs, uncertain + len(self.names), (seed, _CHECK)).points()
-        scatter = self._inputs.from_unit(u[:, :uncertain])
-        return np.column_stack(
-            [
-                scatter.get(name, 1.0) * (axis.low + (axis.high - axis.low) * column)
-                for (name, axis), column in zip(self._axes.items(), u[:, uncertain:].T, strict=True)
-            ]
-        )
+        u = Design("lhs", runs, uncertain + len(self.names), (seed, _CHECK_STREAM)).points()
+        lows, highs = np.array([(axis.low, axis.high) for axis in self._axes.values()]).T
+        values = lows + (highs - lows) * u[:, uncertain:]
+        for column, scatter in enumerate(self._inputs.from_unit(u[:, :uncertain]).values()):
+            values[:, column] *= scatter
+        return values
 
 
-def _ranged(name: str, ends: tuple[float, float], distribution: Distribution | None) -> _Axis:
+def _ranged(name: str, ends: tuple[float, float], distribution: Distribution | None) -> _InputRange:
     if np.shape(ends) != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
         raise InputError(f"the range of {name} must be (low, high), finite and rising, not {ends!r}", key=name)
     low, high = float(ends[0]), float(ends[1])
     if distribution is None:
-        return _Axis(None, low, high)
+        return _InputRange(None, low, high)
     mean = distribution.moments()[0]
     if low * mean <= 0 or high * mean <= 0:
         raise InputError(
@@ -109,4 +107,4 @@ def _ranged(name: str, ends: tuple[float, float], distribution: Distribution | N
             key=name,
         )
     factors = (low / mean, high / mean, 1.0)
-    return _Axis(distribution, min(factors), max(factors))
+    return _InputRange(distribution, min(factors), max(factors))

@@ -1,22 +1,26 @@
 """How well a surrogate predicts runs that it never saw."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-Z95 = 1.959963984540054  # Half the width of a 95 % interval, in standard deviations.
+from ...models.cautions import Caution
+from ...sampling.quantiles import Z95
+
 LEAST_COVERAGE = 0.85
-_PAIRS = 512
+_MAX_PAIRS = 512
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Validation:
     """The check of a surrogate. Errors are relative, and pooled over the check runs and the grid.
 
     Attributes
     ----------
     rms_error, max_error
-        (level,).
+        (level,): the root-mean-square error and the worst one.
     coverage
         (level,): the share of the checked values inside the surrogate's 95 % interval.
     interpolation_error
@@ -41,9 +45,9 @@ class Validation:
     interpolation_error: np.ndarray
     tolerance: float
     training_runs: int
-    check_runs: int
-    failed_runs: int
-    failed_check_runs: int
+    check_runs: int = 0
+    failed_runs: int = 0
+    failed_check_runs: int = 0
     model: np.ndarray
     surrogate: np.ndarray
 
@@ -52,11 +56,28 @@ class Validation:
         """Whether, at every level, the rms error is within the tolerance and the coverage is at least 0.85."""
         return bool(np.all(self.rms_error <= self.tolerance) and np.all(self.coverage >= LEAST_COVERAGE))
 
+    def cautions(self) -> Iterator[Caution]:
+        """What a user of the surrogate must know of this check."""
+        if not self.adequate:
+            text = (
+                f"the surrogate is poor after {self.training_runs} training runs: its rms error is "
+                f"{self.rms_error.max():.3%} (at most {self.tolerance:.3%} wanted), and its 95% intervals hold "
+                f"{self.coverage.min():.0%} of the checked values (at least {LEAST_COVERAGE:.0%} wanted). "
+                "Allow more runs, narrow the ranges, or use the model itself"
+            )
+            yield Caution("poor_surrogate", text, "capacity")
+        if self.failed_check_runs:
+            text = (
+                f"{self.failed_check_runs} of {self.check_runs} check runs failed within the stated scatter. "
+                "The surrogate gives values there too, and nothing has checked them"
+            )
+            yield Caution("failed_check_runs", text, "capacity")
 
-def compare(model: np.ndarray, surrogate: np.ndarray, log_std: np.ndarray) -> dict[str, np.ndarray]:
+
+def compare(model: np.ndarray, surrogate: np.ndarray, log_std: np.ndarray) -> dict[str, Any]:
     """The fields of a `Validation` that follow from (run, level, x) values."""
     ratio = surrogate / model
-    pair = np.arange(min(_PAIRS, model[:, 0].size))
+    pair = np.arange(min(_MAX_PAIRS, model[:, 0].size))
     runs, _, points = model.shape
     # Each run in turn, at abscissae that sweep the grid once.
     thinned = np.s_[pair % runs, :, pair * points // len(pair)]

@@ -26,7 +26,7 @@ _reordered = partial(_kernel, fastmath={"contract", "reassoc"})
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it rounds to an integer and leaves the biased exponent in the low bits.
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(14))
-_FAR = 200.0  # Beyond this the correlation is nothing, and stopping here avoids slow subnormal numbers.
+_MAX_EXPONENT = 200.0  # Beyond this the correlation is nothing, and stopping here avoids slow subnormal numbers.
 
 
 @intrinsic
@@ -84,11 +84,11 @@ def _row(u: np.ndarray, points: np.ndarray, nu: float, out: np.ndarray) -> None:
     _distances(u, points, n, out)
     if nu == np.inf:
         for i in range(n):
-            out[i] = _decay(min(0.5 * out[i], _FAR))
+            out[i] = _decay(min(0.5 * out[i], _MAX_EXPONENT))
     else:
         square = 1 / 3 if nu == 2.5 else 0.0
         for i in range(n):
-            s = min(math.sqrt(2 * nu * out[i]), _FAR)
+            s = min(math.sqrt(2 * nu * out[i]), _MAX_EXPONENT)
             out[i] = (1 + s * (1 + square * s)) * _decay(s)
     out[n] = 1.0
     for j in range(len(u)):
@@ -124,10 +124,10 @@ def length_gradient(lower: np.ndarray, points: np.ndarray, nu: float) -> np.ndar
         _distances(u, points, k, slope)
         if nu == np.inf:
             for i in range(k):
-                slope[i] = lower[k, i] * _decay(min(0.5 * slope[i], _FAR))
+                slope[i] = lower[k, i] * _decay(min(0.5 * slope[i], _MAX_EXPONENT))
         else:
             for i in range(k):
-                s = min(math.sqrt(2 * nu * slope[i]), _FAR)
+                s = min(math.sqrt(2 * nu * slope[i]), _MAX_EXPONENT)
                 slope[i] = lower[k, i] * (constant + linear * s) * _decay(s)
         for j in range(d):
             out[j] += _weighted_square(slope, points[j], k, u[j])

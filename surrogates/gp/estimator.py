@@ -1,5 +1,6 @@
 """A Gaussian process regressor that needs no tuning."""
 
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ...models.cautions import Caution, warn
 from ...models.errors import InputError
 from .likelihood import ProfiledRegressor
 from .linear_algebra import Kriging, one_thread
@@ -14,6 +16,7 @@ from .posterior import Posterior
 
 MOST_POINTS = 4096
 _ROUNDING = 1e-13  # A column that varies by less than this share of its size is constant.
+_NOT_CONVERGED = "The search for the length scales did not settle. Check the fit on held-out data before use."
 
 
 class GaussianProcess(MultiOutputMixin, RegressorMixin, BaseEstimator):
@@ -57,13 +60,34 @@ class GaussianProcess(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.same_units = same_units
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to (n, d) inputs and (n,) or (n, output) targets.
+        """Fit the kernel, the noise and the trend.
+
+        Parameters
+        ----------
+        X
+            The (n, d) inputs, in any units.
+        y
+            The (n,) or (n, output) targets, in any units.
+
+        Returns
+        -------
+        GaussianProcess
+            This estimator, fitted.
 
         Raises
         ------
         ValueError
             If the data are not finite, or the points are too few or too many.
+
+        Warns
+        -----
+        IsodamageWarning
+            If the search for the length scales did not converge (code ``"kernel_not_converged"``).
         """
+        warn(self._fit(X, y))
+        return self
+
+    def _fit(self, X: ArrayLike, y: ArrayLike) -> list[Caution]:
         inputs, targets = self._checked(X, y)
         self._flat = targets.ndim == 1
         targets = targets.reshape(len(inputs), -1)
@@ -107,10 +131,17 @@ class GaussianProcess(MultiOutputMixin, RegressorMixin, BaseEstimator):
             weights=np.ascontiguousarray(np.vstack([weights, slopes]).T),
             variance=variance,
         )
-        return self
+        return [] if regressor.converged_ else [Caution("kernel_not_converged", _NOT_CONVERGED)]
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
-        """Predict at (m, d) inputs.
+        """Predict at new inputs.
+
+        Parameters
+        ----------
+        X
+            The (m, d) inputs, in the units of the fit.
+        return_std
+            Whether to return the standard deviation too.
 
         Returns
         -------
@@ -152,6 +183,21 @@ class GaussianProcess(MultiOutputMixin, RegressorMixin, BaseEstimator):
                 key="X",
             )
         return X, np.ascontiguousarray(y, dtype=float)
+
+
+def fit_posterior(X: np.ndarray, y: np.ndarray, **settings: Any) -> tuple[Posterior, list[Caution]]:
+    """Fit a `GaussianProcess` with these settings, and return its cautions in place of warning of them."""
+    process = GaussianProcess(**settings)
+    cautions = process._fit(X, y)
+    return process.posterior_, cautions
+
+
+def select_kernel(
+    X: np.ndarray, y: np.ndarray, smoothnesses: Sequence[float], loss: Callable[[Posterior], float], **settings: Any
+) -> tuple[Posterior, list[Caution]]:
+    """Fit each smoothness, and return the first fit of least leave-one-out `loss`, with the cautions of them all."""
+    fits = [fit_posterior(X, y, nu=nu, **settings) for nu in smoothnesses]
+    return min((fit for fit, _ in fits), key=loss), [caution for _, cautions in fits for caution in cautions]
 
 
 def _independent(terms: np.ndarray) -> np.ndarray:

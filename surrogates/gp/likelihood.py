@@ -10,17 +10,16 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern, WhiteKernel
 
-from ...models.errors import IsodamageWarning
-from . import compiled_loops as kernels
+from . import compiled_loops
 from .linear_algebra import Kriging
 
-_LENGTHS = (1e-2, 1e5)  # In standard deviations of the input. The upper bound means an inactive input.
+_LENGTH_BOUNDS = (1e-2, 1e5)  # In standard deviations of the input. The upper bound means an inactive input.
 # By smoothness, for each training point. With less, rounding in the likelihood steers the search, and data that
 # differ in their last digit give visibly different fits.
-_LEAST_NOISE = {1.5: 1e-12, 2.5: 1e-12, np.inf: 1e-13}
-_MOST_NOISE = 1e4
+_MIN_NOISE = {1.5: 1e-12, 2.5: 1e-12, np.inf: 1e-13}
+_MAX_NOISE = 1e4
 _NUGGET = 1e-8  # Of the variance of the data.
-_MOST_STEPS = 300
+_MAX_ITERATIONS = 300
 
 
 class ProfiledRegressor(GaussianProcessRegressor):
@@ -34,12 +33,17 @@ class ProfiledRegressor(GaussianProcessRegressor):
         The number of inputs.
     nu
         The Matern smoothness.
+
+    Attributes
+    ----------
+    converged_
+        Whether the search for the kernel ended before its limit of iterations.
     """
 
     def __init__(self, terms: np.ndarray, dimensions: int, nu: float) -> None:
         self.terms, self.dimensions, self.nu = terms, dimensions, nu
-        noise = WhiteKernel(1.0, (_LEAST_NOISE[nu] * len(terms), _MOST_NOISE))
-        kernel = Matern(np.ones(dimensions), _LENGTHS, nu) + noise  # pyright: ignore[reportArgumentType]
+        noise = WhiteKernel(1.0, (_MIN_NOISE[nu] * len(terms), _MAX_NOISE))
+        kernel = Matern(np.ones(dimensions), _LENGTH_BOUNDS, nu) + noise  # pyright: ignore[reportArgumentType]
         super().__init__(kernel, alpha=0.0)
 
     def fit(self, X: Any, y: Any) -> Any:
@@ -79,12 +83,12 @@ class ProfiledRegressor(GaussianProcessRegressor):
         if not with_gradient:
             return value, np.zeros_like(theta)
         inner = kriging.precision(less=weights / np.sqrt(variance))
-        gradient = np.append(kernels.length_gradient(inner, points, self.nu), 0.5 * noise * np.trace(inner))
+        gradient = np.append(compiled_loops.length_gradient(inner, points, self.nu), 0.5 * noise * np.trace(inner))
         gradient /= kriging.freedom
         gradient[-1] += misfit
         return value, gradient
 
-    def _left_out_error(self, theta: np.ndarray) -> float:
+    def _leave_one_out_error(self, theta: np.ndarray) -> float:
         _, kriging, weights, _ = self._solve(theta)
         return float(np.sum((weights / np.diag(kriging.precision())[:, None]) ** 2))
 
@@ -95,11 +99,9 @@ class ProfiledRegressor(GaussianProcessRegressor):
         starts = [np.log([length] * self.dimensions + [noise]) for length in lengths for noise in (1e-8, 1e-4, 1e-1)]
         start = min(starts, key=lambda theta: obj_func(theta, eval_gradient=False))
         # L-BFGS-B, scikit-learn's choice, can stall far from the optimum as the noise nears its bound.
-        options = {"maxiter": _MOST_STEPS, "ftol": 1e-6}
+        options = {"maxiter": _MAX_ITERATIONS, "ftol": 1e-6}
         result = minimize(obj_func, start, method="SLSQP", jac=True, bounds=bounds, options=options)
-        if result.nit >= _MOST_STEPS:
-            message = "The search for the length scales did not settle. Check the fit on held-out data before use."
-            warnings.warn(message, IsodamageWarning, stacklevel=2)
+        self.converged_ = result.nit < _MAX_ITERATIONS
         if not 0 < self._solve(result.x)[3] * np.exp(result.x[-1]) < 100 * _NUGGET:
             return result.x, result.fun
         # With so little noise the data are likely exact, and the likelihood has passed off fine detail as noise. So
@@ -107,5 +109,5 @@ class ProfiledRegressor(GaussianProcessRegressor):
         start = np.append(np.minimum(result.x[:-1], np.log(15)), result.x[-1])
         options["ftol"] = 1e-5
         exact = minimize(self._cost, start, (True, _NUGGET), method="SLSQP", jac=True, bounds=bounds, options=options)
-        theta = min(result.x, exact.x, key=self._left_out_error)
+        theta = min(result.x, exact.x, key=self._leave_one_out_error)
         return theta, self._cost(theta, False)[0]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import blas, cholesky, lapack, qr, solve_triangular
 from threadpoolctl import ThreadpoolController
 
-from . import compiled_loops as kernels
+from . import compiled_loops
 
 _libraries = cache(ThreadpoolController)  # Finding the libraries takes milliseconds.
 
@@ -35,7 +35,7 @@ class Kriging:
     def from_points(cls, points: np.ndarray, nu: float, noise: float, terms: np.ndarray) -> Self:
         """Factorise the correlations of (d, n) points that are given in length scales."""
         n = points.shape[1]
-        matrix = kernels.rows(np.ascontiguousarray(points.T), points, nu)[:, :n]
+        matrix = compiled_loops.rows(np.ascontiguousarray(points.T), points, nu)[:, :n]
         matrix[np.diag_indices(n)] += noise
         return cls(cholesky(matrix.T, check_finite=False), terms)
 
@@ -70,3 +70,9 @@ class Kriging:
         white = self._whiten(correlations.T)
         trend = solve_triangular(self._r, terms.T, trans=1, check_finite=False) - self._q.T @ white
         return np.maximum(1 - np.sum(white**2, axis=0) + np.sum(trend**2, axis=0), 0)
+
+    def explained(self, correlations: np.ndarray, terms: np.ndarray) -> np.ndarray:
+        """The share of the prior covariance between each pair of new samples that the training points remove."""
+        white = self._whiten(correlations.T)
+        trend = np.linalg.solve(self._r.T, terms.T) - self._q.T @ white
+        return white.T @ white - trend.T @ trend

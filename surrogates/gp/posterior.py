@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...models.errors import InputError
-from . import compiled_loops as kernels
+from . import compiled_loops
 
 if TYPE_CHECKING:
     from .linear_algebra import Kriging
 
 _VECTOR_BLOCK = 32
-_CHUNK = 512  # Samples whose correlations are held at once.
+_CHUNK_SIZE = 512  # Samples whose correlations are held at once.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Posterior:
         out = np.empty((len(samples), len(self.weights)))
         samples = np.ascontiguousarray(samples, dtype=float)
         points, weights = self._padded
-        if not kernels.mean(samples, self.centre, self.inverse_length, points, self.nu, weights, out):
+        if not compiled_loops.mean(samples, self.centre, self.inverse_length, points, self.nu, weights, out):
             bad = ~np.isfinite(samples).all(axis=1)
             raise InputError("The samples contain NaN or infinity. Remove those rows or fill them in.", samples=bad)
         return out
@@ -65,18 +65,29 @@ class Posterior:
         """The (m,) variance of a new observation at (m, d) samples, noise included, as a multiple of `variance`."""
         from .linear_algebra import one_thread
 
-        n = self.points.shape[1]
-        scaled = np.ascontiguousarray((samples - self.centre) * self.inverse_length)
-        out = np.empty(len(samples))
+        scaled, out = self.scaled(samples), np.empty(len(samples))
         with one_thread():
-            for start in range(0, len(samples), _CHUNK):
-                rows = kernels.rows(scaled[start : start + _CHUNK], self.points, self.nu)
-                out[start : start + _CHUNK] = self._kriging.unexplained(rows[:, :n], rows[:, n:][:, self.trend])
+            for start in range(0, len(samples), _CHUNK_SIZE):
+                chunk = slice(start, start + _CHUNK_SIZE)
+                out[chunk] = self.kriging.unexplained(*self._correlations_and_terms(scaled[chunk]))
         return out + self.noise
 
     def std(self, samples: np.ndarray) -> np.ndarray:
         """The (m, output) standard deviation of a new observation at (m, d) samples."""
         return np.sqrt(np.outer(self.relative_variance(samples), self.variance))
+
+    def correlation(self, samples: np.ndarray) -> np.ndarray:
+        """The (m, m) correlation of the errors at (m, d) samples."""
+        scaled = self.scaled(samples)
+        covariance = compiled_loops.rows(scaled, scaled.T.copy(), self.nu)[:, : len(samples)]
+        covariance -= self.kriging.explained(*self._correlations_and_terms(scaled))
+        covariance += self.noise * np.eye(len(samples))
+        std = np.sqrt(np.maximum(np.diag(covariance), self.noise))
+        return covariance / np.outer(std, std)
+
+    def scaled(self, samples: np.ndarray) -> np.ndarray:
+        """The u of (m, d) samples."""
+        return np.ascontiguousarray((samples - self.centre) * self.inverse_length)
 
     def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
         """Predict each training point from the others, with the kernel kept (Rasmussen & Williams, Eq. 5.12).
@@ -91,8 +102,12 @@ class Posterior:
         from .linear_algebra import one_thread
 
         with one_thread():
-            precision = np.diag(self._kriging.precision())
+            precision = np.diag(self.kriging.precision())
         return (self.weights[:, : len(precision)] / precision).T, 1 / precision
+
+    def _correlations_and_terms(self, scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        rows, n = compiled_loops.rows(scaled, self.points, self.nu), self.points.shape[1]
+        return rows[:, :n], rows[:, n:][:, self.trend]
 
     @cached_property
     def _padded(self) -> tuple[np.ndarray, np.ndarray]:
@@ -103,11 +118,11 @@ class Posterior:
         first = -memory.ctypes.data % 64 // 8  # Rows that start on a cache line load faster.
         points = memory[first : first + d * (n + spare)].reshape(d, n + spare)
         points[:, :n] = self.points
-        return points, np.ascontiguousarray(np.insert(self.weights, [n] * spare, 0.0, axis=1))
+        return points, np.ascontiguousarray(np.insert(self.weights, np.full(spare, n), 0.0, axis=1))
 
     @cached_property
-    def _kriging(self) -> "Kriging":
-        # Rebuilt on first use: the mean needs neither its n x n factor nor scipy.linalg.
+    def kriging(self) -> "Kriging":
+        """The factorised training set, rebuilt on first use: the mean needs neither it nor scipy.linalg."""
         from .linear_algebra import Kriging
 
         terms = np.vstack([np.ones(self.points.shape[1]), self.points])[self.trend].T

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..curves.validation import Z95
+from ...models.cautions import Caution
+from ...sampling.quantiles import Z95
 from .fit import Prediction, Regression, shuffled_groups
-from .grid_levels import Levels
+from .grid_levels import GridLevels
 
-_MOST_LEVEL_FOLDS = 5  # For each input.
-_MOST_REMOTE = 0.1  # Of the rows. With more, the runs are sparse, and leaving those out would flatter the fit.
+_MAX_LEVEL_FOLDS = 5  # For each input.
+_MAX_REMOTE_SHARE = 0.1  # Of the rows. With more, the runs are sparse, and leaving those out would flatter the fit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,8 @@ class CrossValidation:
         (d,): whether whole levels of the input were held out.
     widening
         As for `Regression`.
+    cautions
+        Those of the fits to the folds.
     """
 
     held_out: Prediction
@@ -35,6 +38,7 @@ class CrossValidation:
     folds: int
     by_level: np.ndarray
     widening: np.ndarray
+    cautions: list[Caution]
 
 
 def cross_validate(fit: Regression, x: np.ndarray, y: np.ndarray) -> CrossValidation:
@@ -47,17 +51,18 @@ def cross_validate(fit: Regression, x: np.ndarray, y: np.ndarray) -> CrossValida
     schemes = [random_folds(x), *by_level]
     predictions = np.full((len(schemes), len(Prediction._fields), len(y)), np.nan)
     scores = np.full((len(schemes), len(y)), np.nan)
-    remote = np.zeros(len(y), dtype=bool)
+    remote, cautions = np.zeros(len(y), dtype=bool), []
     for scheme, folds in enumerate(schemes):
         for out in folds:
-            blind = Regression.fit(x[~out], y[~out])
-            predictions[scheme][:, out] = blind.predict(x[out])
-            # The error is that of a fit that never saw the row, and the yardstick is what the final fit would claim.
-            error = fit.to_scale(blind.median(x[out])) - fit.to_scale(y[out])
-            scores[scheme, out] = np.abs(error) / fit.given(blind.x, blind.y).moments(x[out])[1]
+            fold_fit = Regression.fit(x[~out], y[~out])
+            cautions += fold_fit.cautions
+            predictions[scheme][:, out] = fold_fit.predict(x[out])
+            # The error is that of a fit that never saw the row, and the standard deviation is that of the final fit.
+            error = fit.to_scale(fold_fit.median(x[out])) - fit.to_scale(y[out])
+            scores[scheme, out] = np.abs(error) / fit.given(fold_fit.x, fold_fit.y).moments(x[out])[1]
             if scheme == 0:
-                remote[out] = blind.reach.remote(x[out])
-    if remote.sum() > max(1, _MOST_REMOTE * len(y)):
+                remote[out] = fold_fit.reach.remote(x[out])
+    if remote.sum() > max(1, _MAX_REMOTE_SHARE * len(y)):
         remote[:] = False
     worst = np.nanargmax(np.abs(predictions[:, 0] - y), axis=0)
     return CrossValidation(
@@ -66,6 +71,7 @@ def cross_validate(fit: Regression, x: np.ndarray, y: np.ndarray) -> CrossValida
         folds=sum(map(len, schemes)),
         by_level=np.array([bool(folds) for folds in by_level]),
         widening=np.array([widening(row[~remote]) for row in scores]),
+        cautions=list(dict.fromkeys(cautions)),
     )
 
 
@@ -76,11 +82,11 @@ def random_folds(x: np.ndarray) -> list[np.ndarray]:
     return [folds == fold for fold in np.unique(folds)]
 
 
-def level_folds(levels: Levels, values: np.ndarray) -> list[np.ndarray]:
+def level_folds(levels: GridLevels, values: np.ndarray) -> list[np.ndarray]:
     """Masks that hold out whole inner levels of an input. A level with most of the runs, as a base case has, stays."""
     index = levels.index(values)
     inner = (index > 0) & (index < len(levels) - 1) & (np.bincount(index)[index] <= len(values) / 2)
-    folds = index % _MOST_LEVEL_FOLDS
+    folds = index % _MAX_LEVEL_FOLDS
     return [inner & (folds == fold) for fold in np.unique(folds[inner])]
 
 

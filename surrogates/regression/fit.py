@@ -1,7 +1,7 @@
 """A regression of runs that someone else chose: an average over the scales and kernels that they leave open."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple, Self
@@ -9,19 +9,21 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import softmax, stdtrit
 
-from ..curves.validation import Z95
+from ...models.cautions import Caution
+from ...sampling.quantiles import Z95
 from .grid_levels import ROUNDING
 from .reach import Reach
 from .scaled_process import ScaledProcess, scaled
 
-_COMPARED = 256  # Scales and kernels are compared on at most so many rows. With more, the best is taken alone.
+_MAX_COMPARED = 256  # Scales and kernels are compared on at most so many rows. With more, the best is taken alone.
 _SMOOTHNESSES = (2.5, np.inf, 1.5)
-_LEAST_SHARE = 1e-3
-_GREATEST_LOG = 300.0  # The square of its exponential is still finite.
+_MIN_SHARE = 1e-3
+_MAX_LOG = 300.0  # The square of its exponential is still finite.
+_SHUFFLE_SEED = 0
 
 
 class Prediction(NamedTuple):
-    """Of a new run, so noise is included. The limits hold 95 %."""
+    """The prediction of a new run, noise included, with its 95 % limits."""
 
     mean: np.ndarray
     std: np.ndarray
@@ -41,6 +43,8 @@ class Regression:
     widening
         (1 + d,): the factor on the standard deviation anywhere, and then between the levels of each input. The
         greatest that applies is taken. All are 1 until cross-validation sets them.
+    cautions
+        Those of every Gaussian process that was tried. Empty for a regression that was read from a file.
     """
 
     x: np.ndarray
@@ -48,6 +52,7 @@ class Regression:
     processes: list[ScaledProcess]
     shares: np.ndarray
     widening: np.ndarray
+    cautions: list[Caution] = field(default_factory=list)
 
     @classmethod
     def fit(cls, x: np.ndarray, y: np.ndarray) -> Self:
@@ -55,19 +60,20 @@ class Regression:
         # A copied row says nothing new, and would pass for proof that there is no noise.
         rows = np.unique(np.column_stack([x, y]), axis=0)
         x, y = rows[:, :-1], rows[:, -1]
-        some = np.sort(np.argsort(shuffled_groups(x), kind="stable")[:_COMPARED])
+        some = np.sort(np.argsort(shuffled_groups(x), kind="stable")[:_MAX_COMPARED])
         positive = x.min(axis=0) > 0
         input_scales = [np.zeros_like(positive), positive] if positive.any() else [positive]
         target_scales = [False, True] if y.min() > 0 else [False]
         choices = product(input_scales, target_scales, _SMOOTHNESSES)
         trials = [ScaledProcess.fit(x[some], y[some], *choice) for choice in choices]
         shares = softmax(np.array([trial.log_likelihood(y[some]) for trial in trials]) / _temperature(x[some]))
-        kept = [index for index in np.argsort(-shares, kind="stable") if shares[index] > _LEAST_SHARE]
+        kept = [index for index in np.argsort(-shares, kind="stable") if shares[index] > _MIN_SHARE]
         processes, shares = [trials[index] for index in kept], shares[kept]
         if len(some) < len(x):
             best = processes[0]
             processes, shares = [ScaledProcess.fit(x, y, best.logged, best.log_target, best.posterior.nu)], shares[:1]
-        return cls(x, y, processes, shares / shares.sum(), np.ones(1 + x.shape[1]))
+        cautions = dict.fromkeys(caution for process in [*trials, *processes] for caution in process.cautions)
+        return cls(x, y, processes, shares / shares.sum(), np.ones(1 + x.shape[1]), list(cautions))
 
     @property
     def log_target(self) -> bool:
@@ -113,7 +119,7 @@ class Regression:
         lower, upper = centre - Z95 * std, centre + Z95 * std
         if not self.log_target:
             return Prediction(centre, std, lower, upper)
-        # Only the noise lifts the mean above the median. If the doubt of the fit did, it would grow without bound.
+        # Only the noise lifts the mean above the median. If the fit's uncertainty did, it would grow without bound.
         with np.errstate(over="ignore"):
             mean = np.exp(np.minimum(centre + self.noise**2 / 2, upper))
             return Prediction(mean, mean * np.sqrt(np.expm1(std**2)), np.exp(lower), np.exp(upper))
@@ -128,7 +134,7 @@ class Regression:
         return self._average(lambda process: process.given(runs, np.ones(len(runs))).variance(x))
 
     def _average(self, value: Callable[[ScaledProcess], np.ndarray | float]) -> np.ndarray:
-        """Over the processes that are on the scale of the fit."""
+        """The weighted mean over the processes that are on the scale of the fit."""
         alike = [index for index, process in enumerate(self.processes) if process.log_target == self.log_target]
         values = np.array([value(self.processes[index]) for index in alike])
         return np.average(values, axis=0, weights=self.shares[alike])
@@ -136,7 +142,7 @@ class Regression:
     def _disagreement(self, other: np.ndarray, centre: np.ndarray) -> np.ndarray:
         """How far a mean on the other scale of the target is from the centre, on the scale of the fit."""
         if not self.log_target:
-            return np.exp(np.minimum(other, _GREATEST_LOG)) - centre
+            return np.exp(np.minimum(other, _MAX_LOG)) - centre
         # A plain fit can pass through zero, where it has no logarithm. It counts as no less than half the median.
         return np.maximum(np.log(np.maximum(other, np.finfo(float).tiny)) - centre, -np.log(2))
 
@@ -156,4 +162,4 @@ def shuffled_groups(x: np.ndarray) -> np.ndarray:
     span = np.ptp(x, axis=0)
     cells = np.round((x - x.min(axis=0)) / np.where(span > 0, span, 1) / ROUNDING)
     groups = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
-    return np.random.default_rng(0).permutation(groups.max() + 1)[groups]
+    return np.random.default_rng(_SHUFFLE_SEED).permutation(groups.max() + 1)[groups]

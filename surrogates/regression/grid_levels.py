@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 
 ROUNDING = 1e-6  # Of an input's range: what writing it out in another unit may add.
-_FEWEST = 4  # It takes three levels to show a bend, and one more to check it.
+_MIN_LEVELS = 4  # It takes three levels to show a bend, and one more to check it.
 
 
 @dataclass(frozen=True, eq=False)
-class Levels:
+class GridLevels:
     """The `lowest` and `highest` value at each level, rising. They differ where a level was measured and not set."""
 
     lowest: np.ndarray
@@ -26,7 +26,7 @@ class Levels:
         for index, position in enumerate(positions):
             if position > positions[starts[-1]] + width:
                 starts.append(index)
-        if len(starts) > max(len(values) / 2, _FEWEST - 1):
+        if len(starts) > max(len(values) / 2, _MIN_LEVELS - 1):
             starts = [0]
         ends = [start - 1 for start in starts[1:]] + [-1]
         return cls(distinct[starts], distinct[ends])
@@ -37,7 +37,7 @@ class Levels:
     @property
     def too_few(self) -> bool:
         """Whether the runs cannot check a prediction between the levels."""
-        return 1 < len(self) < _FEWEST
+        return 1 < len(self) < _MIN_LEVELS
 
     def index(self, values: np.ndarray) -> np.ndarray:
         """The number of the level at or below each value."""

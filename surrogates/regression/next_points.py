@@ -8,6 +8,7 @@ from ...sampling.designs import Design
 from .fit import Regression
 
 _CANDIDATES = 2048
+_PAIRING_SEED, _DESIGN_SEED = 0, 1
 
 
 def next_runs(fit: Regression, count: int, unfinished: np.ndarray) -> np.ndarray:
@@ -25,10 +26,10 @@ def next_runs(fit: Regression, count: int, unfinished: np.ndarray) -> np.ndarray
         return (fit.reach.features(x) - corners[0]) / span
 
     # Few points of the box lie on a thin ridge, but those between two runs do.
-    rng, done = np.random.default_rng(0), in_cube(fit.x)
+    rng, done = np.random.default_rng(_PAIRING_SEED), in_cube(fit.x)
     first, second = done[rng.integers(n, size=(2, _CANDIDATES // 4))]
     between = first + rng.random((len(first), 1)) * (second - first)
-    cube = np.vstack([Design("sobol", _CANDIDATES, d, 1).points(), between])
+    cube = np.vstack([Design("sobol", _CANDIDATES, d, _DESIGN_SEED).points(), between])
     pool = corners[0] + cube * span
     pool[:, fit.reach.logged] = np.exp(pool[:, fit.reach.logged])
     pool = np.clip(pool, low, high)

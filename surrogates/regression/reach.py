@@ -1,4 +1,4 @@
-"""Where a set of runs can speak for a new one."""
+"""The region that a set of runs covers, and whether a new run lies in it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from .grid_levels import ROUNDING, Levels
+from .grid_levels import ROUNDING, GridLevels
 from .scaled_process import scaled
 
-_FAR = 2.0  # Times the distance within which nine runs in ten have a neighbour,
-_NEAR = 0.25  # but at least so many standard deviations.
-_THINNEST = 1e-4  # The least variance across a ridge of standardised inputs.
+_GAP_RATIO = 2.0  # Times the distance within which nine runs in ten have a neighbour,
+_MIN_GAP = 0.25  # but at least so many standard deviations.
+_MIN_VARIANCE = 1e-4  # Across a ridge of standardised inputs.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +22,9 @@ class Reach:
     logged: np.ndarray
 
     @cached_property
-    def levels(self) -> list[Levels]:
-        """Of each input."""
-        return [Levels.of(column) for column in self.x.T]
+    def levels(self) -> list[GridLevels]:
+        """The levels of each input."""
+        return [GridLevels.of(column) for column in self.x.T]
 
     def outside(self, x: np.ndarray) -> np.ndarray:
         """Which of the (m, d) values are outside the range of the runs."""
@@ -43,7 +43,7 @@ class Reach:
     def in_a_gap(self, x: np.ndarray) -> np.ndarray:
         """Which of the m rows are much further from every run than the runs are from each other."""
         spacing = np.quantile(np.asarray(self._tree.query(self._tree.data, k=2)[0])[:, 1], 0.9)
-        return self._distance(x) > max(_FAR * float(spacing), _NEAR)
+        return self._distance(x) > max(_GAP_RATIO * float(spacing), _MIN_GAP)
 
     def remote(self, x: np.ndarray) -> np.ndarray:
         """Which of the m rows are further from every run than the whole set of runs is wide."""
@@ -73,4 +73,4 @@ class Reach:
         spread = np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), ROUNDING * (1 + np.abs(centre)))
         standard = (features - centre) / spread
         variances, axes = np.linalg.eigh(standard.T @ standard / len(standard))
-        return centre, axes / np.sqrt(np.maximum(variances, _THINNEST)) / spread[:, None]
+        return centre, axes / np.sqrt(np.maximum(variances, _MIN_VARIANCE)) / spread[:, None]

@@ -1,11 +1,12 @@
 """One Gaussian process of one kernel, on inputs and a target that enter plainly or by their logarithm."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
-from ..gp.linear_algebra import Kriging, one_thread
+from ...models.cautions import Caution
+from ..gp.linear_algebra import one_thread
 from ..gp.posterior import Posterior
 
 
@@ -20,15 +21,16 @@ class ScaledProcess:
     log_target: bool
     least: np.ndarray
     posterior: Posterior
+    cautions: list[Caution] = field(default_factory=list)
 
     @classmethod
     def fit(cls, x: np.ndarray, y: np.ndarray, logged: np.ndarray, log_target: bool, nu: float) -> Self:
         """Fit to (n, d) inputs and (n,) targets, with the Matern smoothness `nu`."""
-        from ..gp.estimator import GaussianProcess  # predicting needs no scikit-learn
+        from ..gp.estimator import fit_posterior  # predicting needs no scikit-learn
 
         least = x.min(axis=0)
-        process = GaussianProcess(nu=nu).fit(scaled(x, logged, least), np.log(y) if log_target else y)
-        return cls(logged, log_target, least, process.posterior_)
+        posterior, cautions = fit_posterior(scaled(x, logged, least), np.log(y) if log_target else y, nu=nu)
+        return cls(logged, log_target, least, posterior, cautions)
 
     @property
     def noise_variance(self) -> float:
@@ -45,22 +47,19 @@ class ScaledProcess:
     def log_likelihood(self, y: np.ndarray) -> float:
         """The restricted likelihood of its own targets `y` (Rasmussen & Williams 2006, Eq. 2.45), less a constant."""
         with one_thread():
-            kriging = self._factorised(self.posterior.points)
+            kriging = self.posterior.kriging
         variance = max(self.posterior.variance[0], np.finfo(float).tiny)
         jacobian = np.log(y).mean() if self.log_target else 0  # so that the two scales can be compared
         return -kriging.freedom * (0.5 * np.log(variance) + jacobian) - 0.5 * kriging.log_determinant()
 
     def given(self, x: np.ndarray, y: np.ndarray) -> Self:
         """The same kernel, conditioned on these runs in place of its own."""
-        state, target = self.posterior, np.log(y) if self.log_target else y
-        points = np.ascontiguousarray(((scaled(x, self.logged, self.least) - state.centre) * state.inverse_length).T)
+        points = np.ascontiguousarray(self.posterior.scaled(scaled(x, self.logged, self.least)).T)
+        moved, target = replace(self.posterior, points=points), np.log(y) if self.log_target else y
         with one_thread():
-            weights, constant, _ = self._factorised(points).solve(target[:, None])
+            weights, constant, _ = moved.kriging.solve(target[:, None])
         weights = np.vstack([weights, constant, np.zeros((len(points), 1))]).T
-        return replace(self, posterior=replace(state, points=points, weights=weights))
-
-    def _factorised(self, points: np.ndarray) -> Kriging:
-        return Kriging.from_points(points, self.posterior.nu, self.posterior.noise, np.ones((points.shape[1], 1)))
+        return replace(self, posterior=replace(moved, weights=weights))
 
 
 def scaled(x: np.ndarray, logged: np.ndarray, least: np.ndarray) -> np.ndarray:

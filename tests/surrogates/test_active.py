@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from scipy.stats import chi2
 
 from coverage_rule import SEEDS, assert_coverage
+from isodamage.models.cautions import cautions_of
 from isodamage.models.errors import InputError, IsodamageError, IsodamageWarning
 from isodamage.sampling import Inputs, LogNormal, Normal
 from isodamage.surrogates import active_failure_probability
@@ -144,6 +145,7 @@ def test_no_convergence_is_said():
     with pytest.warns(IsodamageWarning, match="did not converge in 23 runs"):
         result = active_failure_probability(four_branch, standard(2), max_calls=23)
     assert not result.converged and result.calls == 23
+    assert [caution.code for caution in cautions_of(result)] == ["not_converged"]
 
 
 @pytest.mark.parametrize("option", [{"target_cov": 0}, {"target_cov": np.nan}, {"max_calls": 5}, {"seed": -1}])

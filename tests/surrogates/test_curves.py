@@ -129,6 +129,7 @@ def test_round_trip(request, tmp_path, name, values):
     saved.to_dataset("duration", "s", value_units="Pa").to_netcdf(path, engine="h5netcdf")
     loaded = CurveSurrogate.load(path)
     assert (loaded.names, loaded.levels) == (saved.names, saved.levels)
+    assert loaded.cautions == []
     for method in ("predict", "log_std", "outside"):
         np.testing.assert_array_equal(getattr(loaded, method)(values), getattr(saved, method)(values))
     for field in fields(saved.validation):

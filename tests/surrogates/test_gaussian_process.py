@@ -9,7 +9,7 @@ from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteK
 from sklearn.utils.estimator_checks import parametrize_with_checks
 from threadpoolctl import threadpool_limits
 
-from isodamage.models.errors import InputError
+from isodamage.models.errors import InputError, IsodamageWarning
 from isodamage.surrogates import GaussianProcess
 from isodamage.surrogates.gp import compiled_loops as kernels
 from isodamage.surrogates.gp.likelihood import ProfiledRegressor
@@ -197,6 +197,13 @@ def test_prediction_never_holds_all_the_correlations():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 50_000 * 100 * 8 / 5
+
+
+def test_a_kernel_search_that_is_cut_short_warns_the_caller(monkeypatch):
+    monkeypatch.setattr("isodamage.surrogates.gp.likelihood._MAX_ITERATIONS", 1)
+    with pytest.warns(IsodamageWarning, match="did not settle") as caught:
+        GaussianProcess().fit(*noisy_wave(20))
+    assert [(warning.message.code, warning.filename) for warning in caught] == [("kernel_not_converged", __file__)]
 
 
 def test_refusals():

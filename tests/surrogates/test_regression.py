@@ -6,7 +6,7 @@ import pytest
 
 from isodamage.surrogates.regression.cross_validation import cross_validate, level_folds, random_folds, widening
 from isodamage.surrogates.regression.fit import Regression
-from isodamage.surrogates.regression.grid_levels import Levels
+from isodamage.surrogates.regression.grid_levels import GridLevels
 
 
 def test_repeats_share_a_fold_and_give_the_noise():
@@ -24,7 +24,7 @@ def test_a_power_law_on_a_ridge():
     rng = np.random.default_rng(4)
     x = np.exp(rng.uniform(0, 3, (50, 1)) + rng.normal(0, 0.05, (50, 2)))
     fit = Regression.fit(x, x[:, 0] ** 2.5 / x[:, 1])
-    assert fit.log_target
+    assert fit.log_target and not fit.cautions
     assert fit.predict(np.array([[4.0, 4.0]])).mean == pytest.approx(8, rel=1e-3)
     assert fit.reach.in_a_gap(np.array([[4.0, 4.0], [3.0, 12.0], [-1.0, 4.0]])).tolist() == [False, True, True]
 
@@ -58,12 +58,12 @@ def test_the_widening_is_the_conformal_rank(count, rank):
     ],
 )
 def test_levels_are_counted(values, count):
-    assert len(Levels.of(values)) == count
+    assert len(GridLevels.of(values)) == count
 
 
 def test_only_inner_levels_are_held_out_and_never_a_base_case():
     values = np.array([1, 1, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 4, 4, 5])
-    assert [values[fold].tolist() for fold in level_folds(Levels.of(values), values)] == [[2, 2], [4, 4]]
+    assert [values[fold].tolist() for fold in level_folds(GridLevels.of(values), values)] == [[2, 2], [4, 4]]
 
 
 def test_an_input_widens_only_between_its_levels():
@@ -82,3 +82,12 @@ def test_a_grid_cannot_flatter_itself():
     at_two = x[:, 0] == 2
     assert found.held_out.mean[at_two] == pytest.approx(3 * (10 + x[at_two, 1]), rel=0.1)
     assert found.by_level.all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_kernel_search_that_is_cut_short_is_a_caution(monkeypatch):
+    monkeypatch.setattr("isodamage.surrogates.gp.likelihood._MAX_ITERATIONS", 1)
+    x = np.linspace(-1, 1, 8)[:, None]
+    fit = Regression.fit(x, np.sin(x[:, 0]))
+    for result in fit, cross_validate(fit, x, np.sin(x[:, 0])):
+        assert [caution.code for caution in result.cautions] == ["kernel_not_converged"]

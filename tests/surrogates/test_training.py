@@ -1,8 +1,10 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from isodamage.models.errors import InputError, IsodamageWarning
+from isodamage.models.errors import InputError
 from isodamage.sampling.distributions.families import LogNormal, Normal, Uniform
 from isodamage.sampling.distributions.joint import Inputs
 from isodamage.surrogates.curves.training import fit_curves
@@ -32,15 +34,28 @@ def noisy(f, size=3e-5):
     return run
 
 
+NOISY = [noisy(smooth), noisy(kinked)]
+
+
 def fit(f, inputs=INPUTS, **options):
     return fit_curves(f, inputs, **{"grid": GRID, "levels": ["I"], "runs": 128} | options)
 
 
-@pytest.mark.parametrize("f", [smooth, kinked])
+@cache
+def fitted(f):
+    return fit(f)
+
+
+def codes(surrogate):
+    assert all(caution.scope == "capacity" for caution in surrogate.cautions)
+    return [caution.code for caution in surrogate.cautions]
+
+
+@pytest.mark.parametrize("f", NOISY)
 def test_validation_tells_the_truth(f):
-    surrogate = fit(noisy(f))
-    truth, predicted, validation = noisy(f)(FRESH), surrogate.predict(FRESH), surrogate.validation
-    assert validation.adequate
+    surrogate = fitted(f)
+    truth, predicted, validation = f(FRESH), surrogate.predict(FRESH), surrogate.validation
+    assert validation.adequate and not surrogate.cautions
     assert (validation.training_runs, validation.check_runs, validation.failed_runs) == (128, 256, 0)
     assert validation.rms_error[0] == pytest.approx(np.sqrt(np.mean((predicted / truth - 1) ** 2)), rel=0.3)
     coverage = np.mean(np.abs(np.log(predicted / truth)) < 1.96 * surrogate.log_std(FRESH))
@@ -53,6 +68,7 @@ def test_validation_tells_the_truth(f):
 def test_intervals_include_the_dropped_components():
     # Noise below the truncation limit is dropped, and is then nearly the whole error.
     surrogate = fit(noisy(lambda values: values["s"][:, None, None] / GRID, 1e-3), tolerance=0.1)
+    assert not surrogate.cautions
     assert 0.92 < surrogate.validation.coverage[0] < 0.98
     assert np.median(surrogate.log_std(FRESH)) == pytest.approx(1e-3, rel=0.1)
 
@@ -62,6 +78,7 @@ def test_tail_quantiles_at_the_ends_of_the_ranges_are_interpolation():
         return smooth(values) * (1 + values["fixed"][:, None, None] ** 2)
 
     surrogate = fit(f, ranges={"t": (1.2, 1.6), "fixed": (0.0, 1.0)})
+    assert not surrogate.cautions
     for mean, fixed in [(1.0, 0.0), (1.0, 1.0), (1.6, 0.0), (1.6, 1.0)]:
         t = stats.norm(mean, 0.05 * mean).ppf([1e-4, 0.5, 1 - 1e-4])
         values = {"t": t, "s": np.ones(3), "m": np.ones(3), "fixed": np.full(3, fixed)}
@@ -98,8 +115,9 @@ def test_a_poor_fit_is_refined_without_repeating_a_run_and_then_flagged():
         seen.append(np.column_stack(list(values.values())))
         return kinked(values)
 
-    with pytest.warns(IsodamageWarning, match="poor after 100 training runs"):
-        surrogate = fit(f, runs=32, most_runs=100, tolerance=1e-6, progress=steps.append)
+    surrogate = fit(f, runs=32, most_runs=100, tolerance=1e-6, progress=steps.append)
+    assert codes(surrogate) == ["poor_surrogate"]
+    assert "poor after 100 training runs" in surrogate.cautions[0].text
     assert [len(batch) for batch in seen] == [256, 32, 32, 36]
     assert len(np.unique(np.vstack(seen), axis=0)) == 356
     assert not surrogate.validation.adequate
@@ -116,11 +134,17 @@ def test_failed_runs_are_counted_and_their_region_is_outside(bad):
         failures.append(failed.sum())
         return curves
 
-    with pytest.warns(IsodamageWarning, match="check runs failed"):
-        surrogate = fit(f, runs=64)
+    surrogate = fit(f, runs=64)
+    assert codes(surrogate) == ["failed_check_runs"]
+    assert "check runs failed" in surrogate.cautions[0].text
     assert (surrogate.validation.failed_runs, surrogate.validation.failed_check_runs) == (sum(failures), failures[0])
     assert surrogate.validation.rms_error[0] < 1e-3
     assert surrogate.outside({"t": 1, "s": [1, 1.31], "m": 1}).tolist() == [False, True]
+
+
+def test_a_kernel_search_that_is_cut_short_is_a_caution(monkeypatch):
+    monkeypatch.setattr("isodamage.surrogates.gp.likelihood._MAX_ITERATIONS", 1)
+    assert codes(fit(smooth, runs=32, most_runs=32)).count("kernel_not_converged") == 1
 
 
 def test_too_few_good_runs():
@@ -136,6 +160,7 @@ def test_a_coarse_grid_shows_in_the_interpolation_error():
 
     surrogate = fit(corner, runs=32)
     error = abs(surrogate.predict({"t": 1, "s": 1, "m": 1}, 1.0).item() - 1)
+    assert not surrogate.cautions
     assert surrogate.validation.max_error[0] < 1e-9
     assert surrogate.validation.interpolation_error[0] > error / 2 > 0.01
 
@@ -143,14 +168,16 @@ def test_a_coarse_grid_shows_in_the_interpolation_error():
 def test_a_function_that_ignores_its_inputs():
     surrogate = fit(lambda values: np.ones((len(values["t"]), 1, 1)) / GRID, runs=32)
     np.testing.assert_allclose(surrogate.predict(FRESH)[7, 0], 1 / GRID, rtol=1e-12)
-    assert surrogate.validation.adequate
+    assert surrogate.validation.adequate and not surrogate.cautions
 
 
-@pytest.mark.parametrize("f", [smooth, noisy(smooth), noisy(kinked)])
+@pytest.mark.parametrize("f", [smooth, *NOISY])
 def test_last_digit_changes_do_not_move_the_fit(f):
     scale = 1 + 1e-15
     other = Inputs({name: distribution.scaled(scale) for name, distribution in INPUTS.distributions.items()})
-    np.testing.assert_allclose(fit(f, other).predict(FRESH), fit(f).predict(FRESH), rtol=1e-6)
+    fit_again = fit(f, other)
+    np.testing.assert_allclose(fit_again.predict(FRESH), fitted(f).predict(FRESH), rtol=1e-6)
+    assert not fit_again.cautions and not fitted(f).cautions
 
 
 @pytest.mark.parametrize(
