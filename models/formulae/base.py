@@ -9,18 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..numerics import bisect
 from ..parameters import Values
 
 T = TypeVar("T")
 
-_REACH = 46.0  # pressures are sought within exp(46) = 1e20 times the asymptote, either way
+_MAX_LOG = 46.0  # pressures are sought within exp(46) = 1e20 times the asymptote, either way
 
 
 @dataclass(frozen=True)
 class Formula(ABC):
     """An iso-damage curve in closed form.
 
-    Attributes
+    Parameters
     ----------
     source
         Its authors, and its equation in Chernin et al. (2019).
@@ -41,33 +42,64 @@ class Formula(ABC):
         """Whether loads, as multiples of the asymptotes, lie on or beyond the curve."""
 
     def capacity(self, duration: ArrayLike, *, fullness: float = 0.5) -> Values:
-        """The smallest peak pressure in Pa that reaches the curve, at each duration in s.
+        """The smallest peak pressure that reaches the curve at each duration.
 
-        `fullness` is the impulse over peak pressure times duration: 0.5 for a triangle, 1 for a rectangle, and 1 for an
-        exponential whose duration is its time constant.
+        Parameters
+        ----------
+        duration
+            In s.
+        fullness
+            The pulse shape factor: the impulse over peak pressure times duration. It is 0.5 for a triangle, 1 for a
+            rectangle, and 1 for an exponential whose duration is its time constant.
+
+        Returns
+        -------
+        numpy.ndarray
+            In Pa, with the shape of `duration`.
         """
         scale = number(fullness, "fullness") * self.pressure_asymptote / self.impulse_asymptote
         slope = positive(duration, "duration") * scale
         return self._least_pressure(lambda p: slope * p, slope.shape)
 
     def pressure(self, impulse: ArrayLike) -> Values:
-        """The peak pressure in Pa on the curve at each impulse in Pa s. It is infinite where no pressure reaches it."""
+        """The peak pressure on the curve at each impulse.
+
+        Parameters
+        ----------
+        impulse
+            In Pa s.
+
+        Returns
+        -------
+        numpy.ndarray
+            In Pa, with the shape of `impulse`. It is infinite where no pressure reaches the curve.
+        """
         i = positive(impulse, "impulse") / self.impulse_asymptote
         return self._least_pressure(lambda _: i, i.shape)
 
     def errors(self, pressure: ArrayLike, impulse: ArrayLike) -> Values:
-        """The formula's load over that of each point (Pa, Pa s) at equal duration, less one. Positive is unsafe."""
+        """The relative error of the formula at the points of another curve, at equal duration.
+
+        Parameters
+        ----------
+        pressure, impulse
+            The points, in Pa and Pa s.
+
+        Returns
+        -------
+        numpy.ndarray
+            The formula's load / the point's load - 1. Positive is unsafe.
+        """
         pressure, impulse = points(pressure, impulse)
         return self.capacity(impulse / pressure, fullness=1.0) / pressure - 1
 
     def _least_pressure(self, impulse_at: Callable[[Values], Values], shape: tuple[int, ...]) -> Values:
-        high, step, found = np.full(shape, np.exp(_REACH)), _REACH, np.zeros(shape, dtype=bool)
+        def reached(log_p: Values) -> Any:
+            return self._reached(np.exp(log_p), impulse_at(np.exp(log_p)))
+
         with np.errstate(all="ignore"):  # a formula may be undefined short of its asymptotes
-            for _ in range(48):  # bisection of the logarithm
-                p = high * np.exp(-step)
-                reached = self._reached(p, impulse_at(p))
-                high, step, found = np.where(reached, p, high), step / 2, found | reached
-        return np.where(found, np.where(high > 2 * np.exp(-_REACH), high, 0.0), np.inf) * self.pressure_asymptote
+            low, high = bisect(reached, np.full(shape, -_MAX_LOG), np.full(shape, _MAX_LOG), 48)
+        return np.select([high == _MAX_LOG, low == -_MAX_LOG], [np.inf, 0.0], np.exp(high)) * self.pressure_asymptote
 
 
 @dataclass(frozen=True)
@@ -96,6 +128,11 @@ def number(value: ArrayLike, key: str) -> float:
     if array.size != 1:
         raise InputError(f"{key} must be one number. Select one sample and one level.", key=key)
     return array.item()
+
+
+def numbers(**values: ArrayLike) -> list[float]:
+    """Each value as one positive number. An error names its keyword."""
+    return [number(value, key) for key, value in values.items()]
 
 
 def points(pressure: ArrayLike, impulse: ArrayLike) -> tuple[Values, Values]:

@@ -8,7 +8,7 @@ from scipy.special import ellipkinc
 
 from ..errors import InputError
 from ..parameters import Values
-from .base import Formula, Relation, number
+from .base import Formula, Relation, numbers
 from .exact import rigid_plastic
 
 
@@ -54,15 +54,17 @@ def ma(
         Of the section, in N m and N.
     slip, deflection
         The limits at the supports and at midspan, in m.
+
+    Returns
+    -------
+    Formula
+        The envelope. Its `shear` and `bending` are the curves of the two modes.
     """
-    half, width = number(span, "span") / 2, number(loaded_width, "loaded_width")
-    m, moment = number(mass_per_length, "mass_per_length"), number(plastic_moment, "plastic_moment")
-    force, alpha, beta = (
-        number(shear_strength, "shear_strength"),
-        number(slip, "slip"),
-        number(deflection, "deflection"),
-    )
-    alpha, beta, v = alpha / half, beta / half, half * force / (2 * moment)
+    span, width, m = numbers(span=span, loaded_width=loaded_width, mass_per_length=mass_per_length)
+    moment, force = numbers(plastic_moment=plastic_moment, shear_strength=shear_strength)
+    slip, deflection = numbers(slip=slip, deflection=deflection)
+    half = span / 2
+    alpha, beta, v = slip / half, deflection / half, half * force / (2 * moment)
     unit_pressure, unit_impulse = force / half / width, (2 * m * force) ** 0.5 / width  # Eqs. 20, 19
 
     # The review omits f1 and f2. They are derived from the velocity fields.
@@ -98,14 +100,15 @@ def vaziri(
         In m, m, m, kg/m and N m.
     deflection
         The limit at midspan in m, at most half the depth.
+
+    Returns
+    -------
+    Formula
+        The curve. Its `limits` say in words where it holds.
     """
-    width, h, m = (
-        number(loaded_width, "loaded_width"),
-        number(depth, "depth"),
-        number(mass_per_length, "mass_per_length"),
-    )
-    collapse = 8 * number(plastic_moment, "plastic_moment") / number(span, "span") ** 2
-    x = number(deflection, "deflection") / h
+    width, h, m = numbers(loaded_width=loaded_width, depth=depth, mass_per_length=mass_per_length)
+    moment, span, deflection = numbers(plastic_moment=plastic_moment, span=span, deflection=deflection)
+    collapse, x = 8 * moment / span**2, deflection / h
     if x > 0.5:
         raise InputError("These equations end at half the depth. Give a smaller deflection.", key="deflection")
     energy = x + 4 * x**3 / 3
@@ -116,7 +119,7 @@ def vaziri(
         a, x0 = np.sqrt(3 * (p - 1)) / 2, energy / p
         phi = np.arcsin(np.sqrt(np.minimum(2 * x0 / (a + x0), 1.0)))  # derived: the review omits it
         root = np.zeros_like(p)
-        for _ in range(8):  # Eq. 37: its smallest positive root, gaining two digits a turn
+        for _ in range(8):  # Eq. 37: its smallest positive root, gaining two digits in each iteration
             root = (energy + root**3 / 30) / (2 * p / 3 - 0.5)
         return np.where(p <= 3, p**2 / (2 * a) * ellipkinc(phi, 0.5) ** 2, p * root)  # Eq. 36
 

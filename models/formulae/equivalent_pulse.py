@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..numerics import cumulative_integral
 from ..parameters import Values
 from .base import number
 
@@ -23,7 +24,18 @@ class EquivalentPulse:
     yield_pressure: float
 
     def displacement(self, mass: float) -> float:
-        """The final displacement in m, for an equivalent mass in kg/m^2: Li & Meng (2002b), Eq. 14."""
+        """The final displacement: Li & Meng (2002b), Eq. 14.
+
+        Parameters
+        ----------
+        mass
+            The equivalent mass in kg/m^2.
+
+        Returns
+        -------
+        float
+            In m.
+        """
         mass, resistance = number(mass, "mass"), self.yield_pressure
         return self.impulse**2 / (2 * mass * resistance) * (1 - resistance / self.pressure) if self.impulse else 0.0
 
@@ -37,6 +49,11 @@ def youngdahl(time: ArrayLike, pressure: ArrayLike, yield_pressure: float) -> Eq
         The positive phase in s and Pa: straight between the points, and zero outside them.
     yield_pressure
         The static collapse pressure in Pa.
+
+    Returns
+    -------
+    EquivalentPulse
+        Its `pressure` in Pa, `impulse` in Pa s and `duration` in s, and the final `displacement(mass)` in m.
     """
     p_y = number(yield_pressure, "yield_pressure")
     t, p = _with_crossings(*_checked(time, pressure), p_y)
@@ -46,7 +63,7 @@ def youngdahl(time: ArrayLike, pressure: ArrayLike, yield_pressure: float) -> Eq
     t, p = t[start:] - t[start], p[start:]
 
     # Eq. 5: the integrals end when the motion does, not when the load falls below yield as printed under Eq. 3.
-    momentum = np.append(0.0, np.cumsum(np.diff(t) * ((p[:-1] + p[1:]) / 2 - p_y)))
+    momentum = cumulative_integral(p - p_y, t)
     k = np.argmax(momentum < 0) - 1  # the piece in which it stops
     if (p[k + 1 :] > p_y).any():
         message = "The pulse starts a second phase of motion, so no one rectangle stands for it. Take each peak apart."

@@ -7,7 +7,7 @@ from scipy.special import lambertw
 
 from ..errors import InputError
 from ..parameters import Values
-from .base import Relation, chosen, number
+from .base import Relation, chosen, number, numbers
 
 _PEAK_AT_END = 2.331122370414423  # the root of tan(tau/2) = tau: a shorter triangle ends before the peak
 
@@ -22,7 +22,22 @@ class Asymptotes(NamedTuple):
 def elastic(
     pressure_asymptote: float, impulse_asymptote: float, pulse: Literal["rectangular", "triangular"] = "triangular"
 ) -> Relation:
-    """The exact curve of an elastic oscillator, for asymptotes K u / 2 in Pa and u sqrt(K M) in Pa s."""
+    """The exact curve of an elastic oscillator of stiffness K and mass M per unit area, at a displacement u.
+
+    Parameters
+    ----------
+    pressure_asymptote
+        K u / 2, in Pa.
+    impulse_asymptote
+        u sqrt(K M), in Pa s.
+    pulse
+        The shape of the pulse, which has no rise time.
+
+    Returns
+    -------
+    Formula
+        The curve. Its `limits` say in words where it holds.
+    """
 
     # Eqs. 38, 40 and 41 have spurious roots, so they are written in tau, the duration times the circular frequency.
     def rectangular(p: Values, i: Values) -> Any:
@@ -43,7 +58,22 @@ def rigid_plastic(
     impulse_asymptote: float,
     pulse: Literal["rectangular", "triangular", "exponential"] = "triangular",
 ) -> Relation:
-    """The exact curve of a rigid-plastic oscillator, for asymptotes R in Pa and sqrt(2 M R u) in Pa s."""
+    """The exact curve of a rigid-plastic oscillator of resistance R and mass M per unit area, at a displacement u.
+
+    Parameters
+    ----------
+    pressure_asymptote
+        R, in Pa.
+    impulse_asymptote
+        sqrt(2 M R u), in Pa s.
+    pulse
+        The shape of the pulse, which has no rise time.
+
+    Returns
+    -------
+    Formula
+        The curve. Its `limits` say in words where it holds.
+    """
 
     def exponential(p: Values) -> Values:
         stop = p + lambertw(-p * np.exp(-p)).real  # Eq. 5, in time constants
@@ -82,8 +112,13 @@ def energy_asymptotes(
         The limit and the displacement at yield, in m. Leave out the second for an elastic spring.
     hardening
         The stiffness after yield over the elastic one. Negative softens.
+
+    Returns
+    -------
+    pressure, impulse : float
+        A named tuple of the asymptotes in Pa and Pa s. Unpack it into any formula.
     """
-    m, k, u = number(mass, "mass"), number(stiffness, "stiffness"), number(displacement, "displacement")
+    m, k, u = numbers(mass=mass, stiffness=stiffness, displacement=displacement)
     eta = 1.0 if yield_displacement is None else min(number(yield_displacement, "yield_displacement") / u, 1.0)
     if not -1 < hardening < 1:
         raise InputError("hardening is a ratio of stiffnesses, and must lie between -1 and 1.", key="hardening")
@@ -118,14 +153,16 @@ def colombo_martinelli_asymptotes(
     elastic_load_factor, plastic_load_factor, mass_factor
         The means over the plate of the elastic shape, the plastic shape, and the plastic shape's square. The review
         gives none. A cone has 1/3 and 1/6 for the last two, and its `resistance` is 1/3 of the collapse pressure.
+
+    Returns
+    -------
+    pressure, impulse : float
+        A named tuple of the asymptotes in Pa and Pa s. Unpack it into any formula.
     """
-    u, u_el = number(displacement, "displacement"), number(yield_displacement, "yield_displacement")
+    u, u_el = numbers(displacement=displacement, yield_displacement=yield_displacement)
     if u < u_el:
         raise InputError("The plate must yield: give a displacement beyond yield_displacement.", key="displacement")
-    elastic, plastic = (
-        number(elastic_load_factor, "elastic_load_factor"),
-        number(plastic_load_factor, "plastic_load_factor"),
-    )
+    elastic, plastic = numbers(elastic_load_factor=elastic_load_factor, plastic_load_factor=plastic_load_factor)
     energy = number(resistance, "resistance") * (u - u_el / 2)
     inertia = number(mass, "mass") * number(mass_factor, "mass_factor") / plastic**2  # the print has no factors here
     return Asymptotes(energy / (elastic * u_el + plastic * (u - u_el)), (2 * inertia * energy) ** 0.5)

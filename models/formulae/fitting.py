@@ -10,21 +10,25 @@ from scipy.optimize import minimize
 from ..errors import InputError
 from ..parameters import Values
 from .base import Formula, chosen, number, points
-from .fitted_forms import FORMS, Form
+from .fitted_forms import FORMS, FittedForm
 
 FormName = Literal["sperrazza", "li_meng", "wang_xiong", "schumacher_cummings", "li_hao"]
 
 FEWEST_POINTS = 5
-_WORTH_A_CONSTANT = 1e-3  # what a longer formula must gain in error
-_STEPS = np.sinh(np.linspace(-3.4, 3.4, 400)) * 2  # logarithms at which a trial curve is drawn, closest in the knee
+_PENALTY_PER_CONSTANT = 1e-3  # what a longer formula must gain in error
+_LOG_GRID = np.sinh(np.linspace(-3.4, 3.4, 400)) * 2  # logarithms at which a trial curve is drawn, closest in the knee
 
 
 @dataclass(frozen=True)
 class Fit(Formula):
     """A formula fitted to a curve.
 
-    Attributes
+    Parameters
     ----------
+    source
+        The authors of the form, and its equation in Chernin et al. (2019).
+    pressure_asymptote, impulse_asymptote
+        In Pa and Pa s.
     form
         The name of the form.
     values
@@ -65,6 +69,11 @@ class Fit(Formula):
         pressure_asymptote, impulse_asymptote
             Each a cell, a name, or the asymptote's value in the units of the sheet. The result has the unit of the
             first, and the impulse that of the second.
+
+        Returns
+        -------
+        str
+            The text of the formula, starting with "=".
         """
         form, impulse = FORMS[self.form], _term(impulse_cell, "impulse_cell")
         p_cr, i_cr = _term(pressure_asymptote, "pressure_asymptote"), _term(impulse_asymptote, "impulse_asymptote")
@@ -96,6 +105,11 @@ def fit(
         have no asymptotes, and suit only a short stretch of a curve.
     pressure_asymptote, impulse_asymptote
         In Pa and Pa s. One that is left out, or that the curve lacks (zero or NaN), is estimated from the points.
+
+    Returns
+    -------
+    Fit
+        The formula, with its constants and the range of its error.
     """
     chosen(FORMS, form, "form")
     return _best_of([form], pressure, impulse, pressure_asymptote, impulse_asymptote)
@@ -108,7 +122,20 @@ def best_fit(
     pressure_asymptote: float | None = None,
     impulse_asymptote: float | None = None,
 ) -> Fit:
-    """The best `fit` among the forms that have asymptotes. Each added constant must gain 0.1 % of the load."""
+    """The best `fit` among the forms that have asymptotes. Each added constant must gain 0.1 % of the load.
+
+    Parameters
+    ----------
+    pressure, impulse
+        Five or more points of one curve, in Pa and Pa s.
+    pressure_asymptote, impulse_asymptote
+        In Pa and Pa s. One that is left out, zero or NaN is estimated from the points.
+
+    Returns
+    -------
+    Fit
+        The formula, with its constants and the range of its error.
+    """
     names = [name for name, form in FORMS.items() if not form.local]
     return _best_of(names, pressure, impulse, pressure_asymptote, impulse_asymptote)
 
@@ -124,7 +151,7 @@ def _best_of(names: list[str], pressure: ArrayLike, impulse: ArrayLike, p_given:
     i_cr = known.get("impulse_asymptote") or _asymptote(impulse, pressure)
 
     trials = {name: _minimax(FORMS[name], pressure / p_cr, impulse / i_cr) for name in names}
-    name = min(trials, key=lambda name: trials[name][0] + _WORTH_A_CONSTANT * len(trials[name][1]))
+    name = min(trials, key=lambda name: trials[name][0] + _PENALTY_PER_CONSTANT * len(trials[name][1]))
     values = tuple(float(f"{value:.5g}") for value in trials[name][1])  # the errors are those of the printed digits
     span, estimated = (float(impulse.min()), float(impulse.max())), tuple(key for key in given if key not in known)
     fitted = Fit(FORMS[name].source, p_cr, i_cr, name, values, np.nan, np.nan, span, estimated)
@@ -148,10 +175,10 @@ def _asymptote(falling: Values, growing: Values) -> float:
     return float(np.clip(np.nan_to_num(limit), falling.min() / 10, falling.min()))
 
 
-def _minimax(form: Form, p: Values, i: Values) -> tuple[float, Values]:
+def _minimax(form: FittedForm, p: Values, i: Values) -> tuple[float, Values]:
     """The least bound on the size of the errors, and the constants that give it."""
     rays, log_p = np.log(i / p), np.log(p)
-    drawn_i = 1 + np.exp(_STEPS)
+    drawn_i = 1 + np.exp(_LOG_GRID)
     log_i = np.log(drawn_i)
 
     def log_errors(logs: Values) -> Values:
@@ -165,10 +192,10 @@ def _minimax(form: Form, p: Values, i: Values) -> tuple[float, Values]:
         errors = np.expm1(log_errors(z[:-1]))
         return np.concatenate([z[-1] - errors, z[-1] + errors])
 
-    def worst(logs: Values) -> float:
+    def max_error(logs: Values) -> float:
         return float(np.abs(np.expm1(log_errors(logs))).max())
 
-    def slack_slopes(z: Values) -> Values:
+    def slack_jacobian(z: Values) -> Values:
         errors = np.expm1([log_errors(z[:-1] + step) for step in steps])
         slopes = (errors[1:] - errors[0]).T / 1e-6
         return np.column_stack([np.vstack([-slopes, slopes]), np.ones(2 * len(p))])
@@ -176,18 +203,18 @@ def _minimax(form: Form, p: Values, i: Values) -> tuple[float, Values]:
     start, lower, upper = np.log(list(form.constants.values())).T
     steps, last = 1e-6 * np.eye(len(start) + 1, len(start), -1), np.eye(len(start) + 1)[-1]
     scaled = upper > 10  # the constants that set the size of the curve, rather than its shape
-    start = min((np.clip(start + shift * scaled, lower, upper) for shift in (0, -2, 2, -5, 5, -20)), key=worst)
+    start = min((np.clip(start + shift * scaled, lower, upper) for shift in (0, -2, 2, -5, 5, -20)), key=max_error)
     found = minimize(
         lambda z: z[-1],
-        np.append(start, worst(start)),
+        np.append(start, max_error(start)),
         jac=lambda _: last,
         method="SLSQP",
         bounds=[*zip(lower, upper, strict=True), (0, None)],
-        constraints={"type": "ineq", "fun": slack, "jac": slack_slopes},
+        constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
         options={"maxiter": 30, "ftol": 1e-7},
     ).x[:-1]
-    best = min(start, np.clip(found, lower, upper), key=worst)  # a search that strayed is no worse than its start
-    return worst(best), np.exp(best)
+    best = min(start, np.clip(found, lower, upper), key=max_error)  # a search that strayed is no worse than its start
+    return max_error(best), np.exp(best)
 
 
 def _term(value: str | float, key: str) -> str:

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..numerics import cumulative_integral
 from ..parameters import Values
 from .profile import Profile
 
 _PRESSURE_ERROR = 2e-4  # of the peak
 _IMPULSE_ERROR = 3e-4  # of the positive impulse
 _RIPPLE = 2 * _PRESSURE_ERROR  # not the noise: a long, low second phase can hide in that, and still govern
-_MOST_PIECES = 2000
-_NOISE_REACH = 6.0  # standard deviations
+_MAX_PIECES = 2000
+_NOISE_SIGMAS = 6.0  # standard deviations
 _WINDOW = 0.02  # of the positive phase
 _CORE = 0.005  # the share of the impulse at each end of the positive phase in which noise may cross zero
 
@@ -29,16 +30,12 @@ class Record(NamedTuple):
 
 
 def positive_impulse(time: Values, pressure: Values) -> float:
-    (_, before), (_, after) = _positive_phase(time, pressure, _running_impulse(time, pressure))
+    (_, before), (_, after) = _positive_phase(time, pressure, cumulative_integral(pressure, time))
     return after - before
 
 
-def _running_impulse(time: Values, pressure: Values) -> Values:
-    return np.append(0.0, np.cumsum(np.diff(time) * (pressure[1:] + pressure[:-1]) / 2))
-
-
 def analyse(time: Values, pressure: Values) -> Record:
-    running = _running_impulse(time, pressure)
+    running = cumulative_integral(pressure, time)
     peak = pressure.max()
     (start, before), (end, after) = _positive_phase(time, pressure, running)
     duration, impulse = end - start, after - before
@@ -72,19 +69,16 @@ def _positive_phase(time: Values, pressure: Values, running: Values) -> list[tup
     ahead = np.interp(time[last:] + _WINDOW * (time[last] - time[first]), time, running)
     gone = np.flatnonzero((ahead <= running[last:]) & (pressure[last:] <= 0))
     last += gone[0] if gone.size else 0
-    ends = []
-    for outside, inwards in (
-        (np.flatnonzero(pressure[: first + 1] <= 0)[-1:], 1),
-        (last + np.flatnonzero(pressure[last:] <= 0)[:1], -1),
-    ):
-        if not outside.size:
-            ends.append((time[0], 0.0) if inwards == 1 else (time[-1], running[-1]))
-            continue
-        i, j = outside[0], outside[0] + inwards
-        share = pressure[i] / (pressure[i] - pressure[j]) if pressure[j] > 0 else 0.0
-        step = share * (time[j] - time[i])
-        ends.append((time[i] + step, running[i] + step * pressure[i] / 2))
-    return ends
+
+    def crossing(outside: int, inside: int) -> tuple[float, float]:
+        share = pressure[outside] / (pressure[outside] - pressure[inside]) if pressure[inside] > 0 else 0.0
+        step = share * (time[inside] - time[outside])
+        return time[outside] + step, running[outside] + step * pressure[outside] / 2
+
+    before, after = np.flatnonzero(pressure[: first + 1] <= 0), last + np.flatnonzero(pressure[last:] <= 0)
+    start = crossing(before[-1], before[-1] + 1) if before.size else (time[0], 0.0)
+    end = crossing(after[0], after[0] - 1) if after.size else (time[-1], running[-1])
+    return [start, end]
 
 
 class _Line(NamedTuple):
@@ -101,18 +95,17 @@ def _condensed(t: Values, p: Values, noise: float, impulse: float) -> Profile:
 
     A spike, however short, errs in pressure and so gets pieces of its own.
     """
-    allowed = max(_PRESSURE_ERROR, _NOISE_REACH * noise), _IMPULSE_ERROR * impulse
+    allowed = max(_PRESSURE_ERROR, _NOISE_SIGMAS * noise), _IMPULSE_ERROR * impulse
     lines = [_line(t, p, 0, len(t) - 1, allowed)]
-    while lines[0].rank < -1 and len(lines) < _MOST_PIECES:
+    while lines[0].rank < -1 and len(lines) < _MAX_PIECES:
         worst = heapq.heappop(lines)
         heapq.heappush(lines, _line(t, p, worst.first, worst.split, allowed))
         heapq.heappush(lines, _line(t, p, worst.split, worst.last, allowed))
     _, first, last, _, start, end = np.array(sorted(lines, key=lambda line: line.first)).T
     # A lead-in or a tail that cannot be told from zero is left out.
-    loud = np.flatnonzero(
-        np.maximum(abs(start), abs(end)) > np.maximum(1e-7, 2 * _NOISE_REACH * noise / np.sqrt(last - first))
-    )
-    kept = slice(loud[0], loud[-1] + 1) if loud.size else slice(None)
+    noise_floor = np.maximum(1e-7, 2 * _NOISE_SIGMAS * noise / np.sqrt(last - first))
+    significant = np.flatnonzero(np.maximum(abs(start), abs(end)) > noise_floor)
+    kept = slice(significant[0], significant[-1] + 1) if significant.size else slice(None)
     pieces = np.column_stack([t[last.astype(int)] - t[first.astype(int)], start, end - start, 0 * end, 0 * end])
     return Profile(pieces[None, kept], _RIPPLE)
 
@@ -127,9 +120,9 @@ def _line(t: Values, p: Values, first: int, last: int, allowed: tuple[float, flo
     moment = np.sum(ds * (s[:-1] * (y0 + y1) / 2 + ds * (y0 + 2 * y1) / 6))
     start, end = 4 * mean - 6 * moment, 6 * moment - 2 * mean
     residual = y - start - (end - start) * s
-    misplaced = np.abs(np.cumsum(ds * (residual[:-1] + residual[1:]))).max() * length / 2
-    error = max(np.abs(residual).max() / allowed[0], misplaced / allowed[1])
-    # Split at the corner furthest from the chord, but not so near an end that a long stretch is only nibbled at.
+    impulse_error = np.abs(cumulative_integral(residual, s)).max() * length
+    error = max(np.abs(residual).max() / allowed[0], impulse_error / allowed[1])
+    # Split at the corner furthest from the chord, but not so near an end that a long stretch barely shrinks.
     edge = max(1, (last - first) // 8)
     from_chord = np.abs(y - y[0] - (y[-1] - y[0]) * s)[edge : len(y) - edge]
     return _Line(-error, first, last, first + edge + int(from_chord.argmax()), start, end)

@@ -16,9 +16,9 @@ from .profile import Profile
 from .pulses import Pressure, Triangular
 from .record_analysis import Record, analyse
 
-MOST_ROWS = 5_000_000
+MAX_ROWS = 5_000_000
 _ABSOLUTE = (0.55 * ATMOSPHERE, 1.1 * ATMOSPHERE)  # a baseline that could be the air's own pressure
-_TO_TURN = "To turn a file over: file = { path = …, pressure.scale = -1 }."
+_HOW_TO_FLIP = "To turn a file over: file = { path = …, pressure.scale = -1 }."
 _latest: dict[bytes, tuple[Record, Baseline | None]] = {}  # a study builds the same load for every chunk of samples
 
 
@@ -59,12 +59,24 @@ class Recorded(Pressure):
         return self._analysed[0]
 
     def requirements(self) -> Iterator[Check]:
-        message = f"The record has more than the limit of {MOST_ROWS:,} rows. Keep the part around the pulse."
-        yield Check("file", len(self.file) <= MOST_ROWS, message)
-        message = f"The record has no positive phase. Give overpressure, positive towards the member. {_TO_TURN}"
+        """What a record must meet: a limit on its rows, and a positive phase.
+
+        Returns
+        -------
+        iterator of Check
+        """
+        message = f"The record has more than the limit of {MAX_ROWS:,} rows. Keep the part around the pulse."
+        yield Check("file", len(self.file) <= MAX_ROWS, message)
+        message = f"The record has no positive phase. Give overpressure, positive towards the member. {_HOW_TO_FLIP}"
         yield Check("file", self.file[:, 1].max() > 0 and self._record.impulse > 0, message)
 
     def shape_checks(self) -> Iterator[Check]:
+        """The checks of the end, the sign, the baseline and the suction of the record.
+
+        Returns
+        -------
+        iterator of Check
+        """
         pressure = self.file[:, 1] / self._record.peak
         yield Check(
             "end of the record",
@@ -72,7 +84,7 @@ class Recorded(Pressure):
             "The record ends while the pressure is above 5 % of its peak, and is taken as zero after that. Check that "
             "it is complete, and that it is overpressure with no offset.",
         )
-        message = f"The record's suction exceeds its peak pressure. Check its sign. {_TO_TURN}"
+        message = f"The record's suction exceeds its peak pressure. Check its sign. {_HOW_TO_FLIP}"
         yield Check("sign", pressure.min() >= -1, message)
         if baseline := self._analysed[1]:
             yield Check("baseline", np.array([False]), self._describe(baseline))
@@ -96,41 +108,73 @@ class Recorded(Pressure):
 
     @property
     def peak_pressure(self) -> Values:
+        """The greatest overpressure, in Pa."""
         return self._record.peak * self.model_error
 
     @property
     def impulse(self) -> Values:
-        """Of the positive phase, in Pa s."""
+        """The impulse of the positive phase, in Pa s."""
         return self._record.impulse * self.model_error
 
     @property
     def duration(self) -> Values:
-        """Of the positive phase, in s."""
+        """The duration of the positive phase, in s."""
         return np.array([self._record.duration])
 
     @property
     def intensity(self) -> Values:
+        """The peak pressure, in Pa."""
         return self.peak_pressure
 
     @property
     def sweep(self) -> Values:
+        """The duration of the positive phase, in s."""
         return self.duration
 
     @property
     def fullness(self) -> Values:
+        """The pulse shape factor: the positive impulse over peak pressure times duration."""
         return self._record.impulse / (self._record.peak * self.duration)
 
     def equivalent(self) -> Triangular:
-        """The triangular pulse of the same peak pressure and positive impulse."""
+        """The triangular pulse of the same peak pressure and positive impulse.
+
+        Returns
+        -------
+        Triangular
+        """
         return Triangular(peak_pressure=self.peak_pressure, impulse=self.impulse)
 
     def profile(self) -> Profile:
+        """The record condensed to few straight pieces, for runs in bulk.
+
+        Returns
+        -------
+        Profile
+            For a unit peak and a unit duration.
+        """
         return self._record.condensed
 
     def history(self) -> tuple[Profile, float]:
+        """The record with all its points, for one time history.
+
+        Returns
+        -------
+        profile : Profile
+            For a unit peak and a unit duration.
+        start : float
+            The time of its first point, in s.
+        """
         return self._record.whole, float(self.file[0, 0])
 
     def properties(self) -> dict[str, Quantity]:
+        """The size of the positive phase and of the suction, for the first sample.
+
+        Returns
+        -------
+        dict of str to Quantity
+            In SI units.
+        """
         factor = self.model_error[0]
         return super().properties() | {
             "equivalent_duration": Quantity(self.equivalent().duration[0], "s", "duration of the equivalent triangle"),
