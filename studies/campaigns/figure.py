@@ -32,7 +32,7 @@ def _plot_held_out(dataset: xr.Dataset, summary: Mapping[str, Any], ax: Axes) ->
     ax.plot([y.min(), y.max()], [y.min(), y.max()], color="k", linewidth=0.7, zorder=1)
     name = plain(summary["target"] + (f" [{summary['unit']}]" if summary["unit"] not in (None, "-") else ""))
     r2 = "undefined" if check["r2"] is None else f"{check['r2']:.4f}"
-    ax.set(xlabel=f"In the table: {name}", ylabel="From a fit without that run")
+    ax.set(xlabel=f"Observed {name}", ylabel="Cross-validated prediction")
     good = "Good at the levels only" if summary["few_levels"] else "Good"
     ax.set_title(f"{good if check['adequate'] else 'POOR'}: R² {r2}, intervals hold {percent(check['coverage'])}")
     if summary["log_target"] and y.max() > 20 * y.min():

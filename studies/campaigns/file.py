@@ -14,9 +14,9 @@ import xarray as xr
 
 from ...models.errors import InputError
 from ...models.file_format import FORMAT_VERSION
+from ...models.labels import labels
 from ...sampling.execution.store import FORMAT_ATTRS
-from ...surrogates.gp.posterior import Posterior
-from ...surrogates.regression.cross_validation import widening
+from ...surrogates.gp.stored_posterior import KERNEL_LAYOUT, read_posterior
 from ...surrogates.regression.fit import Prediction, Regression
 from ...surrogates.regression.scaled_process import ScaledProcess
 from ..files.to_json import to_json
@@ -29,12 +29,7 @@ _LAYOUT = {
     "y": (("run",), _TARGET, "target of the runs in the fit"),
     "logged": (("input",), "1", "whether the input enters by its logarithm"),
     "log_target": ((), "1", "whether the target enters by its logarithm"),
-    "centre": (("input",), "that of each feature", "centre of each feature, which is the input or its logarithm"),
-    "inverse_length": (("input",), "per unit of each feature", "inverse length scale of each feature"),
-    "points": (("input", "run"), "1", "training features, centred and in length scales"),
-    "nu": ((), "1", "smoothness of the Matern kernel; infinity is the squared exponential"),
-    "noise": ((), "1", "variance of the noise over that of the process"),
-    "trend": (("trend_term",), "1", "whether the trend holds the constant, and then each feature"),
+    **KERNEL_LAYOUT,
     "weights": (("output", "term"), "that of the target or its logarithm", "weights of the runs and the trend terms"),
     "variance": (("output",), "square of that of the target or its logarithm", "variance of the process"),
     "unfinished": (("unfinished_run", "input"), _MIXED, "inputs of the runs that did not finish"),
@@ -44,7 +39,7 @@ _LAYOUT = {
     "held_out_lower": (("row",), _TARGET, "lower 95 % limit from the fit that did not see the row"),
     "held_out_upper": (("row",), _TARGET, "upper 95 % limit from the fit that did not see the row"),
 }
-_PROCESS = ("logged", "log_target", "centre", "inverse_length", "points", "nu", "noise", "trend", "weights", "variance")
+_PROCESS = ("logged", "log_target", *KERNEL_LAYOUT, "weights", "variance")
 _AVERAGE = {
     **{f"process_{name}": (("process", *_LAYOUT[name][0]), *_LAYOUT[name][1:]) for name in _PROCESS},
     "shares": (("process",), "1", "weight of each process in the average"),
@@ -58,43 +53,32 @@ def to_dataset(fit: Regression, held_out: Prediction, arrays: dict[str, Any], te
     parts = vars(fit) | processes[0] | arrays
     parts |= {f"process_{name}": [process[name] for process in processes] for name in _PROCESS}
     parts |= {f"held_out_{name}": values for name, values in held_out._asdict().items()}
-    units = {_TARGET: texts["summary"]["unit"] or "1"}
-    dataset = xr.Dataset(
-        {
-            name: (dims, np.asarray(parts[name], dtype=float), {"units": units.get(unit, unit), "long_name": meaning})
-            for name, (dims, unit, meaning) in (_LAYOUT | _AVERAGE).items()
-        },
-        coords={"input": ("input", texts["summary"]["inputs"], {"units": "1", "long_name": "input"})},
-        attrs=FORMAT_ATTRS | {name: to_json(texts[name]) for name in _TEXTS},
-    )
+    units = {_TARGET: texts["summary"]["unit"]}
+    variables = {
+        name: (dims, np.asarray(parts[name], dtype=float), labels(units.get(unit, unit), meaning))
+        for name, (dims, unit, meaning) in (_LAYOUT | _AVERAGE).items()
+    }
+    coords = {"input": ("input", texts["summary"]["inputs"], labels("", "input"))}
+    dataset = xr.Dataset(variables, coords, FORMAT_ATTRS | {name: to_json(texts[name]) for name in _TEXTS})
     return dataset.assign_attrs(checksum=_checksum(dataset, _LAYOUT), average_checksum=_checksum(dataset, _AVERAGE))
 
 
-def is_averaged(dataset: xr.Dataset) -> bool:
-    """Whether the file holds an average of processes, and not the single one of format 1."""
-    return "shares" in dataset
-
-
 def to_regression(dataset: xr.Dataset) -> Regression:
-    x, y = dataset["x"].values, dataset["y"].values
-    if is_averaged(dataset):
-        shares, factors = dataset["shares"].values, dataset["widening"].values
-        stored = [{name: dataset[f"process_{name}"].values[i] for name in _PROCESS} for i in range(len(shares))]
-    else:  # its own cross-validation shows some of what its intervals lack
-        scores = abs(dataset["observed"] - dataset["held_out_mean"]) / dataset["held_out_std"]
-        shares, factors = np.ones(1), np.full(1 + x.shape[1], widening(scores.values))
-        stored = [{name: dataset[name].values for name in _PROCESS}]
-    return Regression(x, y, [_process(parts, x) for parts in stored], shares, factors)
+    """The fit that a dataset of today's format holds."""
+    x, shares = dataset["x"].values, dataset["shares"].values
 
+    def process(index: int) -> ScaledProcess:
+        def stored(name: str) -> Any:
+            return dataset[f"process_{name}"].values[index]
 
-def _process(parts: dict[str, Any], x: np.ndarray) -> ScaledProcess:
-    names = ("centre", "inverse_length", "points", "weights", "variance")
-    state = {name: np.array(parts[name], order="C") for name in names}
-    posterior = Posterior(**state, nu=float(parts["nu"]), noise=float(parts["noise"]), trend=parts["trend"] > 0)
-    return ScaledProcess(parts["logged"] > 0, bool(parts["log_target"]), x.min(axis=0), posterior)
+        return ScaledProcess(stored("logged") > 0, bool(stored("log_target")), x.min(axis=0), read_posterior(stored))
+
+    processes = [process(index) for index in range(len(shares))]
+    return Regression(x, dataset["y"].values, processes, shares, dataset["widening"].values)
 
 
 def read_dataset(path: Path) -> xr.Dataset:
+    """The file as it was written, in any format up to today's."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Give the file that `isodamage fit` wrote.")
     refusal = InputError(f"{path}: is damaged, or is not a file that `isodamage fit` wrote. Fit the table again.")
@@ -115,7 +99,7 @@ def read_dataset(path: Path) -> xr.Dataset:
 
 
 def _is_intact(dataset: xr.Dataset) -> bool:
-    average = _checksum(dataset, _AVERAGE) if is_averaged(dataset) else None
+    average = _checksum(dataset, _AVERAGE) if "shares" in dataset else None
     return dataset.attrs["checksum"] == _checksum(dataset, _LAYOUT) and dataset.attrs.get("average_checksum") == average
 
 

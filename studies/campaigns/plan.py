@@ -1,5 +1,6 @@
 """A design of runs for another program, from a study or from a list of inputs."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,8 @@ from ..reading.variables import Variable, read_variable, under, written_unit
 from ..units.display import Display
 from ..units.parse import factor
 
-_MOST_RUNS = 1_000_000
-_RUNS_AN_INPUT = 10
+_MAX_RUNS = 1_000_000
+_RUNS_PER_INPUT = 10
 _KEYS = ("inputs", "seed", "units", "title", "correlation", "sampling")
 _ASCII = str.maketrans({"·": "*", "²": "^2", "³": "^3", "⁴": "^4"})
 
@@ -39,8 +40,9 @@ def plan_runs(path: Path, samples: int | None, method: str | None) -> dict[str, 
     if samples is None and "samples" in settings.sampling.model_fields_set:
         samples = settings.sampling.samples
     elif samples is None:
-        samples = _RUNS_AN_INPUT * varied if chosen == "lhs" else 1 << (_RUNS_AN_INPUT * varied - 1).bit_length()
-    samples = check_count(samples, "samples", 2, _MOST_RUNS)
+        wanted = _RUNS_PER_INPUT * varied
+        samples = wanted if chosen == "lhs" else 2 ** math.ceil(math.log2(wanted))
+    samples = check_count(samples, "samples", 2, _MAX_RUNS)
 
     u = Design(chosen, samples, len(inputs) + len(ranges), settings.seed).points()
     values = inputs.from_unit(u[:, : len(inputs)]) if len(inputs) else {}

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...models.cautions import Caution
 from ...models.errors import InputError
-from ..files.cells import NUMBER
+from ..files.numerals import NUMBER
 from ..files.read_table import Column, TableFile
-from ..units.parse import factor, si_unit_of, to_si
+from ..units.parse import factor, si_unit_of, to_si_if_known
 
 _COUNTED = r"run|case|job|sample|sim|simulation|test|row|trial|specimen|eval|evaluation|experiment"
 _NUMBER_WORD = r"id|no\.?|nr\.?|num|number|index|#"
@@ -40,7 +41,7 @@ class Label(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Runs:
+class RunsTable:
     """The runs of a table, in its own units. `x`, `y` and `rows` are those that finished."""
 
     inputs: list[Label]
@@ -52,49 +53,48 @@ class Runs:
     unfinished_x: np.ndarray
     left_out: dict[str, str]
     constants: list[tuple[Label, float]]
-    warnings: list[str]
+    cautions: list[Caution]
 
 
-def read_runs(table: TableFile, target: str, inputs: Sequence[str] | None, ignore: Sequence[str]) -> Runs:
+def read_runs(table: TableFile, target: str, inputs: Sequence[str] | None, ignore: Sequence[str]) -> RunsTable:
     """Without `inputs`, take every numeric column but the target, run counters, statuses and constants."""
     labels = _labels(table)
-    goal, ignored = _place(table, target), [_place(table, name) for name in ignore]
+    output, ignored = _place(table, target), [_place(table, name) for name in ignore]
     asked = None if inputs is None else list(dict.fromkeys(_place(table, name) for name in inputs))
-    if clash := {goal, *ignored} & set(asked or ()) or {goal} & set(ignored):
+    if clash := {output, *ignored} & set(asked or ()) or {output} & set(ignored):
         name = labels[clash.pop()].heading
         raise InputError(f"{table.path}: column {name!r} can be only one of the target, an input and ignored.")
-    y, notes = table.numbers(table.columns[goal]), []
-    cells = table.columns[goal].cells.tolist()
-    reasons = {
-        int(i): f'the target is "{cells[i]}"' if cells[i] else "the target is empty" for i in _where(np.isnan(y))
-    }
+    y, cautions = table.numbers(table.columns[output]), []
+    cells = table.columns[output].cells.tolist()
+    missing = np.flatnonzero(np.isnan(y))
+    reasons = {int(i): f'the target is "{cells[i]}"' if cells[i] else "the target is empty" for i in missing}
 
     left_out: dict[int, str] = {}
     for place, column in enumerate(table.columns):
-        if place == goal or place in (asked or ()):
+        if place == output or place in (asked or ()):
             continue
-        if (summary := _where(column.cells.str.fullmatch(_SUMMARY) & (place == 0))).size and place not in ignored:
-            raise table.error(column, summary[0], "looks like a summary and not a run. Remove the row.")
+        if place == 0 and place not in ignored and (summary := column.cells.str.fullmatch(_SUMMARY)).any():
+            raise table.error(column, int(summary.argmax()), "looks like a summary and not a run. Remove the row.")
         if place in ignored:
             left_out[place] = "ignored"
-        elif (stopped := _stopped(column, notes)) is not None:
-            reasons |= {int(i): f'{column.heading} is "{column.cells.iloc[i]}"' for i in _where(stopped)}
+        elif (stopped := _stopped(column, cautions)) is not None:
+            reasons |= {int(i): f'{column.heading} is "{column.cells.iloc[i]}"' for i in np.flatnonzero(stopped)}
             left_out[place] = "status"
         elif asked is not None:
             left_out[place] = "not among the inputs given"
-        elif reason := _no_input(table, column, notes):
+        elif reason := _why_not_an_input(table, column, cautions):
             left_out[place] = reason
     done = ~np.isin(np.arange(len(y)), list(reasons))
     if done.sum() < 2:
         raise InputError(
-            f"{table.path}: column {labels[goal].heading!r}: {done.sum()} of {len(y)} runs finished. Fill in the "
+            f"{table.path}: column {labels[output].heading!r}: {done.sum()} of {len(y)} runs finished. Fill in the "
             "results. If a status column is misread, leave it out with --ignore."
         )
 
     values, constants = {}, []
-    for place in asked or [p for p in range(len(labels)) if p != goal and p not in left_out]:
+    for place in asked or [p for p in range(len(labels)) if p != output and p not in left_out]:
         numbers = table.numbers(table.columns[place])
-        if (bad := _where(np.isnan(numbers) & done)).size:
+        if (bad := np.flatnonzero(np.isnan(numbers) & done)).size:
             fix = "Fill it in or remove the row. If the column is no input, leave it out with --ignore."
             raise table.error(table.columns[place], bad[0], f"is not a number. {fix}")
         if np.ptp(numbers[done]) <= 1e-12 * np.abs(numbers[done]).max():
@@ -102,26 +102,27 @@ def read_runs(table: TableFile, target: str, inputs: Sequence[str] | None, ignor
             constants.append((labels[place], float(numbers[done][0])))
         else:
             values[place] = numbers
-    for place in [] if asked else list(values):
-        if len(values) > 1 and _counts(labels[place], values[place], first=place == 0):
+    for place in list(values):
+        if not asked and len(values) > 1 and _is_run_counter(labels[place], values[place], first=place == 0):
             left_out[place] = "run counter"
             del values[place]
     if not values:
         raise InputError(f"{table.path}: no column of numbers varies beside the target. Name the inputs with --inputs.")
-    for place in [] if asked or len(values) == 1 else values:
-        if sign := _sign_of_output(place, goal, labels[place].name, values, done):
-            notes.append(
+    for place in values:
+        if not asked and len(values) > 1 and (sign := _sign_of_output(place, output, labels[place].name, values, done)):
+            message = (
                 f"Column {labels[place].heading!r} is used as an input, but looks like another output: {sign}. "
                 "If it is one, the fit looks better than it is: leave it out with --ignore."
             )
+            cautions.append(Caution("output_as_input", message))
     x = np.column_stack(list(values.values()))
-    return Runs(
-        *([labels[place] for place in values], labels[goal], x[done], y[done], table.rows[done]),
+    return RunsTable(
+        *([labels[place] for place in values], labels[output], x[done], y[done], table.rows[done]),
         unfinished=[{"row": int(table.rows[i]), "reason": reasons[i]} for i in sorted(reasons)],
         unfinished_x=x[~done],
         left_out={labels[place].name: left_out[place] for place in sorted(left_out)},
         constants=constants,
-        warnings=notes,
+        cautions=cautions,
     )
 
 
@@ -133,17 +134,14 @@ def read_column(table: TableFile, label: Label, *, required: bool = True) -> np.
     try:
         # A stored fit may have taken the unit in a heading such as p_psig for part of the name.
         as_fitted = label.heading == column.heading and label.heading in table.headings()
-        scale = 1.0 if as_fitted else _scale(column.unit, label.unit)
+        scale = 1.0 if as_fitted else _conversion(column.unit, label.unit)
     except InputError as error:
         where = f"{table.path}: row {table.rows[0] - 1}, column {column.heading!r}"
         raise InputError(f"{where}: {error} Head it as in the fit, {label.heading!r}.") from None
-    numbers = table.numbers(column)
-    if required and (bad := _where(np.isnan(numbers))).size:
-        raise table.error(column, bad[0], "is not a number. Fill it in, or remove the row.")
-    return numbers * scale
+    return scale * (table.required_numbers(column) if required else table.numbers(column))
 
 
-def _scale(written: str | None, fitted: str | None) -> float:
+def _conversion(written: str | None, fitted: str | None) -> float:
     if (written or "-") == (fitted or "-"):
         return 1.0
     if written is None:
@@ -155,22 +153,15 @@ def _scale(written: str | None, fitted: str | None) -> float:
             return factor(one, other) ** power
         except InputError:
             continue
-    if written.casefold().split() == fitted.casefold().split() and _is_label(fitted) and _is_label(written):
+    same_words = written.casefold().split() == fitted.casefold().split()
+    if same_words and _is_unknown_unit(fitted) and _is_unknown_unit(written):
         return 1.0
     raise InputError(f"{written} cannot be converted to {fitted}.")
 
 
-def _is_label(unit: str) -> bool:
+def _is_unknown_unit(unit: str) -> bool:
     """Whether a unit is unknown, and has no prefix that its letter case decides."""
-    try:
-        to_si(unit)
-    except InputError:
-        return not re.search(r"(?i)\bm\w", unit)
-    return False
-
-
-def _where(mask: Any) -> np.ndarray:
-    return np.flatnonzero(np.asarray(mask))
+    return to_si_if_known(unit) is None and not re.search(r"(?i)\bm\w", unit)
 
 
 def _labels(table: TableFile) -> list[Label]:
@@ -198,7 +189,7 @@ def _place(table: TableFile, *names: str) -> int:
     return places[0]
 
 
-def _stopped(column: Column, notes: list[str]) -> Any:
+def _stopped(column: Column, cautions: list[Caution]) -> Any:
     """Which rows a status column marks as unfinished. None for any other column."""
     cells = column.cells
     zero = cells.str.fullmatch(r"0([.,]0*)?")
@@ -210,14 +201,12 @@ def _stopped(column: Column, notes: list[str]) -> Any:
     stopped = cells.map(lambda cell: bool(_UNFINISHED.search(cell))) | (yes_no & (zero | cells.str.fullmatch("[nN]")))
     known = stopped | cells.str.fullmatch(_FINISHED) | (yes_no & cells.str.fullmatch(r"[yY]|1([.,]0*)?"))
     if (unknown := sorted(set(cells[~known]) - {""})) and cells.nunique() > 1:
-        notes.append(
-            f"Column {column.heading!r} holds {', '.join(unknown[:5])}, taken to mean that the run finished. "
-            'Write "failed" where it did not.'
-        )
+        found = f"Column {column.heading!r} holds {', '.join(unknown[:5])}, taken to mean that the run finished."
+        cautions.append(Caution("unknown_status", f'{found} Write "failed" where it did not.'))
     return stopped
 
 
-def _no_input(table: TableFile, column: Column, notes: list[str]) -> str:
+def _why_not_an_input(table: TableFile, column: Column, cautions: list[Caution]) -> str:
     """Why a column cannot be an input, or "" if it can."""
     filled = column.cells[column.cells != ""]
     if filled.empty:
@@ -228,14 +217,13 @@ def _no_input(table: TableFile, column: Column, notes: list[str]) -> str:
     if 2 * numeric.sum() >= len(filled) or (column.unit and numeric.any()):
         return ""
     if len(filled) == len(table.rows) and 1 < filled.nunique() <= len(filled) / 2:
-        notes.append(
-            f"Column {column.heading!r} holds text that differs between runs, and is left out. If it bears on the "
-            "result, fit each kind apart. If it says which runs finished, head it status."
-        )
+        found = f"Column {column.heading!r} holds text that differs between runs, and is left out."
+        fix = "If it bears on the result, fit each kind apart. If it says which runs finished, head it status."
+        cautions.append(Caution("text_column", f"{found} {fix}"))
     return "text"
 
 
-def _counts(label: Label, values: np.ndarray, *, first: bool) -> bool:
+def _is_run_counter(label: Label, values: np.ndarray, *, first: bool) -> bool:
     """Whether a column numbers the runs, to judge by its values. Runs may have been removed, which leaves gaps."""
     if label.unit is not None or (values % 1 != 0).any() or len(np.unique(values)) < len(values):
         return False
@@ -247,10 +235,10 @@ def _counts(label: Label, values: np.ndarray, *, first: bool) -> bool:
     return bool(values[0] in (0, 1) and (steps == 1).all())
 
 
-def _sign_of_output(place: int, goal: int, name: str, values: dict[int, np.ndarray], done: np.ndarray) -> str:
+def _sign_of_output(place: int, output: int, name: str, values: dict[int, np.ndarray], done: np.ndarray) -> str:
     if np.isnan(values[place]).any():
         return "it is missing where runs did not finish"
-    if min(values) < goal < place:
+    if min(values) < output < place:
         return "it stands after the target"
     if _OUTPUT.search(name.replace("_", " ")) or _OUTPUT.search(name):
         return "by its name"

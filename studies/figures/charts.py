@@ -12,7 +12,23 @@ from .style import axes_or_new, legend_below, line_style, log_axes, plain
 def plot_sensitivity(
     indices: xr.Dataset, ax: Axes | None = None, *, level: str | None = None, units: Units = "SI"
 ) -> Axes:
-    """Draw the total indices of `Results.sensitivity` along the sweep, with their limits. By default the last level."""
+    """Draw the total Sobol indices of the capacity against duration or mass, with their confidence intervals.
+
+    Parameters
+    ----------
+    indices
+        `Results.sensitivity`.
+    ax
+        The axes to draw on. By default those of a new figure.
+    level
+        The name of a damage level. By default the last.
+    units
+        The engineering units of the axes, "SI" or "US".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax, axis = axes_or_new(ax), diagram_of(indices).sweep
     order = indices["total"].mean(["level", axis.name]).values.argsort()[::-1]
     indices = indices.isel(level=-1) if level is None else indices.sel(level=level)
@@ -23,25 +39,33 @@ def plot_sensitivity(
         ax.fill_between(x, one["total_lower"], one["total_upper"], color=style["color"], alpha=0.2, linewidth=0)
         label = plain(one["input"].item()).replace(" + ", "\n+ ")
         ax.plot(x, one["total"], label=label, marker="o" if len(x) < 8 else "", **style)
-    ax.set(
-        xscale="log", ylim=(-0.02, 1.02), ylabel="Total Sobol index", xlabel=unit.titled(axis.long_name.capitalize())
-    )
-    ax.set_title(f"Level {plain(indices['level'].item())}")
+    ax.set(ylim=(-0.02, 1.02), ylabel="Total Sobol index", xlabel=unit.titled(axis.long_name.capitalize()))
+    ax.set(xscale="log", title=f"Level {plain(indices['level'].item())}")
     log_axes(ax, "x")
     legend_below(ax)
     return ax
 
 
 def plot_response_sensitivity(indices: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Draw the total indices of `Results.response_sensitivity` as bars, with their limits."""
+    """Draw the total Sobol indices of the response as bars, with their confidence intervals.
+
+    Parameters
+    ----------
+    indices
+        `Results.response_sensitivity`.
+    ax
+        The axes to draw on. By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     indices = indices.isel(input=indices["total"].mean("output").values.argsort())
     rows, height = np.arange(indices.sizes["input"]), 0.8 / indices.sizes["output"]
     for i, output in enumerate(indices["output"].values):
-        one, label = (
-            indices.sel(output=output),
-            plain(output).replace("margin ", "Margin, level ", 1).replace("peak", "Peak", 1),
-        )
+        one = indices.sel(output=output)
+        label = plain(output).replace("margin ", "Margin, level ", 1).replace("peak", "Peak", 1)
         limits = (one["total_upper"] - one["total"]).values
         style = {"color": line_style(i - 1)["color"], "error_kw": {"linewidth": 0.7}}
         ax.barh(rows + 0.4 - (i + 0.5) * height, one["total"], height, xerr=limits, label=label, **style)
@@ -53,7 +77,21 @@ def plot_response_sensitivity(indices: xr.Dataset, ax: Axes | None = None) -> Ax
 
 
 def plot_validation(surrogate: xr.Dataset, ax: Axes | None = None, *, units: Units = "SI") -> Axes:
-    """Draw the error of `Results.surrogate` against the model, on runs that the fit never saw."""
+    """Draw the relative error of the surrogate against the model, on runs that the fit never saw.
+
+    Parameters
+    ----------
+    surrogate
+        `Results.surrogate`.
+    ax
+        The axes to draw on. By default those of a new figure.
+    units
+        The engineering units of the axes, "SI" or "US".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
     unit = Display(units).unit(surrogate["model"].attrs["units"], surrogate["model"])
     for i, level in enumerate(surrogate["level"].values):
@@ -62,7 +100,7 @@ def plot_validation(surrogate: xr.Dataset, ax: Axes | None = None, *, units: Uni
         error = 100 * (one["surrogate"] / one["model"] - 1)
         ax.plot(one["model"] / unit.size, error, ".", markersize=4, color=line_style(i)["color"], label=label)
     ax.axhline(0, color="k", linewidth=0.7)
-    ax.set(xscale="log", xlabel=unit.titled("Capacity from the model"), ylabel="Surrogate over model, less one [%]")
+    ax.set(xscale="log", xlabel=unit.titled("Capacity from the model"), ylabel="Relative error [%]")
     log_axes(ax, "x")
     legend_below(ax)
     return ax
@@ -71,21 +109,35 @@ def plot_validation(surrogate: xr.Dataset, ax: Axes | None = None, *, units: Uni
 def plot_history(
     response: xr.Dataset, ax: Axes | None = None, *, of: str = "displacement", units: Units = "SI"
 ) -> Axes:
-    """Draw one time history of a `response`. That of the displacement shows the peak and the nearby limits."""
+    """Draw one time history. That of the displacement shows the peak and the nearby limits.
+
+    Parameters
+    ----------
+    response
+        From `Member.response` or `Study.response`.
+    ax
+        The axes to draw on. By default those of a new figure.
+    of
+        The name of the variable to draw.
+    units
+        The engineering units of the axes, "SI" or "US".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax, display, history = axes_or_new(ax), Display(units), response[of]
     time, unit = display.unit("s"), display.unit(history.attrs["units"], np.abs(history).max())
     ax.plot(response["time"] / time.size, history / unit.size, color="k", label=plain(of).capitalize())
     if of == "displacement":
         if not response["failed"]:
             peak = float(response["peak_displacement"])
-            ax.plot(
-                response["time_of_peak"] / time.size, peak / unit.size, "ko", label=f"Peak, {display.text(peak, 'm')}"
-            )
+            label = f"Peak, {display.text(peak, 'm')}"
+            ax.plot(response["time_of_peak"] / time.size, peak / unit.size, "ko", label=label)
         for i, level in enumerate(response["level"].values if "level" in response else ()):
             if (limit := float(response["limit"][i])) < 3 * np.abs(history).max():
-                ax.axhline(
-                    limit / unit.size, color=line_style(i)["color"], linestyle="--", label=f"Level {plain(level)}"
-                )
+                colour = line_style(i)["color"]
+                ax.axhline(limit / unit.size, color=colour, linestyle="--", label=f"Level {plain(level)}")
         legend_below(ax)
     ax.set(xlabel=time.titled("Time"), ylabel=unit.titled(plain(of).capitalize()))
     return ax

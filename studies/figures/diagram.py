@@ -16,6 +16,8 @@ from .style import axes_or_new, legend_below, line_style, log_axes, plain
 Units = Literal["SI", "US"]
 
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
+_NOTE: Any = {"textcoords": "offset points", "size": 7.5}
+_GUIDE: Any = {"color": "#666666", "linewidth": 0.8, "zorder": 1.5}
 
 
 class Plane:
@@ -37,9 +39,8 @@ class Plane:
         if load is None or not load.has_magnitude:
             return None
         known = {self.diagram.intensity: load.intensity, self.diagram.sweep: load.sweep}
-        return [
-            float(known.get(axis, load.dose)[0]) / unit.size for axis, unit in zip(self.axes, self.units, strict=True)
-        ]
+        values = (known.get(axis, load.dose) for axis in self.axes)
+        return [float(value[0]) / unit.size for value, unit in zip(values, self.units, strict=True)]
 
     def frame(self, dataset: xr.Dataset, load: Load | None) -> list[list[float]]:
         """The limits of each axis, which hold the knee of the curves and the load."""
@@ -63,7 +64,7 @@ class Plane:
         log_axes(ax)
         x_label, y_label = (u.titled(a.long_name.capitalize()) for a, u in zip(self.axes, self.units, strict=True))
         ax.set(xlabel=x_label, ylabel=y_label)
-        if self.diagram.dose not in self.axes:
+        if not self.diagram.has_knee:
             self._draw_doses(ax)
         if load and load.scaled_distances:
             self._draw_bursts(ax, load)
@@ -76,7 +77,7 @@ class Plane:
         (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
         metre = 0.3048 if self.display.system == "US" else 1.0
         rounds = metre * np.outer(10.0 ** np.arange(-1, 4), [1, 2, 5]).ravel()
-        note: Any = {"textcoords": "offset points", "size": 7.5, "color": "#444444", "path_effects": _HALO}
+        note: Any = _NOTE | {"color": "#444444", "path_effects": _HALO}
         for i, charge in enumerate(load.charge[0] * np.array([0.1, 1, 10])):
             nearest, furthest = np.array(load.scaled_distances) * np.cbrt(charge)
             marked = rounds[(rounds > nearest) & (rounds < furthest)]
@@ -84,7 +85,7 @@ class Plane:
             x, y = bursts.impulse / self.units[0].size, bursts.peak_pressure / self.units[1].size
             inside = (x > 1.1 * left) & (x < right / 1.6) & (y > 1.15 * bottom) & (y < top / 1.15)
             count, label = len(marked), None if i else "Charge and stand-off"
-            ax.plot(x[count:], y[count:], color="#666666", linewidth=0.8, zorder=1.5, label=label)
+            ax.plot(x[count:], y[count:], label=label, **_GUIDE)
             if (seen := count + np.flatnonzero(inside[count:])).size:
                 text = self.display.text(charge, "kg", 3)
                 along = seen[len(seen) * (3 - i) // 12]  # staggered, so that neighbours do not collide
@@ -100,22 +101,14 @@ class Plane:
         at_edge = diagram.dose_of(y, x[1], 1.0) * np.array([1.2, 0.8])
         unit = self.display.unit(diagram.dose.unit)
         values = np.asarray(LogLocator(subs=(1, 2, 5)).tick_values(*at_edge / unit.size)) * unit.size
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
+        note = _NOTE | {"color": "#222222", "bbox": box}
         for i, dose in enumerate(values[(values > at_edge[0]) & (values < at_edge[1])]):
             line = (dose / diagram.dose_of(1.0, x, 1.0)) ** (1 / diagram.power) / up.size
             label = None if i else f"Equal {diagram.dose.long_name}"
-            ax.plot(x / across.size, line, ":", color="#666666", linewidth=0.8, zorder=1.5, label=label)
+            ax.plot(x / across.size, line, ":", label=label, **_GUIDE)
             text = self.display.text(dose, diagram.dose.unit, 2)
-            ax.annotate(
-                text,
-                (x[1] / across.size, line[1]),
-                (-2, -2),
-                textcoords="offset points",
-                ha="right",
-                va="top",
-                size=7.5,
-                color="#222222",
-                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1},
-            )
+            ax.annotate(text, (x[1] / across.size, line[1]), (-2, -2), ha="right", va="top", **note)
 
     def _nearest(self, dataset: xr.Dataset) -> list[Any]:
         """How near each curve comes to each axis."""
@@ -128,7 +121,23 @@ def diagram_of(dataset: xr.Dataset) -> Diagram:
 
 
 def plot_bands(bands: xr.Dataset, ax: Axes | None = None, *, load: Load | None = None, units: Units = "SI") -> Axes:
-    """Draw `Results.bands` on log axes, with the curve of the mean member and a load."""
+    """Draw the probability bands on log axes, with the curve of the mean member.
+
+    Parameters
+    ----------
+    bands
+        `Results.bands`.
+    ax
+        The axes to draw on. By default those of a new figure.
+    load
+        A load to mark on the diagram.
+    units
+        The engineering units of the axes, "SI" or "US".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax, plane = axes_or_new(ax), Plane(bands, units)
     probabilities = bands["probability"].values
     marker = "o" if bands.sizes[plane.diagram.sweep.name] < 8 else ""
@@ -141,8 +150,8 @@ def plot_bands(bands: xr.Dataset, ax: Axes | None = None, *, load: Load | None =
             outline = np.append(x[0], x[-1, ::-1]), np.append(y[0], y[-1, ::-1])
             ax.fill(*outline, color=colour, alpha=0.2, linewidth=0, label=label)
             ax.plot(x[[0, -1]].T, y[[0, -1]].T, color=colour, linewidth=0.7, marker=marker, markersize=3)
+        label = ", ".join([name, *(percent(probabilities[k]) for k in inner[:3])]) + (", …" if len(inner) > 3 else "")
         for j in inner:
-            label = f"{name}, {', '.join(percent(probabilities[k]) for k in inner[:3])}" + ", …" * (len(inner) > 3)
             ax.plot(x[j], y[j], color=colour, marker=marker, markersize=4, label=label if j == inner[0] else None)
         at_mean = plane.points(bands.sel(level=level).drop_dims("probability"), "_at_mean")
         last = i == bands.sizes["level"] - 1
@@ -151,7 +160,23 @@ def plot_bands(bands: xr.Dataset, ax: Axes | None = None, *, load: Load | None =
 
 
 def plot_curves(curves: xr.Dataset, ax: Axes | None = None, *, load: Load | None = None, units: Units = "SI") -> Axes:
-    """Draw the `curve` of one member on log axes, with a load."""
+    """Draw the iso-damage curves of one member on log axes.
+
+    Parameters
+    ----------
+    curves
+        From `Member.curve` or `Study.curve`. Of several samples, the first is drawn.
+    ax
+        The axes to draw on. By default those of a new figure.
+    load
+        A load to mark on the diagram.
+    units
+        The engineering units of the axes, "SI" or "US".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     curves = curves.isel(sample=0, missing_dims="ignore")
     ax, plane = axes_or_new(ax), Plane(curves, units)
     for i, level in enumerate(curves["level"].values):

@@ -1,5 +1,6 @@
 """Fragility curves, the probability map, and the design curve."""
 
+import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -21,10 +22,24 @@ def plot_fragility(
     against: str | None = None,
     units: Units = "SI",
 ) -> Axes:
-    """Draw `Results.fragility` with its confidence limits and lognormal fits.
+    """Draw fragility curves with their confidence intervals and lognormal fits.
 
-    `at` picks the nearest duration in s, or mass in kg, and by default the middle one. `against` is "pressure" or
-    "impulse", or for impact "velocity" or "energy".
+    Parameters
+    ----------
+    fragility
+        `Results.fragility`.
+    ax
+        The axes to draw on. By default those of a new figure.
+    at
+        A duration in s, or a mass in kg. The nearest that was computed is drawn, and by default the middle one.
+    against
+        The horizontal axis: "pressure" or "impulse", or for impact "velocity" or "energy". By default the first.
+    units
+        The engineering units of the axes, "SI" or "US".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     ax, diagram, display = axes_or_new(ax), diagram_of(fragility), Display(units)
     sweep = fragility[diagram.sweep.name].values
@@ -40,12 +55,8 @@ def plot_fragility(
         if one["dispersion"] > 0:
             fitted = ndtr(np.log(one[diagram.intensity.name] / one["median"]) / one["dispersion"])
             ax.plot(x, fitted, "k:", linewidth=1, label="Lognormal fit" if i == ray.sizes["level"] - 1 else None)
-    title = f"At a {diagram.sweep.long_name} of {display.text(sweep[point], diagram.sweep.unit, 3)}"
-    ax.set(
-        xlabel=unit.titled(load.attrs["long_name"].capitalize()),
-        ylabel="Probability of reaching the level",
-        title=title,
-    )
+    ax.set(xlabel=unit.titled(load.attrs["long_name"].capitalize()), ylabel="Probability of reaching the level")
+    ax.set_title(f"At a {diagram.sweep.long_name} of {display.text(sweep[point], diagram.sweep.unit, 3)}")
     legend_below(ax)
     return ax
 
@@ -58,51 +69,72 @@ def plot_probability_map(
     load: Load | None = None,
     units: Units = "SI",
 ) -> Axes:
-    """Draw the probability of one level, by default the last, over the plane of the diagram."""
+    """Draw the probability of reaching one level over the plane of the diagram.
+
+    Parameters
+    ----------
+    fragility
+        `Results.fragility`.
+    ax
+        The axes to draw on. By default those of a new figure.
+    level
+        The name of a damage level. By default the last.
+    load
+        A load to mark on the diagram.
+    units
+        The engineering units of the axes, "SI" or "US".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes_or_new(ax)
-    one = fragility.isel(level=-1) if level is None else fragility.sel(level=level)
-    plane = Plane(one.reset_coords(), units)
-    x, y = (
-        values.T if values.shape != one["probability"].shape else values for values in plane.points(one.reset_coords())
-    )
+    one = (fragility.isel(level=-1) if level is None else fragility.sel(level=level)).reset_coords()
+    plane, diagram = Plane(one, units), diagram_of(one)
+    x, y = (values.T for values in plane.points(one))
     # Each ray runs on to far below and above its curves, so that the whole plane is filled.
-    beyond = np.array([1e-4, 1e4])
-    x, y = (
-        np.hstack([v[:, :1] * f[0], v, v[:, -1:] * f[1]])
-        for v, f in ((x, beyond if plane.diagram.dose in plane.axes else (1, 1)), (y, beyond))
-    )
-    probability = np.pad(one["probability"].values, ((0, 0), (1, 1)), mode="edge")
-    filled = ax.contourf(x, y, probability, levels=[-1, *_CONTOURS, 2], colors=_shades())
+    x, y = _extended(x, 1e4 if diagram.has_knee else 1), _extended(y, 1e4)
+    probability = _extended(one["probability"].transpose(diagram.sweep.name, ...).values, 1)
+    shades = list(mpl.colormaps["YlOrBr"](np.linspace(0.0, 0.8, len(_CONTOURS) + 1)))
+    filled = ax.contourf(x, y, probability, levels=[-1, *_CONTOURS, 2], colors=shades)
     bar = ax.figure.colorbar(filled, ax=ax, ticks=_CONTOURS, label=f"Probability of level {plain(one['level'].item())}")
     bar.ax.set_yticklabels([percent(share) for share in _CONTOURS])
-    diagram = plane.diagram
     medians = xr.Dataset({diagram.intensity.name: one["median"], diagram.dose.name: one[f"median_{diagram.dose.name}"]})
-    plane.finish(ax, medians, load, legend=False)
-    return ax
+    return plane.finish(ax, medians, load, legend=False)
 
 
-def _shades() -> list:
-    import matplotlib as mpl
-
-    return list(mpl.colormaps["YlOrBr"](np.linspace(0.0, 0.8, len(_CONTOURS) + 1)))
+def _extended(rays: np.ndarray, ratio: float) -> np.ndarray:
+    """Each row with one more point at either end, this ratio beyond it."""
+    return np.hstack([rays[:, :1] / ratio, rays, rays[:, -1:] * ratio])
 
 
 def plot_design(design: xr.Dataset, ax: Axes | None = None, *, units: Units = "SI") -> Axes:
-    """Draw `Results.design`: the probability against the design input, the target, and the check on the model."""
+    """Draw the probability against the design input, with the target and the check on the model.
+
+    Parameters
+    ----------
+    design
+        `Results.design`.
+    ax
+        The axes to draw on. By default those of a new figure.
+    units
+        The engineering units of the axes, "SI" or "US".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax, trial = axes_or_new(ax), design["trial"]
     unit, target = Display(units).unit(trial.attrs["units"], trial.median()), design["target_probability"].item()
     resolved = design["trial_probability"].where(~design["trial_is_bound"])
     ax.plot(trial / unit.size, resolved, ".-", color=COLOURS[0], label=f"Search, on the {design.attrs['using']}")
     ax.axhline(target, color="k", linestyle="--", linewidth=1, label="Target")
-    ax.plot(
-        design["confirmed_at"] / unit.size, design["probability"], "o", color=COLOURS[1], label="Check on the model"
-    )
+    confirmed_at = design["confirmed_at"] / unit.size
+    ax.plot(confirmed_at, design["probability"], "o", color=COLOURS[1], label="Check on the model")
     shown = np.nanmin([resolved.min(), design["probability"].item()])
     ax.set(yscale="log", ylim=(min(max(shown, target * 1e-4), target) / 3, 1.5))
-    ax.set(
-        xlabel=unit.titled(plain(design.attrs["variable"]).capitalize()),
-        ylabel=f"Probability of level {plain(design.attrs['level'])}",
-    )
+    ax.set_xlabel(unit.titled(plain(design.attrs["variable"]).capitalize()))
+    ax.set_ylabel(f"Probability of level {plain(design.attrs['level'])}")
     if trial[0] > 0 and trial[-1] > 8 * trial[0]:
         ax.set_xscale("log")
         log_axes(ax, "x")

@@ -57,8 +57,9 @@ def log_axes(ax: Axes, which: str = "xy") -> None:
     for name in which:
         getattr(ax, f"set_{name}scale")("log")
         axis, (low, high) = getattr(ax, f"{name}axis"), getattr(ax, f"get_{name}lim")()
-        crowded = high > (60 if name == "x" and (high > 3e4 or low < 3e-3) else 300 if name == "x" else 1e3) * low
-        steps = (1,) if crowded else (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
+        long_labels = high > 3e4 or low < 3e-3
+        max_ratio = 1e3 if name == "y" else 60 if long_labels else 300  # beyond it, only decades are labelled
+        steps = (1,) if high > max_ratio * low else (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
         axis.set_major_locator(LogLocator(subs=steps, numticks=8 if name == "x" else 12))
         axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 3)))
         axis.set_minor_formatter(NullFormatter())

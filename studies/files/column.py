@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from ...models.errors import InputError
-from ..units.parse import is_unit, split_reference, to_si
+from ..units.parse import is_unit, split_reference, to_si, to_si_if_known
 
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\((.*)\))")
 _ENDS_MARKED = re.compile(r"(?i)(pa|bar|psi)\s?\((g|gauge|a|abs)\)$")  # as in "pressure kPa(g)"
@@ -54,19 +53,14 @@ class Column:
     @property
     def is_pure_number(self) -> bool:
         """Whether it has no unit, or only a remark in the place of one."""
-        try:
-            return to_si(self.unit or "") == to_si("")
-        except InputError:
-            return True
+        return to_si_if_known(self.unit or "") in (None, to_si(""))
 
     def contradicts(self, unit: str) -> bool:
         """Whether the heading has a unit in brackets, and the row of units gives another."""
-        if not unit or not (match := _BRACKETED.fullmatch(self.heading)):
+        if not unit or not (match := _BRACKETED.fullmatch(self.heading)) or not (own := match[2] or match[3]):
             return False
-        try:
-            return bool(own := match[2] or match[3]) and to_si(own) != to_si(unit.strip("[]"))
-        except InputError:  # the brackets hold a remark
-            return False
+        in_heading, in_row = to_si_if_known(own), to_si_if_known(unit.strip("[]"))
+        return None not in (in_heading, in_row) and in_heading != in_row  # the brackets may hold a remark
 
 
 def _suffixed(heading: str) -> tuple[str, str]:

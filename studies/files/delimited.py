@@ -14,7 +14,7 @@ from ...models.errors import InputError
 from .exports import from_lsprepost, from_openfoam
 from .numerals import NUMBER, SHEET_ERROR
 
-MOST_COLUMNS = 1000
+MAX_COLUMNS = 1000
 _SNIFFED = 300
 
 # A quoted cell with a few line breaks, as a spreadsheet saves a wrapped heading or remark. A ditto mark is not one.
@@ -43,8 +43,8 @@ def read_delimited(path: Path, text: str) -> tuple[pd.DataFrame, str]:
         lines[:_SNIFFED] = (line.replace('"', "") if line.count('"') % 2 else line for line in lines[:_SNIFFED])
     between = "\t" if separator == " " else separator
     width = 1 + max(line.count(between) for line in lines)
-    if width > MOST_COLUMNS:
-        raise InputError(f"{path}: has more than the limit of {MOST_COLUMNS} columns. Put each quantity in a column.")
+    if width > MAX_COLUMNS:
+        raise InputError(f"{path}: has more than the limit of {MAX_COLUMNS} columns. Put each quantity in a column.")
     options: dict[str, Any] = {"header": None, "dtype": object, "na_filter": False, "skip_blank_lines": False}
     try:
         source = io.StringIO(between * (width - 1) + "\n" + "\n".join(lines))  # the first row fixes the width
@@ -58,11 +58,8 @@ def _separator(lines: list[str]) -> str:
     """The one that best splits the lines into numbers. A tab, if none splits them."""
 
     def score(split: Callable[[str], list[str]]) -> float:
-        rows = [
-            [cell.strip() for cell in cells if cell.strip()]
-            for line in lines
-            if len(cells := split(line[:100_000])) > 1
-        ]
+        split_lines = (split(line[:100_000]) for line in lines)
+        rows = [[cell.strip() for cell in cells if cell.strip()] for cells in split_lines if len(cells) > 1]
         return sum(sum(bool(NUMBER.fullmatch(cell)) for cell in row) / len(row) for row in rows if row)
 
     scores = {mark: score(lambda line, mark=mark: next(csv.reader([line], delimiter=mark))) for mark in "\t;|,"}
@@ -105,18 +102,18 @@ def _words(line: str, width: int) -> list[str]:
     comment = _COMMENT.match(line)
     line = line[comment.end() :] if comment else line
     wide = re.split(r"\s{2,}(?![\s\[(])|\s*\t\s*", line)
-    ways = [_likeliest(line, wide), wide, _named_units(line), _singles(line)]
+    ways = [_best_split(line, wide), wide, _named_units(line), _single_words(line)]
     words = next((way for way in ways if len(way) == width), ways[0])
     return [f"# {words[0]}", *words[1:]] if comment and words else words
 
 
-def _likeliest(line: str, wide: list[str]) -> list[str]:
+def _best_split(line: str, wide: list[str]) -> list[str]:
     if any(map(NUMBER.fullmatch, line.split())) or line.startswith(("[", "(")):
         return line.split()
     if len(wide) > 1:
         return wide
     named = _named_units(line)
-    return named if named and all(len(name.split()) <= 3 for name in named) and "_" not in line else _singles(line)
+    return named if named and all(len(name.split()) <= 3 for name in named) and "_" not in line else _single_words(line)
 
 
 def _named_units(line: str) -> list[str]:
@@ -124,6 +121,6 @@ def _named_units(line: str) -> list[str]:
     return re.findall(r"\s*([^\[\]()]+[\[(][^\[\]]*?[\])])", line) if line.endswith(("]", ")")) else []
 
 
-def _singles(line: str) -> list[str]:
+def _single_words(line: str) -> list[str]:
     """Split at every space, keeping a bracketed unit with its name."""
     return [word.strip('"') for word in re.findall(r'"[^"]*"|[^\s\[(]+(?:\s*[\[(][^\[\]]*?[\])])?', line)]

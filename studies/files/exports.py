@@ -38,7 +38,8 @@ def from_lsprepost(lines: list[str]) -> list[str]:
     table, curve = [""] * min(names), -1
     table[2] = "\t".join([f"# {abscissa}", *headings])
     for i, line in enumerate(lines[min(names) :], min(names)):
-        curve += i in names
+        if i in names:
+            curve += 1
         if i in names or line.strip() in ("", "endcurve") or line.startswith("* "):
             table.append("")
         else:

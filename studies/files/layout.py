@@ -8,8 +8,7 @@ import numpy as np
 
 from ...models.errors import InputError
 from ..units.parse import is_unit
-from .numerals import NUMBER, SHEET_ERROR
-from .workbook import UNCALCULATED
+from .numerals import SHEET_ERROR, is_number
 
 _SAMPLED = 1000
 _RULE = re.compile(r"[#%$!]?[\s:+|]*[-=_*~`─═]{3}[-=_*~`─═\s:+|]*|#+")
@@ -18,7 +17,7 @@ _MARK = re.compile(r"^[#%]\s*(?=\S)")
 _NEVER_DATA = re.compile(rf"(?i)(time|t|x)\b.*|[^\W\d].*[\[(].+[\])]|(?!{SHEET_ERROR})[#%$!][a-z].*")
 _WORD = re.compile(r"(?i)(?!nan$|inf(inity)?$|n/?a$|null$)([^\W\d]|[*<\[=/\x1a](?!…))")
 _SUMMARY = re.compile(r"(?i)(min|max|total|sum|mean|average)")
-_FAREWELL = re.compile(r"(?i)\b(end|eof|stop|complete|finish|terminat)")
+_CLOSING_WORD = re.compile(r"(?i)\b(end|eof|stop|complete|finish|terminat)")
 
 
 @dataclass
@@ -44,10 +43,10 @@ def find_layout(frame: Any, rows: tuple[int, int] | None = None) -> list[Layout]
     for table in tables:
         table.blocks = [block[block >= first] for block in table.blocks if block[-1] >= first]
     longest, *others = sorted((table for table in tables if table.blocks), key=lambda table: -len(table.rows))
-    return [longest, *(table for table in others if not _is_aside(table, longest))]
+    return [longest, *(table for table in others if not _is_summary_of(table, longest))]
 
 
-def _is_aside(table: Layout, main: Layout) -> bool:
+def _is_summary_of(table: Layout, main: Layout) -> bool:
     """Whether a table only tells of the main one, as the results that a test rig prints above its readings."""
     shared = set(table.headings) & set(main.headings) - {""}
     if len(table.rows) == 1:
@@ -55,19 +54,15 @@ def _is_aside(table: Layout, main: Layout) -> bool:
     return not shared and len(table.rows) <= min(20, len(main.rows) / 2)
 
 
-def _is_number(cell: str) -> bool:
-    return cell == UNCALCULATED or bool(NUMBER.fullmatch(cell))
-
-
 def _are_numbers(cells: Any) -> Any:
-    return np.fromiter(map(_is_number, cells.flat), bool, cells.size).reshape(cells.shape)
+    return np.fromiter(map(is_number, cells.flat), bool, cells.size).reshape(cells.shape)
 
 
 def _columns_of_numbers(cells: Any) -> Any:
     """Rows of nothing but numbers decide, where there are any: a preamble may be longer than the table."""
-    is_number = _are_numbers(cells)
-    plain = (is_number == (cells != "")).all(axis=1)
-    counts = (is_number[plain] if plain.sum() > 1 else is_number).sum(axis=0)
+    holds_number = _are_numbers(cells)
+    plain = (holds_number == (cells != "")).all(axis=1)
+    counts = (holds_number[plain] if plain.sum() > 1 else holds_number).sum(axis=0)
     return 2 * counts > counts.max()
 
 
@@ -89,16 +84,17 @@ class _Grid:
         if not self.numeric.any():
             where = f" from row {first} on" if first else ""
             raise InputError(f"holds no numbers{where}. Give a row of headings, then a row for each point.")
-        is_number = _are_numbers(self.cells[:, self.numeric])
-        self.count = np.where(self.comment, 0, is_number.sum(axis=1))
-        self.worded = np.zeros(len(self.cells), bool)
+        holds_number = _are_numbers(self.cells[:, self.numeric])
+        self.count = np.where(self.comment, 0, holds_number.sum(axis=1))
+        self.is_text = np.zeros(len(self.cells), bool)
         """The rows that start with a word, in a table that starts with a column of numbers."""
         labelled = (self.cells[self.count > 0, : self.numeric.argmax()] != "").any(axis=1)
         if labelled.mean() < 0.5:
             begun = (self.cells[:, : self.numeric.argmax() + 1] != "").any(axis=1)
-            for i in np.flatnonzero(begun & ~is_number[:, 0]):
-                self.worded[i] = self.comment[i] or bool(_WORD.match(leads[i]))
-                self.count[i] *= not _NEVER_DATA.fullmatch(leads[i])
+            for i in np.flatnonzero(begun & ~holds_number[:, 0]):
+                self.is_text[i] = self.comment[i] or bool(_WORD.match(leads[i]))
+                if _NEVER_DATA.fullmatch(leads[i]):
+                    self.count[i] = 0
         self.full = self.count[judged].max()
 
     def tables(self) -> list[Layout]:
@@ -124,7 +120,7 @@ class _Grid:
         starts = [int(begin) for begin, end in edges if self.count[begin:end].max() >= self.full]
         for begin, end in edges[edges[:, 0] < starts[0]][::-1]:  # a remark does not cut the first rows off
             between = range(end, starts[0])
-            if self.worded[begin:end].any() or not all(self.comment[i] and not self._spans(i) for i in between):
+            if self.is_text[begin:end].any() or not all(self.comment[i] and not self._spans(i) for i in between):
                 break
             starts[0] = int(begin)
         return starts
@@ -160,23 +156,23 @@ class _Grid:
     def _end_before(self, start: int) -> int:
         """Where the data ends, above the titles and headings of the rows from `start`."""
         end = start
-        while end > 1 and (not self.count[end - 1] or (self.worded[end - 1] and self.count[end - 1] < self.full)):
+        while end > 1 and (not self.count[end - 1] or (self.is_text[end - 1] and self.count[end - 1] < self.full)):
             end -= 1
         return end
 
     def _end_of_file(self) -> int:
         """Where the closing words begin. A row that could be one of the table, such as a failed run, is kept."""
         end = len(self.cells)
-        while self.worded[end - 1] and self.count[end - 1] < self.full:
+        while self.is_text[end - 1] and self.count[end - 1] < self.full:
             end -= 1
-        width = (self.cells[(self.count > 0) & ~self.worded] != "").any(axis=0).sum()
+        width = (self.cells[(self.count > 0) & ~self.is_text] != "").any(axis=0).sum()
         for i in range(end, len(self.cells)):
             words = [cell for cell in self.cells[i] if cell]
             apart = self.rows[i] > self.rows[i - 1] + 1
             if self.count[i]:
                 closes = len(words) > width or (apart and _SUMMARY.match(words[0]))
             else:
-                closes = len(words) != width or apart or _FAREWELL.search(" ".join(words))
+                closes = len(words) != width or apart or _CLOSING_WORD.search(" ".join(words))
             if closes and not self.comment[i]:
                 return i
         return len(self.cells)

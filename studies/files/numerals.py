@@ -1,4 +1,4 @@
-"""What a number looks like in the cell of a table."""
+"""What a number looks like in the cell of a table, and the marks that stand in for one."""
 
 import re
 
@@ -12,3 +12,11 @@ SHEET_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"
 
 NO_VALUE = "NoValue"
 """Stands where curves share a column of abscissae, and this one has no point. It is Abaqus's word."""
+
+UNCALCULATED = "=…"
+"""Stands for a formula whose value the workbook does not hold."""
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell holds a number, or a formula that should give one."""
+    return cell == UNCALCULATED or bool(NUMBER.fullmatch(cell))

@@ -1,27 +1,37 @@
 """One reader for all tables: it finds the headings, their units and the numbers, and guesses at none of them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
+from ...models.cautions import Caution
 from ...models.errors import InputError
-from ...models.parameters import Points, Values, suggest
-from ..reading.curve_file import read_curve
-from ..reading.curve_keys import CurveKeys
+from ...models.parameters import Values, suggest
 from ..units.parse import factor
-from .cells import read_cells
 from .column import Column, key_of
+from .delimited import read_delimited
+from .exports import from_labview
 from .layout import Layout, find_layout
-from .numerals import EXPONENT, NUMBER
-from .workbook import UNCALCULATED
+from .numerals import EXPONENT, NUMBER, UNCALCULATED
+from .text import WESTERN, decode, encoding_of, read_bytes
+from .workbook import read_sheet
 
+MAX_BYTES = 500_000_000
 _THOUSANDS = r"[-+−]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
 _PLAIN = str.maketrans(",−dD", ".-ee", "%")
+
+
+class RowChoice(Protocol):
+    """The first and the last row that a study takes of a file, and how it would choose others."""
+
+    rows: tuple[int, int] | None
+
+    def with_rows(self, rows: Sequence[int]) -> str: ...
 
 
 class TableFile:
@@ -29,13 +39,15 @@ class TableFile:
 
     Parameters
     ----------
+    path
+        A CSV, TSV, space-separated or xlsx file. A workbook with several tables is read as ``book.xlsx#Sheet``.
     keys
         What a study says of the file, if it holds a curve. Its columns then need no headings.
     """
 
-    def __init__(self, path: Path, keys: CurveKeys | None = None) -> None:
+    def __init__(self, path: Path, keys: RowChoice | None = None) -> None:
         self.path = path
-        frame, self.separator, self._western = read_cells(path)
+        frame, self.separator, self._western = _read_cells(path)
         self.layout = layout = self._find_layout(frame, keys)
         self.rows = layout.rows
         if layout.heading_row is None and not keys:
@@ -57,7 +69,7 @@ class TableFile:
                 self._refuse_uncalculated(column)
                 self.refuse_unheaded(column)
 
-    def _find_layout(self, frame: Any, keys: CurveKeys | None) -> Layout:
+    def _find_layout(self, frame: Any, keys: RowChoice | None) -> Layout:
         try:
             layout, *others = find_layout(frame, keys.rows if keys else None)
         except InputError as error:
@@ -86,16 +98,22 @@ class TableFile:
             )
 
     @property
-    def warnings(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """For whoever passes the table's text on."""
         for column in self.columns if self._western else ():
             for text in (column.name, *column.cells):
                 if re.search("[À-ÖØ-öø-ÿ\ufffd]", text):
-                    return [
+                    message = (
                         f'{self.path} is not in Unicode, and was read as Western text. If "{text}" in {column.label} '
                         "is garbled, save the file as UTF-8. The numbers are the same either way."
-                    ]
+                    )
+                    return [Caution("assumed_encoding", message)]
         return []
+
+    @property
+    def warnings(self) -> list[str]:
+        """The text of each caution."""
+        return [caution.text for caution in self.cautions]
 
     def headings(self) -> list[str]:
         """Each column's heading, with its unit."""
@@ -130,13 +148,6 @@ class TableFile:
             )
         return found
 
-    def curve(self, wanted: Mapping[str, str]) -> Values:
-        """The (row, column) SI values of two columns given as name and SI unit. The first must rise from row to row.
-
-        A column of another name is taken if it is the only one whose unit has the right dimension.
-        """
-        return read_curve(self, CurveKeys(str(self.path), Points(dict(wanted), "A curve")))
-
     def in_si(self, column: Column, unit: str) -> Values:
         """The numbers of a column in the SI `unit`. Every row must have one."""
         if column.unit is None and unit:
@@ -145,10 +156,14 @@ class TableFile:
             scale = factor(column.unit or "", unit)
         except InputError as error:
             raise self.heading_error(column, str(error)) from None
+        return self.required_numbers(column) * scale
+
+    def required_numbers(self, column: Column) -> Values:
+        """The numbers of a column as written. Every row must have one."""
         values = self.numbers(column)
         if (missing := np.flatnonzero(np.isnan(values))).size:
             raise self.error(column, missing[0], "is not a number. Fill it in, or remove the row.")
-        return values * scale
+        return values
 
     def numbers(self, column: Column) -> Values:
         """The numbers of a column as written, and NaN where a cell is empty or holds a word."""
@@ -197,3 +212,22 @@ class TableFile:
     def heading_error(self, column: Column, problem: str) -> InputError:
         row = self.layout.heading_row if column.heading else self.rows[0]
         return InputError(f"{self.path}: row {row}, {column.label}: {problem}")
+
+
+def _read_cells(path: Path) -> tuple[Any, str, bool]:
+    """The cells, their separator ("" in a workbook), and whether the Western code page was assumed.
+
+    Cells are text without outer spaces, indexed by the row number that an editor shows.
+    """
+    name, _, sheet = path.name.partition("#") if not path.exists() else (path.name, "", "")
+    content = read_bytes(path.with_name(name) if name else path, most=MAX_BYTES)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: this is an old or password-protected workbook. Save it as xlsx or CSV.")
+    if content.startswith(b"PK"):
+        frame, separator, western = read_sheet(path, content, sheet), "", False
+    else:
+        frame, separator = read_delimited(path, decode(content))
+        western = encoding_of(content) == WESTERN
+    frame.index += 1
+    frame = frame.fillna("").apply(lambda cells: pd.Series(list(map(str.strip, cells.to_numpy())), frame.index, object))
+    return from_labview(frame), separator, western

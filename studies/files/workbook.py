@@ -11,12 +11,9 @@ from typing import Any
 import pandas as pd
 
 from ...models.errors import InputError
-from .numerals import NUMBER
+from .numerals import NUMBER, UNCALCULATED
 
-UNCALCULATED = "=…"
-"""Stands for a formula whose value the workbook does not hold."""
-
-_LOOKED_AT = 300
+_SNIFFED = 300
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # the parts of a number format that do not scale the value
 
 
@@ -33,20 +30,14 @@ def read_sheet(path: Path, content: bytes, wanted: str) -> pd.DataFrame:
             }
     except Exception as error:  # a damaged archive fails in many ways
         raise InputError(f"{path}: cannot be read as a workbook ({error}). Save it again as xlsx or CSV.") from None
-    tables = [name for name, rows in sheets.items() if any(any(map(NUMBER.fullmatch, r)) for r in rows[:_LOOKED_AT])]
+    tables = [name for name, rows in sheets.items() if any(any(map(NUMBER.fullmatch, r)) for r in rows[:_SNIFFED])]
     tables = tables or [name for name, rows in sheets.items() if any(UNCALCULATED in row for row in rows)]
     if len(tables) != 1:
         names = tables or book.sheetnames
-        problem = (
-            "several sheets hold numbers"
-            if tables
-            else "no sheet of that name holds numbers"
-            if wanted
-            else "no sheet holds numbers"
-        )
-        raise InputError(
-            f"{path}: {problem}. Name one of {', '.join(names)}, as in {path.name.partition('#')[0]}#{names[0]}."
-        )
+        missing = "no sheet of that name holds numbers" if wanted else "no sheet holds numbers"
+        problem = "several sheets hold numbers" if tables else missing
+        example = f"{path.name.partition('#')[0]}#{names[0]}"
+        raise InputError(f"{path}: {problem}. Name one of {', '.join(names)}, as in {example}.")
     width = max(map(len, sheets[tables[0]]))
     return pd.DataFrame([row + [""] * (width - len(row)) for row in sheets[tables[0]]], dtype=object)
 

@@ -1,23 +1,17 @@
 """Which columns of a table hold a curve, by the study's word, their names or their units."""
 
-from __future__ import annotations
-
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...models.errors import InputError
 from ..files.column import Column, key_of
-from ..files.numerals import NO_VALUE, NUMBER
-from ..files.workbook import UNCALCULATED
+from ..files.numerals import NO_VALUE, NUMBER, is_number
+from ..files.read_table import TableFile
 from ..units.parse import factor, split_reference
 from .curve_keys import ColumnKeys, CurveKeys
 
-if TYPE_CHECKING:
-    from ..files.read_table import TableFile
-
-_SAME = 0.005  # of a column's range: what rounding may put between one trace in two units
+_ROUNDING = 0.005  # of a column's range: what rounding may put between one trace in two units
 _SAMPLED = 200
 _OVERPRESSURE = re.compile(r"over_?pressure|gauge_pressure")
 
@@ -27,8 +21,8 @@ def choose_columns(table: TableFile, keys: CurveKeys) -> list[Column | None]:
     numeric = [column for column in table.every_column if _holds_numbers(column)]
     _refuse_strays(table, keys, numeric)
     first, second = keys.columns
-    x = None if first.step else _known(table, first, keys, numeric)
-    y = _known(table, second, keys, numeric)
+    x = None if first.step else _identify(table, first, keys, numeric)
+    y = _identify(table, second, keys, numeric)
 
     spare = [column for column in numeric if column is not x and column is not y and not _has_unit(column)]
     if first.step:
@@ -41,10 +35,10 @@ def choose_columns(table: TableFile, keys: CurveKeys) -> list[Column | None]:
     if y is None and len(spare) == 1 and (x or first.step):
         y = spare[0]
 
-    for column, told in ((x, first), (y, second)):
-        if column is None and not told.step:
+    for column, spec in ((x, first), (y, second)):
+        if column is None and not spec.step:
             free = [column for column in numeric if column is not x and column is not y] or numeric
-            raise _undecided(table, told, keys, free, "no column has the name or a unit of")
+            raise _undecided(table, spec, keys, free, "no column has the name or a unit of")
     if x is y:
         raise InputError(f"{table.path}: one column cannot be both the {first.name} and the {second.name}.")
     return [x, y]
@@ -60,30 +54,31 @@ def _refuse_missing_abscissa(table: TableFile, keys: CurveKeys, numeric: list[Co
     if empty or len(numeric) == 1:
         problem = f"{empty[0].label} is empty" if empty else "there is only one column of numbers"
         settings = [f'{first.name}.step = "… {first.si_unit}"']
-        settings += [] if second.unit or (y and _fits(y, second)) else [f'{second.name}.unit = "…"']
+        if not second.unit and not (y and _unit_fits(y, second)):
+            settings.append(f'{second.name}.unit = "…"')
         raise InputError(
             f"{table.path}: row {table.rows[0]}: {problem}, so the {first.name} is missing. Add it, or give its step "
             f"from row to row: {keys.declared.written_with(*settings)}."
         )
 
 
-def unit_of(column: Column, told: ColumnKeys) -> str | None:
+def unit_of(column: Column, spec: ColumnKeys) -> str | None:
     """The unit that the file gives a column. A heading may be nothing but one."""
-    if column.unit is None and column.heading and _size(column.heading, told):
+    if column.unit is None and column.heading and size_of(column.heading, spec):
         return column.heading
     return column.unit
 
 
-def _size(unit: str | None, told: ColumnKeys) -> float:
+def size_of(unit: str | None, spec: ColumnKeys) -> float:
     """What a unit is in the quantity's SI unit, or zero if it is not one of that quantity."""
     try:
-        return factor(split_reference(unit)[0], told.si_unit) if unit else 0.0
+        return factor(split_reference(unit)[0], spec.si_unit) if unit else 0.0
     except InputError:
         return 0.0
 
 
-def _fits(column: Column, told: ColumnKeys) -> bool:
-    return bool(_size(unit_of(column, told), told))
+def _unit_fits(column: Column, spec: ColumnKeys) -> bool:
+    return bool(size_of(unit_of(column, spec), spec))
 
 
 def _has_unit(column: Column) -> bool:
@@ -93,13 +88,13 @@ def _has_unit(column: Column) -> bool:
 def _holds_numbers(column: Column) -> bool:
     cells = column.cells[column.cells != NO_VALUE]
     sample = cells.iloc[:: 1 + len(cells) // _SAMPLED]
-    return 2 * sum(bool(NUMBER.fullmatch(cell)) or cell == UNCALCULATED for cell in sample) > len(sample)
+    return 2 * sum(map(is_number, sample)) > len(sample)
 
 
 def _refuse_strays(table: TableFile, keys: CurveKeys, numeric: list[Column]) -> None:
     """A number with no heading may be half of one that a separator split, unless the file has no headings at all."""
-    all_by_place = all(isinstance(told.column, int) or told.step for told in keys.columns)
-    needed = sum(not told.step for told in keys.columns)
+    all_by_place = all(isinstance(spec.column, int) or spec.step for spec in keys.columns)
+    needed = sum(not spec.step for spec in keys.columns)
     headed = any(column.heading for column in numeric) and len(numeric) > needed and not all_by_place
     for column in table.every_column:
         if any(column is other for other in numeric):
@@ -113,30 +108,30 @@ def _refuse_strays(table: TableFile, keys: CurveKeys, numeric: list[Column]) -> 
         raise table.error(numeric[1], 0, "may be the decimals of the number before it. Write points for decimals.")
 
 
-def _known(table: TableFile, told: ColumnKeys, keys: CurveKeys, numeric: list[Column]) -> Column | None:
+def _identify(table: TableFile, spec: ColumnKeys, keys: CurveKeys, numeric: list[Column]) -> Column | None:
     """The column that the study names, or else that has the quantity's name, or else its dimension."""
-    if told.column is not None:
-        return _asked_for(table, told, keys)
-    named = [column for column in table.columns if told.name in (column.name, key_of(column.heading))]
-    if told.name == "pressure":
+    if spec.column is not None:
+        return _named_by_study(table, spec, keys)
+    named = [column for column in table.columns if spec.name in (column.name, key_of(column.heading))]
+    if spec.name == "pressure":
         named += [column for column in table.columns if _OVERPRESSURE.fullmatch(column.name)]
     named = [column for column in named if (column.cells != "").any()]
-    found = named or [column for column in table.columns if _fits(column, told) and (column.cells != "").any()]
+    found = named or [column for column in table.columns if _unit_fits(column, spec) and (column.cells != "").any()]
     if len(found) < 2:
         return found[0] if found else None
-    if all(_fits(column, told) for column in found) and (one := _one_trace(table, told, found)):
+    if all(_unit_fits(column, spec) for column in found) and (one := _finest_duplicate(table, spec, found)):
         return one
-    raise _undecided(table, told, keys, found, "several columns could be")
+    raise _undecided(table, spec, keys, found, "several columns could be")
 
 
-def _one_trace(table: TableFile, told: ColumnKeys, columns: list[Column]) -> Column | None:
+def _finest_duplicate(table: TableFile, spec: ColumnKeys, columns: list[Column]) -> Column | None:
     """The finest of columns that differ only in their unit, or as overpressure does from absolute pressure."""
-    traces = np.array([table.numbers(column) * _size(unit_of(column, told), told) for column in columns])
+    traces = np.array([table.numbers(column) * size_of(unit_of(column, spec), spec) for column in columns])
     marked = [bool(_OVERPRESSURE.search(c.name)) or split_reference(c.unit or "")[1] == "gauge" for c in columns]
-    if not any(marked) and len({unit_of(c, told) for c in columns}) < len({c.heading for c in columns}):
+    if not any(marked) and len({unit_of(c, spec) for c in columns}) < len({c.heading for c in columns}):
         return None  # two gauges, however alike
     differences = traces - traces[np.argmax(marked)]
-    allowed = _SAME * np.ptp(traces[0])
+    allowed = _ROUNDING * np.ptp(traces[0])
     same = np.abs(differences).max(axis=1) <= allowed
     offset = (np.ptp(differences, axis=1) <= 2 * allowed) & any(marked) & ~np.array(marked)
     if not (same | offset).all():
@@ -144,37 +139,36 @@ def _one_trace(table: TableFile, told: ColumnKeys, columns: list[Column]) -> Col
     return columns[max(np.flatnonzero(same), key=lambda i: len(np.unique(traces[i])))]
 
 
-def _asked_for(table: TableFile, told: ColumnKeys, keys: CurveKeys) -> Column:
-    text = str(told.column).strip()
+def _named_by_study(table: TableFile, spec: ColumnKeys, keys: CurveKeys) -> Column:
+    text = str(spec.column).strip()
     found = [column for column in table.columns if column.heading == text]
-    if isinstance(told.column, int):
-        if found and found[0].place != told.column:
-            problem = (
-                f'one column is headed {text}, and another may be number {text}. Quote the heading, as in "{text}"'
-            )
-            raise InputError(f"{table.path}: row {table.layout.heading_row}: {problem}.", key=f"{told.name}.column")
-        found = [column for column in table.every_column if column.place == told.column]
+    if isinstance(spec.column, int):
+        if found and found[0].place != spec.column:
+            problem = f"one column is headed {text}, and another may be number {text}"
+            problem += f'. Quote the heading, as in "{text}"'
+            raise InputError(f"{table.path}: row {table.layout.heading_row}: {problem}.", key=f"{spec.name}.column")
+        found = [column for column in table.every_column if column.place == spec.column]
     else:
         spellings = zip(table.columns, table.headings(), strict=True)
         found = found or [c for c, full in spellings if key_of(text) in (key_of(c.heading), key_of(full), c.name)]
     if len(found) != 1:
-        problem = f"{'several columns are' if found else 'no column is'} {told.column!r}, which is to be"
+        problem = f"{'several columns are' if found else 'no column is'} {spec.column!r}, which is to be"
         choices = found or [column for column in table.every_column if _holds_numbers(column)]
-        raise _undecided(table, told, keys, choices, problem)
+        raise _undecided(table, spec, keys, choices, problem)
     return found[0]
 
 
-def _undecided(table: TableFile, told: ColumnKeys, keys: CurveKeys, choices: list[Column], problem: str) -> InputError:
+def _undecided(table: TableFile, spec: ColumnKeys, keys: CurveKeys, choices: list[Column], problem: str) -> InputError:
     names = [
         f'"{column.heading}"' if [c.heading for c in table.columns].count(column.heading) == 1 else str(column.place)
         for column in choices
     ]
-    settings = [f"{told.name}.column = {names[0] if names else '…'}"]
-    if not told.unit and not any(_fits(column, told) for column in choices):
-        settings.append(f'{told.name}.unit = "…"')
+    settings = [f"{spec.name}.column = {names[0] if names else '…'}"]
+    if not spec.unit and not any(_unit_fits(column, spec) for column in choices):
+        settings.append(f'{spec.name}.unit = "…"')
     if not table.columns:
         problem = "the table has no headings to show"
     return InputError(
-        f"{table.path}: row {table.layout.heading_row or table.rows[0]}: {problem} the {told.name}. Choose among "
+        f"{table.path}: row {table.layout.heading_row or table.rows[0]}: {problem} the {spec.name}. Choose among "
         f"{', '.join(names[:12])}, as in {keys.declared.written_with(*settings)}."
     )

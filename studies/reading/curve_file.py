@@ -1,10 +1,8 @@
 """A curve from a table: a pressure record, or force against displacement. Only the study corrects a number."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +10,10 @@ from ...models.errors import InputError
 from ...models.parameters import PointError, Values
 from ..files.column import Column
 from ..files.numerals import NO_VALUE
-from ..units.parse import factor, split_reference, to_si
-from .curve_columns import choose_columns, unit_of
+from ..files.read_table import TableFile
+from ..units.parse import factor, split_reference, to_si_if_known
+from .curve_columns import choose_columns, size_of, unit_of
 from .curve_keys import ColumnKeys, CurveKeys
-
-if TYPE_CHECKING:
-    from ..files.read_table import TableFile
 
 
 def read_curve(table: TableFile, keys: CurveKeys) -> Values:
@@ -32,7 +28,7 @@ def read_curve(table: TableFile, keys: CurveKeys) -> Values:
     if keys.columns[0].step:
         _refuse_gaps(table)
     points = np.column_stack(
-        [_values(table, column, told, keys, len(rows)) for column, told in zip(columns, keys.columns, strict=True)]
+        [_values(table, column, spec, keys, len(rows)) for column, spec in zip(columns, keys.columns, strict=True)]
     )
     first = keys.columns[0]
     if keys.declared.from_origin and first.zero is not None and (points[:, 0] > 0).any():
@@ -73,62 +69,55 @@ def _refuse_gaps(table: TableFile) -> None:
 
 def _refuse_missing_units(table: TableFile, keys: CurveKeys, columns: list[Column | None]) -> None:
     bare = [
-        (column, told)
-        for column, told in zip(columns, keys.columns, strict=True)
-        if column and not told.unit and unit_of(column, told) is None
+        (column, spec)
+        for column, spec in zip(columns, keys.columns, strict=True)
+        if column and not spec.unit and unit_of(column, spec) is None
     ]
     if bare:
-        column, told = bare[0]
+        column, spec = bare[0]
         problem = "has no unit" if table.columns else "the table has no headings, and so no units"
-        setting = keys.declared.written_with(*(f'{told.name}.unit = "…"' for _, told in bare))
+        setting = keys.declared.written_with(*(f'{spec.name}.unit = "…"' for _, spec in bare))
         raise table.heading_error(
-            column, f"{problem}. Head the column {told.name} [unit], or say it in the study: {setting}."
+            column, f"{problem}. Head the column {spec.name} [unit], or say it in the study: {setting}."
         )
 
 
-def _values(table: TableFile, column: Column | None, told: ColumnKeys, keys: CurveKeys, count: int) -> Values:
+def _values(table: TableFile, column: Column | None, spec: ColumnKeys, keys: CurveKeys, count: int) -> Values:
     if column is None:
-        return np.arange(count, dtype=np.float64) * (told.step or 0.0) - (told.zero or 0.0)
-    size, readings = _unit_size(table, column, told, keys), table.numbers(column)
+        return np.arange(count, dtype=np.float64) * (spec.step or 0.0) - (spec.zero or 0.0)
+    size, readings = _unit_size(table, column, spec, keys), table.numbers(column)
     if (missing := np.flatnonzero(np.isnan(readings))).size:
         good = np.flatnonzero(~np.isnan(readings))
         at_an_end = len(good) > 1 and (np.diff(good) == 1).all()
         fix = f", or leave it out: {keys.with_rows(column.cells.index[good])}" if at_an_end else ", or remove the row"
         raise table.error(column, missing[0], f"is not a number. Fill it in{fix}.")
-    values = readings * size * told.scale - (told.zero or 0.0)
-    values[values.argmax() :] -= told.shift_after_peak
+    values = readings * size * spec.scale - (spec.zero or 0.0)
+    values[values.argmax() :] -= spec.shift_after_peak
     return values
 
 
-def _unit_size(table: TableFile, column: Column, told: ColumnKeys, keys: CurveKeys) -> float:
+def _unit_size(table: TableFile, column: Column, spec: ColumnKeys, keys: CurveKeys) -> float:
     """One of the column's unit in SI units. The study's unit stands in for one that is missing or unknown."""
-    written = unit_of(column, told)
-    unit = split_reference(told.unit or written or "")[0]
+    written = unit_of(column, spec)
+    unit = split_reference(spec.unit or written or "")[0]
     try:
-        size = factor(unit, told.si_unit)
+        size = factor(unit, spec.si_unit)
     except InputError as error:
-        setting = keys.declared.written_with(f'{told.name}.unit = "…"', f"{told.name}.scale = …")
+        setting = keys.declared.written_with(f'{spec.name}.unit = "…"', f"{spec.name}.scale = …")
         fix = "" if column.unit and not column.is_pure_number else f" Or say what a reading stands for: {setting}."
         raise table.heading_error(column, f"{error}{fix}") from None
-    if told.unit and written and _contradicts(written, size, told):
-        problem = f"is in {written}, but the study gives {told.name}.unit as {told.unit}. Correct one of them."
+    if spec.unit and written and _contradicts(written, size, spec):
+        problem = f"is in {written}, but the study gives {spec.name}.unit as {spec.unit}. Correct one of them."
         raise table.heading_error(column, problem)
-    absolute = next((unit for unit in (told.unit, written) if unit and split_reference(unit)[1] == "absolute"), None)
-    if absolute and told.zero is None:
-        setting = keys.declared.written_with(f'{told.name}.zero = "… {unit}"')
+    absolute = next((unit for unit in (spec.unit, written) if unit and split_reference(unit)[1] == "absolute"), None)
+    if absolute and spec.zero is None:
+        setting = keys.declared.written_with(f'{spec.name}.zero = "… {unit}"')
         problem = f"{absolute} is an absolute pressure, and the load is the overpressure. Give the ambient pressure"
         raise table.heading_error(column, f"{problem}: {setting}. The first reading is {column.cells.iloc[0]}.")
     return size
 
 
-def _contradicts(written: str, size: float, told: ColumnKeys) -> bool:
-    unit = split_reference(written)[0]
-    try:
-        if not to_si(unit)[1]:
-            return False
-    except InputError:  # such as volts, or a remark
-        return False
-    try:
-        return not math.isclose(factor(unit, told.si_unit), size)
-    except InputError:
-        return True
+def _contradicts(written: str, size: float, spec: ColumnKeys) -> bool:
+    """Whether the file gives another unit than the study. A pure number or an unknown unit contradicts nothing."""
+    known = to_si_if_known(split_reference(written)[0])
+    return bool(known and known[1]) and not math.isclose(size_of(written, spec), size)

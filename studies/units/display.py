@@ -71,10 +71,10 @@ class Display:
         return [unit for unit in units if unit.used_from <= (smallest if smallest < np.inf else 0)][-1]
 
     def text(self, value: Any, si: str, digits: int = 4) -> str:
+        if not np.isfinite(value):
+            return number(value)
         unit = self.unit(si, value)
-        return (
-            f"{number(float(value) / unit.size, digits)} {unit.label}".strip() if np.isfinite(value) else number(value)
-        )
+        return f"{number(float(value) / unit.size, digits)} {unit.label}".strip()
 
 
 def number(value: Any, digits: int = 4) -> str:

@@ -32,8 +32,8 @@ _ANY_CASE = {
     )
 }
 # A slip of the shift key here is a factor of a billion, so these are refused.
-_TWO_READINGS = {"mPa": "MPa", "mN": "MN", "mJ": "MJ", "Mm": "mm", "Ms": "ms", "Mbar": "mbar", "mpsi": "Mpsi"}
-_WEIGHTS = ("ton", "tons", "mt", "mts", "mlb", "mlbs")  # whose size depends on the trade and the country
+_AMBIGUOUS_CASE = {"mPa": "MPa", "mN": "MN", "mJ": "MJ", "Mm": "mm", "Ms": "ms", "Mbar": "mbar", "mpsi": "Mpsi"}
+_AMBIGUOUS_WEIGHTS = ("ton", "tons", "mt", "mts", "mlb", "mlbs")  # whose size depends on the trade and the country
 _SPELLINGS = {"Nm": "N*m", "kNm": "kN*m", "knm": "kN*m", "KNM": "kN*m", "KNm": "kN*m", "Ns": "N*s", "kNs": "kN*s"}
 _SYMBOLS = {"°": " deg", "º": " deg", "%": " percent", "µ": "u", "μ": "u", "−": "-", "–": "-"}
 # A pressure marked as gauge or absolute: psig, kPa(g), bar abs.
@@ -43,10 +43,14 @@ _MARKED = re.compile(
     re.IGNORECASE,
 )
 
-_LONGEST_UNIT = 100  # characters
+_MAX_UNIT_LENGTH = 100  # characters
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf\b)\s*(.*)", re.ASCII | re.DOTALL)
 _TERM = re.compile(r"([A-Za-z][A-Za-z_]*)(?:(?:\^|\*\*)?(-?\d)(?!\d))?")
+_TIMES = re.compile(r"(?:[\s·⋅∙•×.]|(?<!\*)\*(?!\*)|-(?=[A-Za-z]))+")
 _EXAMPLES = {"m": "mm", "Pa": "MPa", "s": "ms", "Pa*s": "kPa*ms", "N": "kN", "rad": "deg", "N/m": "kN/m"}
+
+SIMultiple = tuple[float, tuple[tuple[str, float], ...]]
+"""The size of a unit in SI base units, and the power of each of them."""
 
 
 class UnclearUnitError(InputError):
@@ -83,13 +87,19 @@ def si_unit_of(value: Any) -> str:
 def si_unit(written: str) -> str:
     """The SI unit of the same dimension as a written one."""
     dimension = to_si(written)[1]
-    named = next(
-        (unit for unit in ("", "Pa", "N", "N/m", "Pa*s", "N*m", "N*s", "m/s") if to_si(unit)[1] == dimension), None
-    )
+    for unit in ("", "Pa", "N", "N/m", "Pa*s", "N*m", "N*s", "m/s"):
+        if to_si(unit)[1] == dimension:
+            return unit
     symbols = {"meter": "m", "kilogram": "kg", "second": "s", "radian": "rad"}
-    return (
-        "*".join(symbols[name] + f"**{power:g}" * (power != 1) for name, power in dimension) if named is None else named
-    )
+    return "*".join(symbols[name] if power == 1 else f"{symbols[name]}**{power:g}" for name, power in dimension)
+
+
+def to_si_if_known(written: str) -> SIMultiple | None:
+    """As `to_si`, but None for what cannot be read, such as volts or a remark."""
+    try:
+        return to_si(written)
+    except InputError:
+        return None
 
 
 def is_unit(text: str) -> bool:
@@ -120,16 +130,15 @@ def factor(written: str, unit: str) -> float:
 
 
 @functools.cache
-def to_si(written: str, pound: str = "lb") -> tuple[float, tuple[tuple[str, float], ...]]:
+def to_si(written: str, pound: str = "lb") -> SIMultiple:
     """A unit as a multiple of SI base units, in which the radian counts as one."""
     import pint
 
     try:
         base = _registry().Quantity(1.0, _expression(written, pound)).to_base_units()
     except (pint.PintError, SyntaxError, TypeError, AttributeError, AssertionError, KeyError, OverflowError):
-        raise InputError(
-            f'"{written}" is not a known unit. Write units as in mm, MPa, kN/m, kg/m^3 or psi*ms.'
-        ) from None
+        message = f'"{written}" is not a known unit. Write units as in mm, MPa, kN/m, kg/m^3 or psi*ms.'
+        raise InputError(message) from None
     powers = dict(base.unit_items())
     if grams := powers.pop("gram", 0):  # pint's base is the gram
         powers["kilogram"] = grams
@@ -141,7 +150,7 @@ def _expression(written: str, pound: str) -> str:
     text = unicodedata.normalize("NFKC", written.translate(str.maketrans(_SYMBOLS))).replace("−", "-").strip()
     if text in ("", "-", "1"):
         return "dimensionless"
-    if len(text) > _LONGEST_UNIT:
+    if len(text) > _MAX_UNIT_LENGTH:
         raise SyntaxError(text)
     text, reference = split_reference(text)
     if reference == "absolute":
@@ -149,12 +158,9 @@ def _expression(written: str, pound: str) -> str:
             f'"{written}" is an absolute pressure. Subtract the ambient pressure, and give the overpressure in {text}.'
         )
     text = re.sub(r"(?<=[A-Za-z])\.(?![A-Za-z])", "", text)  # the full stop of "in."
-    groups = text.split("/")
     terms = []
-    for index, group in enumerate(groups):
-        words = re.split(
-            r"(?:[\s·⋅∙•×.]|(?<!\*)\*(?!\*)|-(?=[A-Za-z]))+", group.strip().removeprefix("(").removesuffix(")")
-        )
+    for index, group in enumerate(text.split("/")):
+        words = _TIMES.split(group.strip().removeprefix("(").removesuffix(")"))
         if index == 0 and words in ([""], ["1"]):
             continue
         if index and len(words) > 1 and not group.strip().startswith("("):
@@ -169,14 +175,13 @@ def _expression(written: str, pound: str) -> str:
 
 
 def _symbol(word: str, pound: str) -> str:
-    if word in _TWO_READINGS:
-        meant = _TWO_READINGS[word]
-        raise UnclearUnitError(
-            f'"{word}" and "{meant}" differ by a factor of a billion. If you mean {meant}, write it so.'
-        )
+    if word in _AMBIGUOUS_CASE:
+        meant = _AMBIGUOUS_CASE[word]
+        message = f'"{word}" and "{meant}" differ by a factor of a billion. If you mean {meant}, write it so.'
+        raise UnclearUnitError(message)
     if word in ("Pas", "kPas", "MPas"):  # or they would pass as plurals
         return f"{word[:-1]}*s"
-    if word.lower() in _WEIGHTS:
+    if word.lower() in _AMBIGUOUS_WEIGHTS:
         raise UnclearUnitError(f'"{word}" is ambiguous. Write tonne, kg, lb or kip.')
     word = _SPELLINGS.get(word) or _ANY_CASE.get(word.lower(), word)
     return pound if word in ("lb", "lbs") else word

@@ -4,8 +4,10 @@ import numpy as np
 import openpyxl
 import pytest
 
-from isodamage.models import InputError
+from isodamage.models import InputError, Points
 from isodamage.studies.files.read_table import TableFile
+from isodamage.studies.reading.curve_file import read_curve
+from isodamage.studies.reading.curve_keys import CurveKeys
 
 CLEAN = "time [ms],pressure [kPa]\n0,0\n0.5,1200\n1.25,300.5\n4,-20\n"
 EXPECTED = [[0, 0], [5e-4, 1.2e6], [1.25e-3, 3.005e5], [4e-3, -2e4]]
@@ -15,7 +17,7 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 def read(tmp_path, content, name="gauge.csv"):
     (path := tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return TableFile(path).curve({"time": "s", "pressure": "Pa"})
+    return read_curve(TableFile(path), CurveKeys(name, Points({"time": "s", "pressure": "Pa"}, "A curve")))
 
 
 @pytest.mark.parametrize(
