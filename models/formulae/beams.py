@@ -123,10 +123,7 @@ def vaziri(
             root = (energy + root**3 / 30) / (2 * p / 3 - 0.5)
         return np.where(p <= 3, p**2 / (2 * a) * ellipkinc(phi, 0.5) ** 2, p * root)  # Eq. 36
 
-    return Relation(
-        "Vaziri et al. (1987), Eqs. 36-37",
-        p_least * collapse / width,
-        (beta_least * m * h * collapse) ** 0.5 / width,
-        lambda p, i: beta_least * i**2 >= beta(p * p_least),
-        "A pinned, axially restrained rigid-plastic beam of solid rectangular section under a rectangular pulse.",
-    )
+    ends = p_least * collapse / width, (beta_least * m * h * collapse) ** 0.5 / width
+    limits = "A pinned, axially restrained rigid-plastic beam of solid rectangular section under a rectangular pulse."
+    source = "Vaziri et al. (1987), Eqs. 36-37"
+    return Relation(source, *ends, lambda p, i: beta_least * i**2 >= beta(p * p_least), limits)

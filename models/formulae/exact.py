@@ -85,13 +85,9 @@ def rigid_plastic(
         "exponential": exponential,
     }
     share = chosen(shares, pulse, "pulse")
-    return Relation(
-        "Li & Meng (2002b), Eqs. 14-16",
-        pressure_asymptote,
-        impulse_asymptote,
-        lambda p, i: i**2 * share(p) >= 1,
-        f"Exact for a rigid-plastic oscillator under a {pulse} pulse with no rise time.",
-    )
+    source = "Li & Meng (2002b), Eqs. 14-16"
+    limits = f"Exact for a rigid-plastic oscillator under a {pulse} pulse with no rise time."
+    return Relation(source, pressure_asymptote, impulse_asymptote, lambda p, i: i**2 * share(p) >= 1, limits)
 
 
 def energy_asymptotes(

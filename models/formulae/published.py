@@ -133,13 +133,12 @@ def baker(pressure_asymptote: float, impulse_asymptote: float) -> Relation:
     Formula
         The curve. Its `limits` say in words where it holds.
     """
-    return Relation(
-        "Baker et al. (1978, 1983), Eq. 44",
-        pressure_asymptote,
-        impulse_asymptote,
-        lambda p, i: p * np.tanh(i / np.sqrt(p)) ** 2 >= 1,  # W/E = p and T/E = i^2
-        "For comparison only: from 37 % safe to 21 % unsafe, by member and pulse.",
-    )
+
+    def reached(p: Values, i: Values) -> Any:
+        return p * np.tanh(i / np.sqrt(p)) ** 2 >= 1  # W/E = p and T/E = i^2
+
+    limits = "For comparison only: from 37 % safe to 21 % unsafe, by member and pulse."
+    return Relation("Baker et al. (1978, 1983), Eq. 44", pressure_asymptote, impulse_asymptote, reached, limits)
 
 
 def wang_xiong(
@@ -169,13 +168,9 @@ def wang_xiong(
         "power": (32, lambda i: 1 + 0.34 / (i - 1) ** 0.59),
     }
     equation, pressure = chosen(forms, form, "form")
-    return Relation(
-        f"Wang & Xiong (2015), Eq. {equation}",
-        pressure_asymptote,
-        impulse_asymptote,
-        lambda p, i: p >= pressure(i**1.5),  # Eq. 31, divided by chi^3 where the print multiplies
-        "A cubic spring under a triangular pulse, within 2.5 %.",
-    )
+    source, limits = f"Wang & Xiong (2015), Eq. {equation}", "A cubic spring under a triangular pulse, within 2.5 %."
+    # Eq. 31, divided by chi^3 where the print multiplies
+    return Relation(source, pressure_asymptote, impulse_asymptote, lambda p, i: p >= pressure(i**1.5), limits)
 
 
 def zhu(pressure_asymptote: float, impulse_asymptote: float) -> Relation:

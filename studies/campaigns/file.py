@@ -81,20 +81,19 @@ def read_dataset(path: Path) -> xr.Dataset:
     """The file as it was written, in any format up to today's."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Give the file that `isodamage fit` wrote.")
-    refusal = InputError(f"{path}: is damaged, or is not a file that `isodamage fit` wrote. Fit the table again.")
     try:
         dataset = xr.load_dataset(path.read_bytes(), engine="h5netcdf", phony_dims="sort")
         version = int(dataset.attrs["format_version"])
-        intact = version > FORMAT_VERSION or _is_intact(dataset)
+        intact = version <= FORMAT_VERSION and _is_intact(dataset)
     except Exception:  # a damaged file fails in many ways
-        raise refusal from None
+        dataset, version, intact = xr.Dataset(), 0, False
     if version > FORMAT_VERSION:
         raise InputError(
             f"{path}: has format version {version}, and this isodamage reads up to {FORMAT_VERSION}. "
             "Use the release that wrote it, or fit the table again."
         )
     if not intact:
-        raise refusal
+        raise InputError(f"{path}: is damaged, or is not a file that `isodamage fit` wrote. Fit the table again.")
     return dataset
 
 

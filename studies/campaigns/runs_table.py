@@ -117,7 +117,11 @@ def read_runs(table: TableFile, target: str, inputs: Sequence[str] | None, ignor
             cautions.append(Caution("output_as_input", message))
     x = np.column_stack(list(values.values()))
     return RunsTable(
-        *([labels[place] for place in values], labels[output], x[done], y[done], table.rows[done]),
+        inputs=[labels[place] for place in values],
+        target=labels[output],
+        x=x[done],
+        y=y[done],
+        rows=table.rows[done],
         unfinished=[{"row": int(table.rows[i]), "reason": reasons[i]} for i in sorted(reasons)],
         unfinished_x=x[~done],
         left_out={labels[place].name: left_out[place] for place in sorted(left_out)},

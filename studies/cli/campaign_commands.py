@@ -17,16 +17,14 @@ app = typer.Typer()
 TableJson = Annotated[bool, Option("--json", help="Print one JSON object, in the units of the table.")]
 Fitted = Annotated[Path, Argument(metavar="FILE", help="The surrogate that fit wrote.", show_default=False)]
 TableArgument = Annotated[Path, Argument(metavar="TABLE", help="A CSV, TSV, text or xlsx file.", show_default=False)]
-Output = Annotated[
-    Path | None, Option("--output", "-o", metavar="FILE", help="Write the CSV here, and do not print it.")
-]
+Csv = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write the CSV here, and do not print it.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the output file if it exists.")]
 
 
 @app.command()
 def plan(
     file: Annotated[Path, Argument(metavar="FILE", help="A study, or a TOML file with an [inputs] table.")],
-    output: Output = None,
+    output: Csv = None,
     samples: Annotated[int | None, Option(metavar="N", help="By default the file's, or ten runs an input.")] = None,
     method: Annotated[str | None, Option(metavar="lhs|sobol", help="By default the file's, or lhs.")] = None,
     overwrite: Overwrite = False,
@@ -101,7 +99,7 @@ def predict(file: Fitted, table: TableArgument, json: TableJson = False) -> None
 def suggest(
     file: Fitted,
     runs: Annotated[int, Option(metavar="N", help="How many.")] = 5,
-    output: Output = None,
+    output: Csv = None,
     overwrite: Overwrite = False,
     json: TableJson = False,
 ) -> None:

@@ -60,10 +60,9 @@ class Plane:
         if point := self.place(load):
             ax.plot(*point, "k*", markersize=12, markeredgecolor="w", markeredgewidth=0.6, label="Mean load", zorder=5)
         across, up = self.frame(dataset, load)
-        ax.set(xlim=across, ylim=up)
-        log_axes(ax)
         x_label, y_label = (u.titled(a.long_name.capitalize()) for a, u in zip(self.axes, self.units, strict=True))
-        ax.set(xlabel=x_label, ylabel=y_label)
+        ax.set(xlim=across, ylim=up, xlabel=x_label, ylabel=y_label)
+        log_axes(ax)
         if not self.diagram.has_knee:
             self._draw_doses(ax)
         if load and load.scaled_distances:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -36,10 +37,10 @@ class Layout:
         return np.concatenate(self.blocks)
 
 
-def find_layout(frame: Any, rows: tuple[int, int] | None = None) -> list[Layout]:
+def find_layout(path: Path, frame: Any, rows: tuple[int, int] | None = None) -> list[Layout]:
     """The longest table of a file, or of its part between two row numbers, then any others that could be meant."""
     first, last = rows or (0, len(frame))
-    tables = _Grid(frame.loc[:last], first).tables()
+    tables = _Grid(path, frame.loc[:last], first).tables()
     for table in tables:
         table.blocks = [block[block >= first] for block in table.blocks if block[-1] >= first]
     longest, *others = sorted((table for table in tables if table.blocks), key=lambda table: -len(table.rows))
@@ -69,7 +70,7 @@ def _columns_of_numbers(cells: Any) -> Any:
 class _Grid:
     """The rows that hold something, and which of them hold numbers. The columns are judged from row `first` on."""
 
-    def __init__(self, frame: Any, first: int) -> None:
+    def __init__(self, path: Path, frame: Any, first: int) -> None:
         cells, numbers = frame.to_numpy(), frame.index.to_numpy()
         filled = cells != ""
         leads = cells[np.arange(len(cells)), filled.argmax(axis=1)]
@@ -83,7 +84,7 @@ class _Grid:
         self.numeric = _columns_of_numbers(self.cells[judged[:: 1 + len(judged) // _SAMPLED]])
         if not self.numeric.any():
             where = f" from row {first} on" if first else ""
-            raise InputError(f"holds no numbers{where}. Give a row of headings, then a row for each point.")
+            raise InputError(f"{path}: holds no numbers{where}. Give a row of headings, then a row for each point.")
         holds_number = _are_numbers(self.cells[:, self.numeric])
         self.count = np.where(self.comment, 0, holds_number.sum(axis=1))
         self.is_text = np.zeros(len(self.cells), bool)

@@ -70,10 +70,7 @@ class TableFile:
                 self.refuse_unheaded(column)
 
     def _find_layout(self, frame: Any, keys: RowChoice | None) -> Layout:
-        try:
-            layout, *others = find_layout(frame, keys.rows if keys else None)
-        except InputError as error:
-            raise InputError(f"{self.path}: {error}") from None
+        layout, *others = find_layout(self.path, frame, keys.rows if keys else None)
         if others:
             one, other = (f"{table.rows[0]} to {table.rows[-1]}" for table in (layout, others[0]))
             fix = f"Choose one: {keys.with_rows(layout.rows)}" if keys else "Keep one"
@@ -143,9 +140,8 @@ class TableFile:
 
     def column(self, name: str) -> Column:
         if (found := self.find(name)) is None:
-            raise InputError(
-                f"{self.path}: there is no column {name!r}. {suggest(name, [c.name for c in self.columns])}"
-            )
+            names = [column.name for column in self.columns]
+            raise InputError(f"{self.path}: there is no column {name!r}. {suggest(name, names)}")
         return found
 
     def in_si(self, column: Column, unit: str) -> Values:

@@ -6,13 +6,11 @@ from pathlib import Path
 from ...models.errors import InputError
 
 WESTERN = "cp1252"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_BYTE_ORDER_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
 
 
 def read_bytes(path: Path, *, most: int) -> bytes:
@@ -31,7 +29,7 @@ def read_bytes(path: Path, *, most: int) -> bytes:
 
 def encoding_of(content: bytes) -> str:
     """UTF-8, UTF-16 or UTF-32 if the content shows it, and otherwise `WESTERN`."""
-    if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
+    if marked := next((name for name, marks in _BYTE_ORDER_MARKS.items() if content.startswith(marks)), None):
         return marked
     start = content[:2000]
     if start.count(0) > len(start) // 4:  # UTF-16 without its mark

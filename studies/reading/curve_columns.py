@@ -159,10 +159,8 @@ def _named_by_study(table: TableFile, spec: ColumnKeys, keys: CurveKeys) -> Colu
 
 
 def _undecided(table: TableFile, spec: ColumnKeys, keys: CurveKeys, choices: list[Column], problem: str) -> InputError:
-    names = [
-        f'"{column.heading}"' if [c.heading for c in table.columns].count(column.heading) == 1 else str(column.place)
-        for column in choices
-    ]
+    headings = [column.heading for column in table.columns]
+    names = [f'"{column.heading}"' if headings.count(column.heading) == 1 else str(column.place) for column in choices]
     settings = [f"{spec.name}.column = {names[0] if names else '…'}"]
     if not spec.unit and not any(_unit_fits(column, spec) for column in choices):
         settings.append(f'{spec.name}.unit = "…"')

@@ -24,12 +24,11 @@ def read_curve(table: TableFile, keys: CurveKeys) -> Values:
     rows = table.rows[present]
     if len(rows) < 2:
         raise InputError(f"{table.path}: row {table.rows[0]}: a curve needs two or more rows of numbers.")
-    _refuse_missing_units(table, keys, columns)
+    pairs = list(zip(columns, keys.columns, strict=True))
+    _refuse_missing_units(table, keys, pairs)
     if keys.columns[0].step:
         _refuse_gaps(table)
-    points = np.column_stack(
-        [_values(table, column, spec, keys, len(rows)) for column, spec in zip(columns, keys.columns, strict=True)]
-    )
+    points = np.column_stack([_values(table, column, spec, keys, len(rows)) for column, spec in pairs])
     first = keys.columns[0]
     if keys.declared.from_origin and first.zero is not None and (points[:, 0] > 0).any():
         behind = int(np.argmax(points[:, 0] > 1e-12 * abs(first.zero)))  # the study says that the curve starts later
@@ -67,19 +66,14 @@ def _refuse_gaps(table: TableFile) -> None:
             )
 
 
-def _refuse_missing_units(table: TableFile, keys: CurveKeys, columns: list[Column | None]) -> None:
-    bare = [
-        (column, spec)
-        for column, spec in zip(columns, keys.columns, strict=True)
-        if column and not spec.unit and unit_of(column, spec) is None
-    ]
+def _refuse_missing_units(table: TableFile, keys: CurveKeys, pairs: list[tuple[Column | None, ColumnKeys]]) -> None:
+    bare = [(column, spec) for column, spec in pairs if column and not spec.unit and unit_of(column, spec) is None]
     if bare:
         column, spec = bare[0]
         problem = "has no unit" if table.columns else "the table has no headings, and so no units"
         setting = keys.declared.written_with(*(f'{spec.name}.unit = "…"' for _, spec in bare))
-        raise table.heading_error(
-            column, f"{problem}. Head the column {spec.name} [unit], or say it in the study: {setting}."
-        )
+        fix = f"Head the column {spec.name} [unit], or say it in the study: {setting}."
+        raise table.heading_error(column, f"{problem}. {fix}")
 
 
 def _values(table: TableFile, column: Column | None, spec: ColumnKeys, keys: CurveKeys, count: int) -> Values:

@@ -78,10 +78,7 @@ def quantity(value: Any, unit: str) -> float:
 def si_unit_of(value: Any) -> str:
     """The SI unit of a value such as ``"70 mm"``, or "" if it has none that can be read."""
     match = _NUMBER.fullmatch(value.strip()) if isinstance(value, str) else None
-    try:
-        return si_unit(match[2]) if match else ""
-    except InputError:
-        return ""
+    return si_unit(match[2]) if match and to_si_if_known(match[2]) else ""
 
 
 def si_unit(written: str) -> str:

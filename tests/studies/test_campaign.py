@@ -1,11 +1,13 @@
 import csv
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 
-from isodamage.models.errors import InputError
+from isodamage.models.cautions import cautions_of
+from isodamage.models.errors import InputError, IsodamageWarning
 from isodamage.studies.campaigns.table_surrogate import TableSurrogate
 
 INPUTS = """
@@ -37,6 +39,16 @@ def fitted(tmp_path_factory):
     return folder / "fit.nc"
 
 
+@pytest.fixture(scope="module")
+def surrogate(fitted):
+    return TableSurrogate.load(fitted)
+
+
+def codes(result):
+    assert [caution["text"] for caution in result["cautions"]] == result["warnings"]
+    return [caution["code"] for caution in result["cautions"]]
+
+
 def test_a_plan_is_a_latin_hypercube_and_replaces_nothing(cli, tmp_path):
     command = ("plan", write(tmp_path / "in.toml", INPUTS), "-o", out := tmp_path / "runs.csv", "--samples", "10")
     assert cli(*command).code == 0
@@ -53,8 +65,9 @@ def test_a_plan_covers_the_design_range_of_a_study(cli, tmp_path):
     assert runs["core_thickness [mm]"].max() > 98
 
 
-def test_the_fit_accounts_for_every_row_and_column(fitted):
-    summary = TableSurrogate.load(fitted).summary
+def test_the_fit_accounts_for_every_row_and_column(surrogate):
+    summary = surrogate.summary
+    assert codes(summary) == ["unfinished_runs"]
     assert summary["inputs"] == ["a", "b"]
     assert summary["left_out"] == {"run": "run counter", "plate": "constant", "status": "status"}
     assert [run["row"] for run in summary["unfinished"]] == [26, 27, 28]
@@ -66,6 +79,7 @@ def test_predict_converts_units_and_flags(cli, fitted, tmp_path):
     found = cli("predict", fitted, new := write(tmp_path / "new.csv", *rows), "--json").json
     assert found["mean"][0] == pytest.approx(1, abs=1e-3)
     assert found["extrapolated"] == [False, True, True]
+    assert codes(found) == ["unfinished_runs", "extrapolated"]
     first = next(csv.DictReader(io.StringIO(cli("predict", fitted, new).out)))
     assert float(first["lower [mm]"]) < 1 < float(first["upper [mm]"])
 
@@ -122,9 +136,19 @@ def test_suggestions_are_apart_and_avoid_unfinished_runs(cli, fitted):
     assert (np.linalg.norm(runs[:, None] - runs, axis=2) + np.eye(6)).min() > 0.09
 
 
-def test_wrapped_cells_stay_whole_and_two_units_must_agree(fitted, tmp_path):
-    surrogate = TableSurrogate.load(fitted)
+def test_wrapped_cells_stay_whole_and_two_units_must_agree(surrogate, tmp_path):
     wrapped = write(tmp_path / "new.csv", 'note,"a', '[mm]",b [widgets]', '"two', 'lines",250,0.5', "one,500,0.5")
     assert surrogate.predict(wrapped)["mean"].values == pytest.approx([1, 1.5], abs=1e-3)
     with pytest.raises(InputError, match=r"row 2, column 'a \[m\]': the unit mm differs"):
         surrogate.predict(write(tmp_path / "new.csv", "a [m],b [-]", "mm,-", "1,1"))
+
+
+def test_a_fit_of_format_1_warns_once_and_is_saved_as_it_was(tmp_path):
+    TableSurrogate.load(Path(__file__).parent / "stored" / "format_1" / "fit.nc").save(tmp_path / "copy.nc")
+    surrogate = TableSurrogate.load(tmp_path / "copy.nc")
+    assert surrogate.dataset.attrs["format_version"] == 1
+    assert codes(surrogate.summary) == ["uncoded"] * len(surrogate.summary["warnings"])
+    with pytest.warns(IsodamageWarning) as caught:
+        found = surrogate.predict(write(tmp_path / "new.csv", "thickness [cm]", "1.5", "90"))
+    assert [(warning.message.code, warning.filename) for warning in caught] == [("earlier_release", __file__)]
+    assert [caution.code for caution in cautions_of(found)] == ["earlier_release", "extrapolated"]
