@@ -31,10 +31,16 @@ class Caution(NamedTuple):
     scope: Scope = "result"
 
 
-def caution_attrs(cautions: Iterable[Caution]) -> dict[str, str]:
-    """The attributes of a result: `warnings` holds a line for each caution, and `cautions` all of them as JSON."""
+def caution_entries(cautions: Iterable[Caution]) -> dict[str, list[Any]]:
+    """For a summary: `warnings` holds the words of each caution, and `cautions` all of it."""
     unique = dict.fromkeys(cautions)
-    return {"warnings": "\n".join(c.text for c in unique), "cautions": json.dumps([c._asdict() for c in unique])}
+    return {"warnings": [c.text for c in unique], "cautions": [c._asdict() for c in unique]}
+
+
+def caution_attrs(cautions: Iterable[Caution]) -> dict[str, str]:
+    """The same as the attributes of a dataset, in lines and in JSON."""
+    entries = caution_entries(cautions)
+    return {"warnings": "\n".join(entries["warnings"]), "cautions": json.dumps(entries["cautions"])}
 
 
 def cautions_of(result: Any) -> list[Caution]:

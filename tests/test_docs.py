@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from coverage_rule import LEAST_HELD, SEEDS
 from isodamage.sampling import Inputs, Normal, failure_probability
-from isodamage.sampling.reliability.methods import _CHEAP
+from isodamage.sampling.reliability.methods import _MONTE_CARLO_BUDGET
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -74,8 +74,10 @@ def test_the_page_of_members_is_current(monkeypatch):
 
 @pytest.mark.parametrize(("share", "method"), [(0.7, "monte_carlo"), (1.4, "importance")])
 def test_auto_leaves_monte_carlo_where_the_page_says(share, method):
-    assert f"Monte Carlo if that needs under about {_CHEAP:,} runs" in (ROOT / "docs/estimators.md").read_text("utf-8")
-    probability = 400 / (share * _CHEAP)
+    assert f"Monte Carlo if that needs under about {_MONTE_CARLO_BUDGET:,} runs" in (
+        ROOT / "docs/estimators.md"
+    ).read_text("utf-8")
+    probability = 400 / (share * _MONTE_CARLO_BUDGET)
     result = failure_probability(lambda x: x - ndtri(probability), Inputs({"x": Normal(mean=0, std=1)}))
     assert result.method == method
 

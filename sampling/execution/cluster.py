@@ -24,7 +24,7 @@ from .chunks import describe
 from .worker_warnings import with_warnings  # noqa: F401 (a task finds it here, once its worker has been checked)
 
 _CONNECTION_TIMEOUT = 5.0  # s
-_FIRST_WORKER = 60.0  # s
+_WORKER_TIMEOUT = 60.0  # s
 _OWN_PACKAGES = ("models", "sampling", "surrogates", "studies")
 _DEPENDENCIES = ("numpy", "scipy", "numba", "xarray", "dask", "distributed")
 _TRIAL_TOLERANCE = 1e-3  # relative: other processors round differently, and a search may then end a step apart
@@ -109,12 +109,12 @@ def check_cluster(client: Any) -> None:
 
 def _wait_for_a_worker(client: Any) -> None:
     demand = client.submit(int, pure=False)  # an adaptive cluster starts no worker until a task is waiting
-    deadline = time.monotonic() + _FIRST_WORKER
+    deadline = time.monotonic() + _WORKER_TIMEOUT
     while not client.nthreads():
         queued = getattr(client.cluster, "plan", None)  # the workers asked for, which a queue may hold for hours
         if not queued and time.monotonic() > deadline:
             raise InputError(
-                f"The cluster has had no worker for {_FIRST_WORKER:g} s. Start one with `dask worker ADDRESS`, or "
+                f"The cluster has had no worker for {_WORKER_TIMEOUT:g} s. Start one with `dask worker ADDRESS`, or "
                 "wait for the queue to start them, and run again.",
                 key="client",
             )

@@ -15,7 +15,6 @@ from ...models.cautions import Caution, caution_attrs
 from ...models.errors import InputError
 from ...models.labels import labels
 from ..designs import check_count
-from ..designs import generator as generator
 from ..distributions.joint import Inputs
 from ..execution.chunks import Function, all_failed, describe, run_scalar
 from ..execution.files import FORMAT_ATTRS

@@ -20,7 +20,7 @@ from .subset import subset
 
 Method = Literal["auto", "form", "monte_carlo", "importance", "subset"]
 
-_CHEAP = 60_000  # up to this many runs, Monte Carlo is preferred because it assumes nothing
+_MONTE_CARLO_BUDGET = 60_000  # up to this many runs, Monte Carlo is preferred because it assumes nothing
 _MAX_CHECK_CALLS = 20_000  # the most runs spent on checking subset simulation
 
 
@@ -117,7 +117,7 @@ def _automatic(state: LimitState, rng: np.random.Generator, cov: float, max_call
     def share(parts: int) -> int:
         return state.calls + (max_calls - state.calls) // parts
 
-    plain = monte_carlo(state, rng, cov, share(4), max_needed=min(_CHEAP, max_calls // 4))
+    plain = monte_carlo(state, rng, cov, share(4), max_needed=min(_MONTE_CARLO_BUDGET, max_calls // 4))
     if plain.converged and plain.probability < 0.998:  # nearer 1, too few samples survive to fix beta
         return plain
     weighted = importance(state, rng, cov, share(3))

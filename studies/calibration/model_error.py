@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, stats
 
-from ...models.cautions import Caution
+from ...models.cautions import Caution, caution_entries
 from ...models.definition.member_definition import member_cautions
 from ...models.errors import InputError
 from ...models.parameters import Parameter, Values, suggest
@@ -71,8 +71,7 @@ def calibrate(table: str | os.PathLike[str], study: Study | None = None) -> dict
     return found | {
         "line": line,
         "tests": tests,
-        "warnings": [c.text for c in cautions],
-        "cautions": [c._asdict() for c in cautions],
+        **caution_entries(cautions),
     }
 
 

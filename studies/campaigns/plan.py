@@ -1,5 +1,6 @@
 """A design of runs for another program, from a study or from a list of inputs."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,13 @@ from ...sampling.designs import Design, check_count
 from ...sampling.distributions.joint import Inputs
 from ..files.text import decode, read_bytes
 from ..reading.schema import StudyFile, validated
-from ..reading.study_file import read_inputs, read_study, read_toml
-from ..reading.variables import Variable, read_variable, under, written_unit
+from ..reading.study_file import read_inputs, read_problem, read_toml
+from ..reading.variables import Variable, error_context, read_variable, written_unit
 from ..units.display import Display
 from ..units.parse import factor
 
-_MOST_RUNS = 1_000_000
-_RUNS_AN_INPUT = 10
+_MAX_RUNS = 1_000_000
+_RUNS_PER_INPUT = 10
 _KEYS = ("inputs", "seed", "units", "title", "correlation", "sampling")
 _ASCII = str.maketrans({"·": "*", "²": "^2", "³": "^3", "⁴": "^4"})
 
@@ -39,8 +40,9 @@ def plan_runs(path: Path, samples: int | None, method: str | None) -> dict[str, 
     if samples is None and "samples" in settings.sampling.model_fields_set:
         samples = settings.sampling.samples
     elif samples is None:
-        samples = _RUNS_AN_INPUT * varied if chosen == "lhs" else 1 << (_RUNS_AN_INPUT * varied - 1).bit_length()
-    samples = check_count(samples, "samples", 2, _MOST_RUNS)
+        wanted = _RUNS_PER_INPUT * varied
+        samples = wanted if chosen == "lhs" else 2 ** math.ceil(math.log2(wanted))
+    samples = check_count(samples, "samples", 2, _MAX_RUNS)
 
     u = Design(chosen, samples, len(inputs) + len(ranges), settings.seed).points()
     values = inputs.from_unit(u[:, : len(inputs)]) if len(inputs) else {}
@@ -61,16 +63,16 @@ def _read(text: str, folder: Path) -> tuple[StudyFile, dict[str, Variable], Inpu
     """The settings, the inputs to write, their joint distribution, and the units that they are written in."""
     content = read_toml(text)
     if "member" in content:
-        study = read_study(text, folder)
-        varied = {name: v for name, v in study.variables.items() if v.distribution or v.design}
-        return study.settings, varied, study.inputs, {}
+        problem = read_problem(settings := validated(content), folder)
+        varied = {name: v for name, v in problem.variables.items() if v.distribution or v.design}
+        return settings, varied, problem.inputs, {}
     if stray := next((key for key in content if key not in _KEYS), None):
         raise InputError(f"Unknown key. Without [member], the keys are {', '.join(_KEYS)}.", key=stray)
     if not isinstance(entries := content.pop("inputs", None), dict):
         raise InputError("Give an [inputs] table, or a study with [member].", key="inputs")
     settings, variables = validated(content | {"member": {}}), {}
     for name, entry in entries.items():
-        with under(f"inputs.{name}"):
+        with error_context(f"inputs.{name}"):
             variables[name] = read_variable(entry, Parameter(written_unit(entry), name, above=-np.inf))
     return settings, variables, read_inputs(settings, variables), {n: _as_written(e) for n, e in entries.items()}
 

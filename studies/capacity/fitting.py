@@ -11,7 +11,7 @@ from ...models.cautions import Caution
 from ...models.labels import labels
 from ...models.loads.load import Axis
 from ...models.parameters import Values
-from ...sampling.reliability.limit_state import generator
+from ...sampling.designs import generator
 from ...surrogates.curves.surrogate import CurveSurrogate
 from ...surrogates.curves.training import fit_curves
 from ..context import LOOKUP_STREAM, RunContext, digest
@@ -79,9 +79,9 @@ def _has_ripples(problem: Problem) -> bool:
 def _runs(inputs: int, jumps: bool, ripples: bool) -> dict[str, Any]:
     """No number of runs makes a smooth fit to a jump or to ripples. The model itself answers there instead."""
     if not ripples:
-        return {"most_runs": 256} if jumps else {}
+        return {"max_runs": 256} if jumps else {}
     runs = min(max(1 << (_RUNS_PER_INPUT * inputs).bit_length(), 64), 256)
-    return {"runs": runs, "most_runs": 256, "check_runs": 64}
+    return {"runs": runs, "max_runs": 256, "check_runs": 64}
 
 
 def _grid(problem: Problem, sweep: Values, display: Display) -> tuple[Values, list[Caution]]:

@@ -11,7 +11,7 @@ from ...models.cautions import Caution
 from ...models.parameters import Values
 from ...sampling.designs import Design
 from ...sampling.execution.status import Status
-from ...sampling.reliability.limit_state import Z95
+from ...sampling.quantiles import Z95
 from ..context import SURROGATE_STREAM, RunContext
 from ..problem.problem import Problem
 from .fitting import Fitted

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ...models.cautions import Caution, caution_entries
 from ...models.errors import InputError
 from ...models.subclass_checks import nearest
 from ..capacity.lookup import OTHER_LOAD_KEYS, Lookup
@@ -46,11 +47,7 @@ def lookup(
             "extrapolated": answer.extrapolated[0],
             "outside_validity": answer.outside_validity[0],
         }
-        print_json(
-            {"probability": probability}
-            | flags
-            | {"warnings": answer.warnings, "cautions": [c._asdict() for c in answer.cautions]}
-        )
+        print_json({"probability": probability} | flags | caution_entries(answer.cautions))
     else:
         heading = "Probability of reaching each damage level under exactly this load"
         print(heading + (", EXTRAPOLATED:" if answer.extrapolated[0] else ":"))
@@ -83,13 +80,15 @@ def _lookup_table(lookup: Lookup, query: dict[str, Any], path: Path, as_json: bo
         raise InputError(f"{path}: no column names a load or a design input. Choose from: {', '.join(known)}.")
     answer = lookup(query)
     flags = {"extrapolated": answer.extrapolated, "outside_validity": answer.outside_validity}
-    notes = answer.warnings + [f"The column {heading!r} names no input, and was not used." for heading in unused]
-    notes += table.warnings
+    cautions = [Caution("unused_column", f"The column {name!r} names no input, and was not used.") for name in unused]
+    cautions = answer.cautions + cautions + table.cautions
     if as_json:
         print_json(
-            {"probability": dict(zip(lookup.levels, answer.probability.T, strict=True))} | flags | {"warnings": notes}
+            {"probability": dict(zip(lookup.levels, answer.probability.T, strict=True))}
+            | flags
+            | caution_entries(cautions)
         )
     else:
         headings = [*table.headings(), *(f"probability {level}" for level in lookup.levels), *flags]
         write_rows(sys.stdout, headings, zip(*table.values(), *answer.probability.T, *flags.values(), strict=True))
-    warn(notes)
+    warn(caution.text for caution in cautions)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from ...models.cautions import Caution, caution_entries, cautions_of
 from ...models.definition.member_definition import has_levels
 from ...models.errors import InputError
 from ..analyses.input_check import outside_sentence
@@ -39,12 +40,14 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
         regimes = member.regime(load)[0].to_series().to_dict() if on_curve else {}
     scalars = {str(name): array for name, array in history.items() if not array.dims and name != "failed"}
     reached = history["reached"].to_series().to_dict() if "reached" in history else {}
-    notes = history.attrs["warnings"].splitlines()
+    cautions = cautions_of(history)
     if history["failed"]:
-        notes.append("The member fails under this load, so it has no peak displacement. The history stops there.")
+        words = "The member fails under this load, so it has no peak displacement. The history stops there."
+        cautions.append(Caution("member_fails", words, "load"))
     if member.given("model_error"):
-        notes.append(f"The load was divided by the mean model_error, {number(member.model_error[0])}.")
-    warn(notes)
+        words = f"The load was divided by the mean model_error, {number(member.model_error[0])}."
+        cautions.append(Caution("load_divided", words, "load"))
+    warn(caution.text for caution in cautions)
     if output and "time" in history.dims:
         from ..report.figures import draw_response
 
@@ -53,7 +56,7 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
     if as_json:
         about = {name: quantity.values for name, quantity in load.properties().items()}
         outcome = {"failed": history["failed"], "reached": reached, "regime": regimes}
-        return print_json(scalars | about | outcome | {"warnings": notes, "agreement": member.agreement})
+        return print_json(scalars | about | outcome | caution_entries(cautions) | {"agreement": member.agreement})
     rows = [(q.long_name, display.text(q.values, q.unit)) for q in load.properties().values()]
     rows += [(name, value) for name, value in text.response_rows(history, display)]
     for level, yes in reached.items():
@@ -72,8 +75,8 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
         diagram, display = study.problem.diagram, study.display
         whole = whole_curve(study.problem, curves if study.sweep is None else None) if diagram.has_knee else None
     axes = (diagram.sweep, diagram.intensity, diagram.dose)
-    notes = curves.attrs["warnings"].splitlines()
-    warn(notes)
+    cautions = cautions_of(curves)
+    warn(caution.text for caution in cautions)
     if output:
         from ..report.figures import draw_curves
 
@@ -84,7 +87,7 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
     if as_json:
         names = [*curves, diagram.sweep.name]
         content = {level: {n: one[n] for n in names} | {"formula": formulae[level]} for level, one in levels.items()}
-        return print_json({"levels": content, "warnings": notes, "agreement": curves.attrs["agreement"]})
+        return print_json({"levels": content, **caution_entries(cautions), "agreement": curves.attrs["agreement"]})
     for level, one in levels.items():
         ends = [
             f"{a.attrs['long_name']} {display.text(float(a), a.attrs['units'])}" for a in one.values() if not a.dims

@@ -8,7 +8,7 @@ from typing import Any, TextIO
 import numpy as np
 import xarray as xr
 
-from ...sampling.execution.store import replacing
+from ...sampling.execution.files import replacing
 from ..units.display import Display
 from .encoding import ASCII, switch_to_utf8, with_ascii_unit
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 from ...models.errors import InputError
 from ...models.parameters import Points, suggest
 from ..units.parse import factor, quantity, split_reference
-from .variables import under
+from .variables import error_context
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class ColumnKeys:
             raise InputError("A step takes the place of a column. Leave one of them out.", key=min(others))
         values = {}
         for key, value in entry.items():
-            with under(key):
+            with error_context(key):
                 values[key] = _read(key, value, si_unit)
         return cls(name, si_unit, **values)
 
@@ -57,7 +57,7 @@ class CurveKeys:
         """The first and the last row of numbers, as an editor counts them."""
         self.columns: list[ColumnKeys] = []
         for name, unit in declared.columns.items():
-            with under(name):
+            with error_context(name):
                 self.columns.append(ColumnKeys.of(name, unit, entry.get(name, {}), first=not self.columns))
 
     def with_rows(self, rows: Sequence[int]) -> str:

@@ -16,6 +16,7 @@ from ...models.definition.member_definition import size_under
 from ...models.errors import InputError
 from ...models.loads import LOADS, load_class
 from ...models.members import member_class, member_names
+from ...models.numerics import ignoring_overflow
 from ...models.parameters import Declared, Parameter, Points, Values
 from ...sampling.distributions.joint import Inputs
 from ..files.text import decode, read_bytes
@@ -27,7 +28,7 @@ from ..units.parse import quantity
 from .curve_keys import CurveKeys
 from .schema import MAX_INPUTS, MAX_LEVELS, StudyFile, validated
 from .target import read_target
-from .variables import read_variable, under, written_unit
+from .variables import error_context, read_variable, written_unit
 
 _RESULT_NAMES = ("sample", "level", "status", "valid", "capacity")
 
@@ -35,12 +36,13 @@ _RESULT_NAMES = ("sample", "level", "status", "valid", "capacity")
 class StudyDefinition:
     """What a study file says, checked and in SI units."""
 
+    @ignoring_overflow
     def __init__(self, text: str, name: str = "study", folder: str | os.PathLike[str] = ".") -> None:
         self.text, self.name = text, name
-        with self.naming_errors(), np.errstate(all="ignore"):  # a number that overflows is refused in words
+        with self.naming_errors():
             self.settings = settings = validated(read_toml(text))
-            problem = _read_problem(settings, Path(folder))
-            with under("design"):
+            problem = read_problem(settings, Path(folder))
+            with error_context("design"):
                 self.target = read_target(settings.design, problem) if settings.design else None
             self.sweep = _read_sweep(settings, problem)
         self.problem, self.variables, self.inputs = problem, problem.variables, problem.inputs
@@ -61,20 +63,21 @@ class StudyDefinition:
             raise InputError(f"{where}: {error}", key=error.key) from None
 
 
-def _read_problem(settings: StudyFile, folder: Path) -> Problem:
-    with under("member"):
+@ignoring_overflow
+def read_problem(settings: StudyFile, folder: Path) -> Problem:
+    with error_context("member"):
         table = dict(settings.member)
         if not isinstance(name := table.pop("model", None), str):
             raise InputError(f'Name the model, as in model = "oscillator": {", ".join(member_names())}.', key="model")
-        with under("model"):
+        with error_context("model"):
             model = read_own_model(name, folder, table) if ".py:" in name else member_class(name.strip())
             member = model.member_class() if isinstance(model, OwnModel) else model
         member_means, variables = _read_table(table, member, folder)
         _refuse_result_names(member, variables)
         mean_member = member(**member_means)
-    with under("damage"):
+    with error_context("damage"):
         damage = None if settings.damage is None else _read_damage(settings.damage, mean_member)
-    with under("load"):
+    with error_context("load"):
         table = dict(settings.load)
         load = load_class(str(table.pop("shape", member.default_load.name)).strip().lower())
         load_means, load_variables = _read_table(table, load, folder)
@@ -121,7 +124,7 @@ def _read_table(
     owner.check_names(table)
     means, variables = {}, {}
     for key, entry in table.items():
-        with under(key):
+        with error_context(key):
             if isinstance(declared := owner.declarations[key], Parameter):
                 variables[key] = read_variable(entry, declared)
                 means[key] = variables[key].mean
@@ -162,7 +165,7 @@ def _read_damage(table: Mapping[str, Mapping[str, Any]], member: Member) -> Leve
     levels = {level: dict(limits) for level, limits in table.items()}
     for level, limits in levels.items():
         for name in limits.keys() & criteria.keys():  # the member refuses the others
-            with under(f"{level}.{name}"):
+            with error_context(f"{level}.{name}"):
                 limits[name] = quantity(limits[name], criteria[name].unit)
     return levels
 
@@ -188,7 +191,7 @@ def _read_sweep(settings: StudyFile, problem: Problem) -> Values | None:
             raise InputError(f"This member's curves run over {key}, so write {key} = […].", key=f"bands.{other}")
     if (entries := getattr(settings.bands, key)) is None:
         return None
-    with under(f"bands.{key}"):
+    with error_context(f"bands.{key}"):
         sweep = np.array([quantity(entry, axis.unit) for entry in entries])
         if not ((sweep > 0) & np.isfinite(sweep)).all():
             raise InputError(f"Each {axis.long_name} must be above zero.")

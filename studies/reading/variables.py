@@ -19,7 +19,7 @@ _BY_MOMENTS = ("mean", "cov", "std", "lower", "upper")
 
 
 @contextmanager
-def under(key: str) -> Iterator[None]:
+def error_context(key: str) -> Iterator[None]:
     """Put `key` in front of the key of any input error."""
     try:
         yield
@@ -33,7 +33,7 @@ def read_variable(entry: Any, parameter: Parameter) -> Variable:
         value = _value(entry, parameter)
         return Variable(*_about(parameter), value, value)
     entry = dict(entry)
-    with under("design"):
+    with error_context("design"):
         design = _design(entry.pop("design"), parameter) if "design" in entry else None
     if "distribution" in entry:
         return _uncertain(entry, parameter, design)
@@ -44,7 +44,7 @@ def read_variable(entry: Any, parameter: Parameter) -> Variable:
                 f"Unknown key. {suggest(stray, ['distribution', 'value', 'design', *_BY_MOMENTS])}", key=stray
             )
         raise InputError('Give a distribution, as in distribution = "normal", or a fixed value, as in value = ….')
-    with under("value"):
+    with error_context("value"):
         value = _value(entry["value"], parameter)
     return Variable(*_about(parameter), value, value, design=design)
 
@@ -86,7 +86,7 @@ def _uncertain(entry: dict[str, Any], parameter: Parameter, design: tuple[float,
     keys = _KEYS.get(kind, _BY_MOMENTS)
     arguments = {}
     for key, value in entry.items():
-        with under(key):
+        with error_context(key):
             if key not in keys:
                 raise InputError(f"A {kind} distribution takes {', '.join(keys)} and design, but not {key}.")
             arguments[key] = quantity(value, "" if key == "cov" else parameter.unit)
@@ -115,7 +115,7 @@ def _distributed(
         raise OverflowError
     nominal = arguments.get("mean", mean)
     _refuse_impossible(distribution, parameter)
-    with under("design"):
+    with error_context("design"):
         for end in design or ():
             if not end * nominal > 0:
                 raise InputError("A design value scales the distribution, so it must have the sign of the mean.")

@@ -12,7 +12,7 @@ from typing import Any
 import xarray as xr
 
 from ...models.errors import InputError
-from ...sampling.execution.store import FORMAT_ATTRS, replacing, write_netcdf
+from ...sampling.execution.files import FORMAT_ATTRS, replacing, write_netcdf
 from .digest import digest_of
 from .folder_lock import locked
 

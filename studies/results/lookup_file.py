@@ -17,9 +17,9 @@ def open_lookup(path: Path) -> Lookup:
     with path.open("rb") as raw, h5py.File(raw, "r") as file:  # by path, HDF5 needs flock
         stored: Any = file
         if stored.attrs["format_version"] == 1:
-            from ..migrations import lookups_from_format_1  # it reads units, and pint is slow to import
+            from ..migrations import migrate_lookups  # it reads units, and pint is slow to import
 
-            settings, errors, gaps = lookups_from_format_1(stored, surrogate)
+            settings, errors, gaps = migrate_lookups(stored, surrogate)
         else:
             settings = json.loads(stored.attrs["lookup"])
             settings["load"] |= {n.removeprefix(TABLE): stored[n][()] for n in stored if n.startswith(TABLE)}

@@ -16,8 +16,9 @@ from ...models.cautions import caution_attrs, read_cautions
 from ...models.errors import InputError
 from ...models.parameters import Values
 from ...sampling.execution.cluster import check_cluster, release
+from ...sampling.execution.files import FORMAT_ATTRS, write_netcdf
 from ...sampling.execution.scheduling import chunk_size
-from ...sampling.execution.store import FORMAT_ATTRS, write_netcdf, write_store
+from ...sampling.execution.store import write_store
 from ..context import RunContext, digest
 from ..files.to_json import to_json
 from ..reading.study_file import StudyDefinition

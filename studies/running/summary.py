@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ...models.calculations.iso_damage import dips
-from ...models.cautions import Caution
+from ...models.cautions import Caution, caution_entries
 from ...models.definition.member_definition import SIZE_OF_DEFLECTION
 from ...sampling.execution.status import Status
 from ...sampling.quantiles import quantiles
@@ -117,6 +117,5 @@ def summarise(
         "design": _scalars(datasets["design"]) | datasets["design"].attrs if "design" in datasets else None,
         "assumptions": list(member.assumptions),
         "agreement": member.agreement,
-        "warnings": [caution.text for caution in cautions],
-        "cautions": [caution._asdict() for caution in cautions],
+        **caution_entries(cautions),
     }

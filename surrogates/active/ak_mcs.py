@@ -17,7 +17,7 @@ from ...sampling.execution.chunks import Function
 from ...sampling.execution.scheduling import OptionalClient
 from ...sampling.quantiles import Z95
 from ...sampling.reliability.limit_state import Estimate, LimitState, check_target_cov, to_dataset
-from ..gp.estimator import MOST_POINTS
+from ..gp.estimator import MAX_POINTS
 from ..gp.linear_algebra import one_thread
 from .limit_surface import LimitSurface
 from .proposal import Proposal
@@ -74,7 +74,7 @@ def active_failure_probability(
     """
     state = LimitState(g, inputs, client=client, workers=workers)
     rng, target_cov = generator(seed), check_target_cov(target_cov)
-    check_count(max_calls, "max_calls", _first_runs(state.dimensions) if state.dimensions else 1, MOST_POINTS)
+    check_count(max_calls, "max_calls", _first_runs(state.dimensions) if state.dimensions else 1, MAX_POINTS)
     if not state.dimensions:
         return to_dataset(Estimate("active", float(state(np.empty((1, 0)))[0] <= 0), 0.0), state)
     return to_dataset(_learn(state, _first_design(state.dimensions, seed), rng, target_cov, max_calls), state)

@@ -1,5 +1,6 @@
 """The layout of a curve surrogate in a netCDF file: plain arrays, nothing pickled."""
 
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ import numpy as np
 from ...models.errors import InputError
 from ...models.file_format import FORMAT_VERSION
 from ...models.labels import labels
-from ..gp.posterior import Posterior
+from ..gp.stored_posterior import KERNEL_LAYOUT, read_posterior
 from .parts import Box, LevelFit, LevelFits
 from .validation import Validation
 
@@ -19,21 +20,15 @@ if TYPE_CHECKING:
 _ABSCISSA = "the abscissa"  # Stands for the dimension that the caller names.
 _MIXED = "that of each input"
 
-# By field: the dimensions after the level, and the long name.
-_SCORES = {
-    "centre": (("input",), "centre of each feature, which is the input or its logarithm"),
-    "inverse_length": (("input",), "inverse length scale of each feature"),
-    "points": (("input", "run"), "training features, centred and in length scales"),
-    "nu": ((), "smoothness of the Matern kernel; infinity is the squared exponential"),
-    "noise": ((), "variance of the noise over that of the process"),
-    "trend": (("trend_term",), "whether the trend holds the constant, and then each feature"),
-    "weights": (("component", "term"), "weights of the correlations with the runs, and then of the trend terms"),
-    "variance": (("component",), "variance of the process"),
+# By field: the dimensions after the level, the unit and the long name.
+_SCORES = KERNEL_LAYOUT | {
+    "weights": (("component", "term"), "1", "weights of the correlations with the runs, and then of the trend terms"),
+    "variance": (("component",), "1", "variance of the process"),
 }
 _CURVES = {
-    "shapes": (("piece", "power", "component"), "components as cubics in the log abscissa; the end pieces are tails"),
-    "process_std": ((_ABSCISSA,), "standard deviation of the logarithm, for a relative variance of 1"),
-    "truncation_std": ((_ABSCISSA,), "standard deviation of the logarithm from the dropped components"),
+    "shapes": (("piece", "power", "component"), "1", "components as cubics in the log abscissa; the ends are tails"),
+    "process_std": ((_ABSCISSA,), "1", "standard deviation of the logarithm, for a relative variance of 1"),
+    "truncation_std": ((_ABSCISSA,), "1", "standard deviation of the logarithm from the dropped components"),
 }
 # By field: all the dimensions, and the long name.
 _VALIDATION = {
@@ -70,10 +65,8 @@ def to_dataset(
         "adequate": variable((), validation.adequate, "whether the error and the coverage are acceptable"),
     }
     for layout, owners in [(_SCORES, [level.scores for level in levels.values()]), (_CURVES, levels.values())]:
-        for name, (dimensions, long_name) in layout.items():
-            variables[name] = variable(("level", *dimensions), [getattr(owner, name) for owner in owners], long_name)
-    variables["centre"].attrs["units"] = "that of each feature"
-    variables["inverse_length"].attrs["units"] = "per unit of each feature"
+        for name, (dims, unit, long_name) in layout.items():
+            variables[name] = variable(("level", *dims), [getattr(owner, name) for owner in owners], long_name, unit)
     for name, (dimensions, long_name) in _VALIDATION.items():
         unit = value_units if "pair" in dimensions else "1"
         variables[name] = variable(dimensions, getattr(validation, name), long_name, unit)
@@ -103,14 +96,11 @@ def read(path: str | PathLike[str]) -> tuple[Box, np.ndarray, LevelFits, Validat
 def _parts(file: Any) -> tuple[Box, np.ndarray, LevelFits, Validation]:
     def value(name: str, index: Any = ()) -> Any:
         data = file[name][index]
-        data = data.astype(bool) if name in ("logged", "trend") else data  # netCDF has no boolean type.
+        data = data.astype(bool) if name == "logged" else data  # netCDF has no boolean type.
         return data if data.ndim else data.item()
 
     levels = {
-        level: LevelFit(
-            Posterior(**{name: value(name, index) for name in _SCORES}),
-            **{name: value(name, index) for name in _CURVES},
-        )
+        level: LevelFit(read_posterior(partial(value, index=index)), **{name: value(name, index) for name in _CURVES})
         for index, level in enumerate(file["level"].asstr()[()])
     }
     box = Box(tuple(name.decode() for name in file["input"][()]), value("logged"), value("lower"), value("upper"))

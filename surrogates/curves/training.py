@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ...models.errors import InputError
 from ...sampling.designs import check_count
 from ...sampling.distributions.joint import Inputs
-from ..gp.estimator import MOST_POINTS
+from ..gp.estimator import MAX_POINTS
 from ..gp.linear_algebra import one_thread
 from .parts import Box
 from .principal_components import Tails, constant_level, equal_sized, fit_level, interpolation_error
@@ -30,7 +30,7 @@ def fit_curves(
     tails: tuple[float, float] | None = None,
     seed: int = 1,
     runs: int = 256,
-    most_runs: int = 1024,
+    max_runs: int = 1024,
     check_runs: int = 256,
     give_up: bool = False,
     tolerance: float = 0.002,
@@ -56,8 +56,8 @@ def fit_curves(
         The slopes on log axes to the left and the right of the grid. By default, those at the ends of each curve.
     seed
         Of the training and check designs.
-    runs, most_runs
-        The training runs start at `runs` and double, up to `most_runs`, while the error exceeds the tolerance.
+    runs, max_runs
+        The training runs start at `runs` and double, up to `max_runs`, while the error exceeds the tolerance.
     check_runs
         The runs of the check.
     give_up
@@ -83,8 +83,8 @@ def fit_curves(
     grid, levels = np.array(grid, dtype=float), tuple(levels)
     min_runs = max(16, 3 * (len(domain.names) + 1))
     _check_curves(grid, levels, tails)
-    check_count(runs, "runs", min_runs, MOST_POINTS)
-    check_count(most_runs, "most_runs", runs, MOST_POINTS)
+    check_count(runs, "runs", min_runs, MAX_POINTS)
+    check_count(max_runs, "max_runs", runs, MAX_POINTS)
     if not 0 < tolerance < 1:
         raise InputError(f"tolerance is a relative error between 0 and 1, not {tolerance!r}", key="tolerance")
     report = progress or (lambda _: None)
@@ -109,7 +109,7 @@ def fit_curves(
     knots, made, cautions = np.log(grid), 0, []
     table, curves = check_table[:0], check_curves[:0]
     while True:
-        total = min(2 * made, most_runs) or runs
+        total = min(2 * made, max_runs) or runs
         report(f"Running {total - made} training runs")
         new_table, new_curves = run(domain.training(total, runs, seed)[made:])
         table, curves, made = np.vstack([table, new_table]), np.vstack([curves, new_curves]), total
@@ -132,7 +132,7 @@ def fit_curves(
             failed_check_runs=check_runs - len(check_table),
         )
         error = surrogate.validation.rms_error.max()
-        if made >= most_runs or error <= tolerance or (give_up and error * made / most_runs > tolerance):
+        if made >= max_runs or error <= tolerance or (give_up and error * made / max_runs > tolerance):
             surrogate.cautions = [*dict.fromkeys(cautions), *surrogate.validation.cautions()]
             return surrogate
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...models.cautions import Caution
 from ...sampling.quantiles import Z95
 
-LEAST_COVERAGE = 0.85
+MIN_COVERAGE = 0.85
 _MAX_PAIRS = 512
 
 
@@ -54,7 +54,7 @@ class Validation:
     @property
     def adequate(self) -> bool:
         """Whether, at every level, the rms error is within the tolerance and the coverage is at least 0.85."""
-        return bool(np.all(self.rms_error <= self.tolerance) and np.all(self.coverage >= LEAST_COVERAGE))
+        return bool(np.all(self.rms_error <= self.tolerance) and np.all(self.coverage >= MIN_COVERAGE))
 
     def cautions(self) -> Iterator[Caution]:
         """What a user of the surrogate must know of this check."""
@@ -62,7 +62,7 @@ class Validation:
             text = (
                 f"the surrogate is poor after {self.training_runs} training runs: its rms error is "
                 f"{self.rms_error.max():.3%} (at most {self.tolerance:.3%} wanted), and its 95% intervals hold "
-                f"{self.coverage.min():.0%} of the checked values (at least {LEAST_COVERAGE:.0%} wanted). "
+                f"{self.coverage.min():.0%} of the checked values (at least {MIN_COVERAGE:.0%} wanted). "
                 "Allow more runs, narrow the ranges, or use the model itself"
             )
             yield Caution("poor_surrogate", text, "capacity")

@@ -14,7 +14,7 @@ from .likelihood import ProfiledRegressor
 from .linear_algebra import Kriging, one_thread
 from .posterior import Posterior
 
-MOST_POINTS = 4096
+MAX_POINTS = 4096
 _ROUNDING = 1e-13  # A column that varies by less than this share of its size is constant.
 _NOT_CONVERGED = "The search for the length scales did not settle. Check the fit on held-out data before use."
 
@@ -176,9 +176,9 @@ class GaussianProcess(MultiOutputMixin, RegressorMixin, BaseEstimator):
         X, y = validate_data(
             self, X, y, dtype=np.float64, order="C", multi_output=True, y_numeric=True, ensure_min_samples=2
         )
-        if len(X) > MOST_POINTS:
+        if len(X) > MAX_POINTS:
             raise InputError(
-                f"A Gaussian process takes at most {MOST_POINTS:,} training points, not {len(X):,}. "
+                f"A Gaussian process takes at most {MAX_POINTS:,} training points, not {len(X):,}. "
                 "Fit a subset, and check the fit on the rest.",
                 key="X",
             )

@@ -238,7 +238,7 @@ def test_a_worker_with_other_code_is_refused_when_it_joins_later(recipe, tmp_pat
     if package:
         (tmp_path / "isodamage" / package / "other.py").touch()
     else:
-        (tmp_path / "isodamage/sampling/cluster.py").write_text("import absent_module")
+        (tmp_path / "isodamage/sampling/execution/cluster.py").write_text("import absent_module")
     with LocalCluster(n_workers=1, threads_per_worker=1, **PRIVATE) as cluster, Client(cluster) as client:
         assert list(map_chunks(abs, [-1], client=client)) == [1]
         cluster.scale(0)
@@ -251,7 +251,7 @@ def test_a_worker_with_other_code_is_refused_when_it_joins_later(recipe, tmp_pat
 
 @pytest.mark.slow
 def test_a_queue_may_take_longer_than_our_patience(monkeypatch):
-    monkeypatch.setattr(isodamage.sampling.execution.cluster, "_FIRST_WORKER", 0.5)
+    monkeypatch.setattr(isodamage.sampling.execution.cluster, "_WORKER_TIMEOUT", 0.5)
     slow_to_start = "import time; time.sleep(2)"
     with LocalCluster(n_workers=0, preload=[slow_to_start], **PRIVATE) as cluster, Client(cluster) as client:
         with pytest.raises(InputError, match="no worker for"):

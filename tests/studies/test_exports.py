@@ -315,10 +315,10 @@ def test_a_remark_does_not_cut_off_the_failed_runs_above_it(tmp_path):
 def test_text_in_another_code_page_is_reported(tmp_path):
     path, text = tmp_path / "loads.csv", "case,pressure [kN/m²]\nСтена,150\n"
     path.write_bytes(text.replace("²", "2").encode("cp1251"))
-    assert "read as Western text" in TableFile(path).warnings[0]
+    assert "read as Western text" in TableFile(path).cautions[0].text
     for content in (text.encode(), text.replace("Стена", "Wall").encode("cp1252")):
         path.write_bytes(content)
-        assert not TableFile(path).warnings
+        assert not TableFile(path).cautions
 
 
 def test_a_fit_that_was_stored_with_a_gauge_unit_in_its_name_still_finds_the_column(tmp_path):

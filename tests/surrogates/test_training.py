@@ -115,7 +115,7 @@ def test_a_poor_fit_is_refined_without_repeating_a_run_and_then_flagged():
         seen.append(np.column_stack(list(values.values())))
         return kinked(values)
 
-    surrogate = fit(f, runs=32, most_runs=100, tolerance=1e-6, progress=steps.append)
+    surrogate = fit(f, runs=32, max_runs=100, tolerance=1e-6, progress=steps.append)
     assert codes(surrogate) == ["poor_surrogate"]
     assert "poor after 100 training runs" in surrogate.cautions[0].text
     assert [len(batch) for batch in seen] == [256, 32, 32, 36]
@@ -144,7 +144,7 @@ def test_failed_runs_are_counted_and_their_region_is_outside(bad):
 
 def test_a_kernel_search_that_is_cut_short_is_a_caution(monkeypatch):
     monkeypatch.setattr("isodamage.surrogates.gp.likelihood._MAX_ITERATIONS", 1)
-    assert codes(fit(smooth, runs=32, most_runs=32)).count("kernel_not_converged") == 1
+    assert codes(fit(smooth, runs=32, max_runs=32)).count("kernel_not_converged") == 1
 
 
 def test_too_few_good_runs():
@@ -192,7 +192,7 @@ def test_last_digit_changes_do_not_move_the_fit(f):
         ({"ranges": {"t": (2, 1)}}, "finite and rising"),
         ({"ranges": {"t": (0, 1)}}, "sign of its mean"),
         ({"runs": 4}, "runs must be"),
-        ({"most_runs": 5000}, "most_runs must be"),
+        ({"max_runs": 5000}, "max_runs must be"),
         ({"tolerance": 0}, "tolerance"),
     ],
 )
