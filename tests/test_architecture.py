@@ -14,7 +14,9 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 SHARED = ("models.errors", "models.cautions", "models.labels", "models.numerics", "models.file_format")
-INTERNAL = ()
+# Methods by which our own files talk to each other. The manual names none of them.
+INTERNAL = {"accept", "admits", "named", "checked", "refusal", "written_with", "check_names", "callbacks"}
+INTERNAL |= {"sampled", "profile", "shape_in_words", "naming_errors"}
 ALLOWED = {
     "models": (),
     "sampling": (*SHARED, "models.source_digest"),

@@ -85,7 +85,17 @@ class Load(Declared):
 
     @classmethod
     def of(cls, intensity: Any, sweep: Any) -> Self:
-        """The plainest load of this kind at a point of the diagram."""
+        """The plainest load of this kind at a point of the diagram.
+
+        Parameters
+        ----------
+        intensity, sweep
+            The peak pressure in Pa and the duration in s, or the velocity in m/s and the mass in kg.
+
+        Returns
+        -------
+        Load
+        """
         raise NotImplementedError
 
     @property
@@ -117,15 +127,36 @@ class Load(Declared):
         return Profile.none()
 
     def at(self, intensity: Any, sweep: Any) -> "Load":
-        """A load of this shape at another point of the diagram."""
+        """A load of this shape at another point of the diagram.
+
+        Parameters
+        ----------
+        intensity, sweep
+            The peak pressure in Pa and the duration in s, or the velocity in m/s and the mass in kg.
+
+        Returns
+        -------
+        Load
+        """
         return _Moved(self, intensity, sweep)
 
     def history(self) -> tuple[Profile, float]:
-        """The profile in full detail, for one time history, and the time in s at which it starts."""
+        """The load in full detail, for one time history.
+
+        Returns
+        -------
+        tuple
+            The profile, and the time in s at which it starts.
+        """
         return self.profile(), 0.0
 
     def properties(self) -> dict[str, Quantity]:
-        """What describes the size of the first load."""
+        """What describes the size of the first load.
+
+        Returns
+        -------
+        dict of Quantity
+        """
         return {}
 
     def shape_in_words(self) -> str:
@@ -133,11 +164,11 @@ class Load(Declared):
         return ""
 
     def shape_checks(self) -> Iterator[Check]:
-        """The conditions under which its shape can be trusted, whatever its size."""
+        """Yield the conditions under which its shape can be trusted, whatever its size."""
         yield from ()
 
     def checks(self, span: Any) -> Iterator[Check]:
-        """The conditions under which this description of the load holds, on a member of this `span` in m."""
+        """Yield the conditions under which this description of the load holds, on a member of this `span` in m."""
         yield from ()
 
 

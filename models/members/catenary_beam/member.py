@@ -234,7 +234,13 @@ class CatenaryBeam(Member):
         return protection_categories.LEVELS
 
     def limits(self) -> dict[str, Values]:
-        """Rupture is a level of its own, beside the member's levels or the user's."""
+        """Rupture is a level of its own, beside the member's levels or the user's.
+
+        Returns
+        -------
+        dict of ndarray
+            As for any `Member`.
+        """
         limits = super().limits()
         if self.given("connector_elongation_limit"):
             rupture = self._limit({"displacement": self._constants.rupture_displacement})

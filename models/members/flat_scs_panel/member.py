@@ -172,7 +172,17 @@ class FlatSCSPanel(Member):
         )
 
     def constants(self, peak: Any = np.inf) -> Constants:
-        """The neutral axis of the core is fixed for the whole motion, by its `peak` in m (Eq. 9.11)."""
+        """The constants of the force law.
+
+        Parameters
+        ----------
+        peak
+            The peak deflection in m, which fixes the neutral axis of the core for the whole motion (Eq. 9.11).
+
+        Returns
+        -------
+        tuple
+        """
         c = self._constants
         b = 1 - 0.2 * np.minimum(peak / self._core_reach, 1)  # B = 1 - Yn xi/(6 t_c)
         return c._replace(core_depth=c.core_depth * b, curvature=c.curvature / b**1.5)
