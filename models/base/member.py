@@ -21,7 +21,17 @@ from ..parameters import Values, passing
 if TYPE_CHECKING:
     import xarray as xr
 
-_SOLVING = ("_extremes", "_capacities", "system", "sweep_range", "tails", "steps", "asymptotes")
+_SOLVING = (
+    "extremes",
+    "_extremes",
+    "capacities",
+    "_capacities",
+    "system",
+    "sweep_range",
+    "tails",
+    "steps",
+    "asymptotes",
+)
 
 
 class Member(MemberDefinition):

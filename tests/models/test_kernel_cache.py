@@ -68,7 +68,9 @@ answer = member.peak_displacement(Rectangular(peak_pressure=0.75, duration=100))
     oscillator.write_text(oscillator.read_text().replace("from ..", "from copied.models."))
     assert install.answer(script) == (pytest.approx(2, rel=1e-3), True)  # 1 / (2 (1 - 0.75))
     assert install.answer(script) == (pytest.approx(2, rel=1e-3), False)
-    materials = install.folder / "models/materials.py"  # inlined from another file, which numba does not watch
+    materials = (
+        install.folder / "models/components/materials.py"
+    )  # inlined from another file, which numba does not watch
     materials.write_text(materials.read_text().replace("back + strength", "back + 2 * strength"))
     assert install.answer(script) == (pytest.approx(1.5, rel=1e-3), True)
 
@@ -99,7 +101,7 @@ def test_a_users_code_beside_a_built_in_law_is_not_cached():
 def test_surrogates_work_with_nowhere_to_cache(install):
     install.make_read_only()
     install.home.touch()
-    script = "from copied.surrogates.kernels import _decay; answer = _decay(1.0)"
+    script = "from copied.surrogates.gp.compiled_loops import _decay; answer = _decay(1.0)"
     assert install.answer(script) == (pytest.approx(0.36787944117), True)
 
 
@@ -118,7 +120,7 @@ def test_a_study_runs_with_a_read_only_install_and_home(install, example):
 def test_the_solver_and_the_surrogates_heal_their_caches(install, pattern):
     script = """
 from copied.models import Oscillator, Rectangular
-from copied.surrogates.kernels import _decay
+from copied.surrogates.gp.compiled_loops import _decay
 answer = _decay(Oscillator(mass=1, stiffness=1).peak_displacement(Rectangular(peak_pressure=0.5, duration=100))[0])
 """
     install.answer(script)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from isodamage.models import InputError, Oscillator, Rectangular, Triangular
-from isodamage.models.calculations.crossings import impulse_at_pressure, normalised, pressure_at_impulse, regime
+from isodamage.models import InputError, Oscillator, Rectangular, Triangular, normalised
+from isodamage.models.dynamics.time_stepping import TimeStepping
 from isodamage.models.members.composite_beam import CompositeBeam
 
 LEVELS = {"a": {"displacement": 1}, "b": {"displacement": 2}}
@@ -12,7 +12,7 @@ ISOSCELES = Triangular(peak_pressure=1, duration=1, rise_time=0.5)
 
 def test_impulse_at_pressure_matches_the_elastic_closed_form():
     stiffness, pressures = np.array([1.0, 4.0, 1e-3]), np.array([3, 0.4, 0.51, 1.1, 50, 1e5])
-    found = impulse_at_pressure(Oscillator(mass=1, stiffness=stiffness, damage=LEVELS), pressures, Rectangular())
+    found = Oscillator(mass=1, stiffness=stiffness, damage=LEVELS).impulse_at_pressure(pressures, Rectangular())
     k, u = stiffness[:, None, None], np.array([1, 2])[:, None]
     sine = k * u / (2 * pressures)
     expected = np.where(sine < 1, pressures * 2 * np.arcsin(np.minimum(sine, 1)) / np.sqrt(k), np.inf)
@@ -21,14 +21,14 @@ def test_impulse_at_pressure_matches_the_elastic_closed_form():
 
 
 def test_pressure_at_impulse_matches_the_elastic_closed_form():
-    found = pressure_at_impulse(UNIT, [0.99, 1.11889, 1.31317, 2.93122, 25.3964, 1e5, 1e15])
+    found = UNIT.pressure_at_impulse([0.99, 1.11889, 1.31317, 2.93122, 25.3964, 1e5, 1e15])
     assert found.values.ravel() == pytest.approx([np.inf, 1.11889, 0.83599, 0.586244, 0.507928, 0.5, 0.5], rel=2e-3)
 
 
 def test_a_pressure_just_above_the_asymptote_needs_a_very_long_pulse():
     tau = 5000
     pressure = 0.5 / (1 - np.arctan(tau) / tau)
-    found = 2 * impulse_at_pressure(UNIT, pressure).item() / pressure
+    found = 2 * UNIT.impulse_at_pressure(pressure).item() / pressure
     assert 0.5 / (1 - np.arctan(found) / found) == pytest.approx(pressure, rel=2e-4)  # in load, at equal duration
 
 
@@ -40,9 +40,9 @@ def test_the_first_crossing_is_found_with_a_rise_time():
     pressures = np.array([0.68, 0.9, 1.5])  # the first two lie below the static asymptote, and are crossed again
     rising = slice(peak.argmax())
     expected = pressures * np.interp(1 / pressures, peak[rising], tau[rising, 0]) / 2
-    assert impulse_at_pressure(UNIT, pressures, ISOSCELES).values.ravel() == pytest.approx(expected, rel=3e-3)
-    assert impulse_at_pressure(UNIT, 0.65, ISOSCELES).item() == np.inf
-    assert pressure_at_impulse(UNIT, expected, ISOSCELES).values.ravel() == pytest.approx(pressures, rel=3e-3)
+    assert UNIT.impulse_at_pressure(pressures, ISOSCELES).values.ravel() == pytest.approx(expected, rel=3e-3)
+    assert UNIT.impulse_at_pressure(0.65, ISOSCELES).item() == np.inf
+    assert UNIT.pressure_at_impulse(expected, ISOSCELES).values.ravel() == pytest.approx(pressures, rel=3e-3)
 
 
 def test_normalised_elastic_curves_coincide():
@@ -55,36 +55,37 @@ def test_normalised_elastic_curves_coincide():
 
 def test_regimes_change_where_the_closed_form_is_five_percent_from_an_asymptote():
     # Under a rectangle, tau / (2 sin(tau/2)) = 1.05 at 1.077, and 1 / sin(tau/2) = 1.05 at 2.522.
-    found = regime(UNIT, Rectangular(peak_pressure=1, duration=[1.05, 1.1, 2.5, 2.55]))
+    found = UNIT.regime(Rectangular(peak_pressure=1, duration=[1.05, 1.1, 2.5, 2.55]))
     assert found.values.ravel().tolist() == ["impulsive", "dynamic", "dynamic", "quasi-static"]
 
 
 def test_crossing_the_static_asymptote_is_not_quasi_static():
     durations = np.array([0.1, 2.25, 4 * np.pi, 200])
-    found = regime(UNIT, Triangular(peak_pressure=1, duration=durations, rise_time=durations / 2))
+    found = UNIT.regime(Triangular(peak_pressure=1, duration=durations, rise_time=durations / 2))
     assert found.values.ravel().tolist() == ["impulsive", "dynamic", "dynamic", "quasi-static"]
 
 
 def test_a_failed_solution_is_never_taken_as_safe():
+    class Gaps(TimeStepping):
+        def capacities(self, sweep, load, limit):
+            return np.where((sweep > 1) & (sweep < 9), np.nan, super().capacities(sweep, load, limit))
+
     class Failing(Oscillator):
-        def capacities(self, sweep, load, levels=None):
-            return np.where(
-                (sweep[:, None] > 1) & (sweep[:, None] < 9), np.nan, super().capacities(sweep, load, levels)
-            )
+        solved_by = Gaps
 
     member = Failing(mass=1, stiffness=1, damage={"a": LEVELS["a"]})
-    assert impulse_at_pressure(member, [20.0056, 0.51]).values.ravel() == pytest.approx(
+    assert member.impulse_at_pressure([20.0056, 0.51]).values.ravel() == pytest.approx(
         [1.00028, np.nan], rel=1e-3, nan_ok=True
     )
-    assert regime(member, Triangular(peak_pressure=1, duration=3)).item() == "unknown"
+    assert member.regime(Triangular(peak_pressure=1, duration=3)).item() == "unknown"
 
 
 @pytest.mark.parametrize(
     ("call", "key"),
     [
-        (lambda: impulse_at_pressure(UNIT, [1, np.nan]), "pressure"),
-        (lambda: pressure_at_impulse(UNIT, [[1, 2]]), "impulse"),
-        (lambda: regime(UNIT, Triangular()), "load"),
+        (lambda: UNIT.impulse_at_pressure([1, np.nan]), "pressure"),
+        (lambda: UNIT.pressure_at_impulse([[1, 2]]), "impulse"),
+        (lambda: UNIT.regime(Triangular()), "load"),
         (lambda: normalised(UNIT.capacity()), "curve"),
     ],
 )
@@ -98,7 +99,7 @@ def test_a_member_with_no_pressure_asymptote():
     beam = CompositeBeam(slab_thickness=0.12, steel_depth=0.324, web_thickness=0.008, flange_thickness=0.012)
     curve = beam.curve()
     impulse = curve.impulse_asymptote.values[0, 0]
-    assert impulse_at_pressure(beam, [1e6, 1e9, 1e11]).values[0, 0] == pytest.approx(impulse)
-    assert pressure_at_impulse(beam, [0.9 * impulse, 1.1 * impulse]).values[0, 0].tolist() == [np.inf, 0]
-    assert (regime(beam, Triangular(peak_pressure=1e9, duration=1e-4)) == "impulsive").all()
+    assert beam.impulse_at_pressure([1e6, 1e9, 1e11]).values[0, 0] == pytest.approx(impulse)
+    assert beam.pressure_at_impulse([0.9 * impulse, 1.1 * impulse]).values[0, 0].tolist() == [np.inf, 0]
+    assert (beam.regime(Triangular(peak_pressure=1e9, duration=1e-4)) == "impulsive").all()
     assert normalised(curve).pressure.isnull().all()

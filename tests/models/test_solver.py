@@ -23,7 +23,7 @@ on_x86 = pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reaso
 def test_the_hot_loop_is_all_vector_arithmetic(model):
     m = member_class(model).mechanics
     advance = numba.njit(lanes.CALLBACK, **compiler._OPTIONS)(
-        step.advance_with(m.law, m.constants, m.state, False, False, False)
+        step.advance_with(m.law, m.constants, m.state, False, False, False, -1)
     )
     assembly = advance.inspect_asm(advance.signatures[0])
     packed, scalar = (

@@ -15,7 +15,7 @@ from isodamage.studies.results.folder import Folder
 fcntl = pytest.importorskip("fcntl")
 KILLED = """
 import fcntl, os, pathlib, sys
-from isodamage.studies.folder_lock import locked
+from isodamage.studies.results.folder_lock import locked
 
 def flock(*_):
     raise OSError(38, "Function not implemented")

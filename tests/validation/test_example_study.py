@@ -47,8 +47,8 @@ def test_a_lookup_on_a_reference_band_gives_its_probability(shell_results):
 
 @pytest.mark.parametrize("method", ["auto", "form", "monte_carlo", "importance", "subset", "active"])
 def test_failure_probabilities(example, method):
-    study = Study.parse(example("curved_scs_shell") + f'[reliability]\nmethod = "{method}"')
-    found = reliability(study, ["I", "II"], RunContext())
+    study = Study.parse(example("curved_scs_shell"))
+    found = reliability(study.problem, method, 0.05, RunContext(seed=study.settings.seed))
     expected = np.array([data("curved_shell_expected.json")[level]["failure_probability"] for level in ("I", "II")])
     allowed = 0.1 if method in ("auto", "form") else 3 * found["cov"].values
     assert np.all(np.abs(found["probability"].values / expected - 1) <= allowed)
