@@ -35,7 +35,7 @@ def quantiles(values: ArrayLike, probabilities: ArrayLike) -> tuple[np.ndarray, 
 
     # Row k is the kth smallest value, between the bounds of any capacity.
     n = len(values)
-    ranked = np.empty((n + 2, *values.shape[1:]))
+    ranked = np.moveaxis(np.empty((*values.shape[1:], n + 2)), -1, 0)  # contiguous along the sort
     ranked[0], ranked[-1] = 0, np.inf
     np.fmax(values, 0, out=ranked[1:-1])  # turns NaN into 0
     ranked[1:-1].sort(axis=0)

@@ -54,7 +54,7 @@ def _canonical(content: Any) -> Any:
         return type(content).__name__, _canonical(asdict(content))
     if isinstance(content, Mapping):
         return [(key, _canonical(value)) for key, value in content.items()]
-    if isinstance(content, np.ndarray) and content.size > 1000:
+    if isinstance(content, np.ndarray) and content.size > 100:
         return hashlib.sha256(content.tobytes()).hexdigest()
     if isinstance(content, list | tuple | np.ndarray):
         return [_canonical(value) for value in content]

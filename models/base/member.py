@@ -21,17 +21,7 @@ from ..parameters import Values, passing
 if TYPE_CHECKING:
     import xarray as xr
 
-_SOLVING = (
-    "extremes",
-    "_extremes",
-    "capacities",
-    "_capacities",
-    "system",
-    "sweep_range",
-    "tails",
-    "steps",
-    "asymptotes",
-)
+_SOLVING = ("extremes", "capacities", "system", "sweep_range", "tails", "steps", "asymptotes")
 
 
 class Member(MemberDefinition):
@@ -45,7 +35,7 @@ class Member(MemberDefinition):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        for name in _SOLVING:
+        for name in (*_SOLVING, "_extremes", "_capacities"):
             if callable(vars(cls).get(name)):
                 raise TypeError(f"{cls.__name__}.{name} would never be called. How a member is solved is `solved_by`.")
 

@@ -14,6 +14,7 @@ from ..parameters import Values
 _LOBATTO = np.array([0.0, 0.5 - 0.1 * 5**0.5, 0.5 + 0.1 * 5**0.5, 1.0])
 _TO_CUBIC = np.linalg.inv(np.vander(_LOBATTO, increasing=True)).T
 _ROUNDING = 1e-9
+_NOISE = 0.05  # of the peak
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,25 @@ class Profile:
         return np.where(self.time_to(piece) > 0, piece, 0)
 
     @cached_property
+    def past_peak(self) -> NDArray[np.intp]:
+        """The first piece after the peak."""
+        if not self._ends.size:
+            return np.zeros(len(self._ends), np.intp)
+        return (np.nan_to_num(self._ends, nan=-np.inf).argmax(axis=1) + 1) // 2
+
+    @cached_property
     def pushes_again(self) -> NDArray[np.bool_]:
         """Whether a positive pressure rises once more after it has fallen, before or after the peak."""
-        ends, least = self._ends, max(self.ripple, _ROUNDING)
+        return self._rises_again(max(self.ripple, _ROUNDING))
+
+    @cached_property
+    def is_one_push(self) -> NDArray[np.bool_]:
+        """Whether it has no other push beyond noise, and no such suction before its peak."""
+        before_peak = np.arange(self._ends.shape[1]) < 2 * self.past_peak[:, None]
+        return ~self._rises_again(_NOISE) & ~(before_peak & (self._ends < -_NOISE)).any(axis=1)
+
+    def _rises_again(self, least: float) -> NDArray[np.bool_]:
+        ends = self._ends
         fallen = np.fmax.accumulate(ends, axis=1) - ends > least
         lowest = np.fmin.accumulate(np.where(fallen, ends, np.nan), axis=1)
         return np.asarray((ends - np.maximum(lowest, 0.0) > least).any(axis=1))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from .compiler import compiled, kernel
 from .lanes import CONSTANTS, K1, LANES, MOTION, PIECE, RUN, STATE, Both, Motion, Piece, Run, call, load, store
 from .mechanics import Callbacks
+from .remaining_load import is_settled
 from .step import is_busy, pressure_at
 
 MAX_STEPS = 5_000_000
@@ -16,9 +17,15 @@ MAX_CYCLES = 100_000
 
 STEPS_PER_CALL = 4
 _TOLERANCE = 2.5e-4
+_LONG_WAIT = 10.0  # natural periods
+_SLOW_SPEED = 0.5  # displacements per period
+_TRIALS = 3.0
 _FOREVER = 1e30
+_COUNTING = PIECE + Piece._fields.index("counting")
 _MOTION_ROWS = len(Motion._fields)
-_RUN_TOLERANCE, _LONGEST_STEP = (RUN + Run._fields.index(name) for name in ("tolerance", "longest_step"))
+_RUN_TOLERANCE, _LONGEST_STEP, _MINIMA_COUNT, _TRIALS_LEFT = (
+    RUN + Run._fields.index(name) for name in ("tolerance", "longest_step", "minima_count", "trials")
+)
 _LEFT, _STEP, _U1, _HIGH1, _LOW1, _TURNS_LEFT, STEPS, _BUSY = (
     MOTION + Motion._fields.index(name)
     for name in ("left", "step", "u1", "high1", "low1", "turns_left", "steps", "busy")
@@ -37,6 +44,8 @@ class Batch(NamedTuple):
     pieces: Any  # (sample, piece, 5): its length in durations, then its cubic for a unit peak
     falling_from: Any  # (sample,) the piece from which turning points count, unless rebound is followed
     waiting: Any  # (sample, 2): the time until then and until the end of the load, in durations
+    past_peak: Any  # (sample,) the first piece after the peak of the load
+    may_settle: Any  # (sample,) whether `is_settled` may end a run
     rebounds_below: Any  # (sample,) rebound is followed if the duration is less than so many periods
     turns: int
     one_swing: bool  # whether the first peak under a falling load decides, with one degree of freedom
@@ -77,16 +86,22 @@ def _hold(block: Any, lane: int, u: float, first_step: float, turns: float, step
 def begin(batch: Batch, block: Any, lane: int, sample: int, intensity: float, sweep: float, stop: Any) -> int:
     """Start a run from rest, and return the number of its first piece of load."""
     period = batch.period[row(batch.period, sample)]
-    minima = 1.0 if rebounds(batch, sample, sweep) else 0.0
-    # Over many cycles the small loss of amplitude in each step adds up, so a long wait takes shorter steps.
+    minima = rebounds(batch, sample, sweep)
+    # Over many cycles the small loss of amplitude in each step adds up, so a long wait takes shorter steps. But a
+    # vibration that is small beside the displacement needs only a few digits.
     cycles = batch.waiting[row(batch.waiting, sample), int(minima)] * sweep / period
-    tolerance = _TOLERANCE if cycles < 10.0 else _TOLERANCE * (10.0 / cycles) ** 0.6
-    turns = batch.turns * (1.0 + minima)
+    tolerance = _TOLERANCE if cycles < _LONG_WAIT else _TOLERANCE * (_LONG_WAIT / cycles) ** 0.6
+    slow_scale = 0.0 if cycles < _LONG_WAIT else _SLOW_SPEED / period
     solvable = cycles <= MAX_CYCLES and 0.0 < period < math.inf and math.isfinite(intensity * sweep)
-    steps = 0.0 if solvable else math.inf
+    shape = row(batch.pieces, sample)
+    waits = minima or batch.falling_from[shape] > batch.past_peak[shape]
+    trials = _TRIALS if waits and batch.may_settle[row(batch.may_settle, sample)] else 0.0
     longest, rest = batch.longest_step * period, batch.rest[row(batch.rest, sample)]
-    store(block, RUN, lane, Run(intensity, sweep, period, tolerance, longest, stop[0], stop[1], turns, minima))
-    _hold(block, lane, rest, first_step=period / 60.0, turns=turns, steps=steps)
+    minima_count = 1.0 if minima and not trials else 0.0
+    turns = batch.turns * (1.0 + minima_count)
+    run = Run(intensity, sweep, period, tolerance, longest, stop[0], stop[1], turns, minima_count, trials, slow_scale)
+    store(block, RUN, lane, run)
+    _hold(block, lane, rest, first_step=period / 60.0, turns=turns, steps=0.0 if solvable else math.inf)
     for i in range(batch.states):
         store(block, STATE + i, lane, (0.0,))
     if batch.code.strike:
@@ -100,9 +115,12 @@ def _enter(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
     p, shape = batch.pieces, row(batch.pieces, sample)
     while piece < p.shape[1] and not p[shape, piece, 0] * run.sweep > 0.0:
         piece += 1
+    if run.trials > 0.0 and piece >= (p.shape[1] if rebounds(batch, sample, run.sweep) else batch.falling_from[shape]):
+        run = _stop_trying(batch, block, lane, sample)
     if piece < p.shape[1]:
         length, a = p[shape, piece, 0] * run.sweep, run.intensity
-        counting = 1.0 if not run.minima_count and piece >= batch.falling_from[shape] else 0.0
+        counts_from = batch.past_peak[shape] if run.trials > 0.0 else batch.falling_from[shape]
+        counting = 1.0 if not run.minima_count and piece >= counts_from else 0.0
         c0, c1, c2, c3 = p[shape, piece, 1], p[shape, piece, 2], p[shape, piece, 3], p[shape, piece, 4]
         store(block, PIECE, lane, Piece(1.0 / length, a * c0, a * c1, a * c2, a * c3, counting, 0.0))
     else:
@@ -111,6 +129,16 @@ def _enter(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
     store(block, _LEFT, lane, (length,))
     store(block, _BUSY, lane, (1.0,))
     return piece
+
+
+@compiled
+def _stop_trying(batch: Batch, block: Any, lane: int, sample: int) -> Run:
+    """Follow the run to its usual end."""
+    minima = 1.0 if rebounds(batch, sample, load(Run, block, RUN, lane).sweep) else 0.0
+    store(block, _MINIMA_COUNT, lane, (minima,))
+    store(block, _TRIALS_LEFT, lane, (0.0,))
+    store(block, _TURNS_LEFT, lane, (1.0 + minima,))
+    return load(Run, block, RUN, lane)
 
 
 @compiled
@@ -128,6 +156,19 @@ def waiting_lanes(block: Any, samples: Any, found: Any) -> int:
 def next_piece(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
     """Give a waiting lane its next piece of load and return that piece's number, or -1 if the run has ended."""
     m, run = load(Motion, block, MOTION, lane), load(Run, block, RUN, lane)
+    if run.trials > 0.0 and m.turns_left <= 0.0 and is_busy(run, 1.0, 1.0, m.u1, m.u2) and m.steps <= MAX_STEPS:
+        pieces, now = batch.pieces[row(batch.pieces, sample)], load(Piece, block, PIECE, lane)
+        if is_settled(pieces, piece, 1.0 - m.left * now.rate, run.sweep / run.period):
+            return -1
+        store(block, _TRIALS_LEFT, lane, (run.trials - 1.0,))
+        store(block, _TURNS_LEFT, lane, (1.0,))
+        if run.trials == 1.0:
+            _stop_trying(batch, block, lane, sample)
+            store(block, _COUNTING, lane, (0.0,))
+        if m.left > 0.0:
+            store(block, _BUSY, lane, (1.0,))
+            return piece
+        return _enter(batch, block, lane, sample, piece + 1)
     if is_busy(run, 1.0, m.turns_left, m.u1, m.u2) and m.steps <= MAX_STEPS:
         if piece >= batch.pieces.shape[1]:  # it has outlasted even the free motion after the load
             store(block, STEPS, lane, (math.inf,))

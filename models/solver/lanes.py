@@ -28,6 +28,8 @@ class Run(NamedTuple):
     stop2: float
     turns: float  # turning points to see, once no later load can drive the member further
     minima_count: float  # 1 if a minimum is such a turning point, 0 if only maxima are
+    trials: float  # maxima left at which to ask whether the rest of the load can matter
+    slow_scale: float  # in a long wait: the speed, per unit displacement, below which errors are not resolved
 
 
 class Piece(NamedTuple):

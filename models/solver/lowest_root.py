@@ -24,6 +24,7 @@ _COARSE_STEPS, _EVEN_STEPS, _FINE_STEPS = (0.015, 0.08), (0.015, 0.015), (0.004,
 _FINE_DEPTH = 0.2
 _FAR_SHORT = 0.25  # of the limit: no load below one that gives so low a peak reaches it
 _NOISE = 1e-3  # of a peak
+_LINEAR = 2e-3  # the slope on log axes is this near 1
 _STEEPEST = 2.0  # a step leaves room for a hump with this slope on log axes
 _LOWEST_HUMP = 0.6  # of the limit: a lower hump is not searched
 _HUMP_STEPS, _HALVINGS = 10, 13
@@ -86,7 +87,7 @@ def _scan(peak: Response, cases: Cases, below: Values, above: Values, ends: _End
     (shortest, longest), floor = steps, above - 4 * FULL_DEPTH
     load, height = above[cases], np.ones(len(cases))
     last_load, last_height = load, np.full(len(cases), np.inf)
-    passed, wavy = [], np.zeros(len(above), dtype=bool)
+    passed, wavy, linear = [], np.zeros(len(above), dtype=bool), np.zeros(len(cases), dtype=bool)
     while cases.size:
         with np.errstate(divide="ignore"):
             step = np.clip(-np.log(height) / _STEEPEST, shortest, longest)
@@ -102,10 +103,15 @@ def _scan(peak: Response, cases: Cases, below: Values, above: Values, ends: _End
         # Where less load gives a higher peak, the scan is on the flank of a hump, and goes on over its top.
         climbing = next_height > height * (1 + _NOISE)
         wavy[cases[climbing | reached]] = True
+        # Where the peak is in proportion to the load, the member is elastic, and so under every smaller load too.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            was_linear, linear = linear, np.abs(np.log(next_height / height) / (next_load - load) - 1) < _LINEAR
         unfinished = ((next_load > above[cases] - ends.depth[cases]) & (next_height > ends.height[cases])) | climbing
-        going = np.flatnonzero(unfinished & (next_load > floor[cases]) & ~np.isnan(next_height))
+        going = np.flatnonzero(
+            unfinished & ~(linear & was_linear) & (next_load > floor[cases]) & ~np.isnan(next_height)
+        )
         cases, last_load, last_height = cases[going], load[going], height[going]
-        load, height = next_load[going], next_height[going]
+        load, height, linear = next_load[going], next_height[going], linear[going]
     _climb(peak, _Humps(*map(np.concatenate, zip(*passed, strict=True))), below, above)
     return np.flatnonzero(wavy)
 

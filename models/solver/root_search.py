@@ -22,7 +22,7 @@ from .drivers import (
     row,
     waiting_lanes,
 )
-from .lanes import LANES, MOTION, Motion, call, load, store
+from .lanes import LANES, MOTION, RUN, Motion, Run, call, load, store
 
 _MARGIN = 1.02  # a run is cut short only this far past the limit, so G is exact near the root
 _MAX_RUNS = 200
@@ -102,8 +102,13 @@ def _less_steps(s: Search, m: Motion) -> Search:
 
 
 @kernel
-def capacities(batch: Batch, block: Any, slots: Any, searches: Any, sweep: Any, limit: Any, out: Any) -> None:
-    """Replace the estimates in `out` (sample, point) by capacities, or by NaN where the search fails."""
+def capacities(
+    batch: Batch, block: Any, slots: Any, searches: Any, sweep: Any, limit: Any, out: Any, settled: Any
+) -> None:
+    """Replace the estimates in `out` (sample, point) by capacities, or by NaN where the search fails.
+
+    Mark as `settled` those whose last run ended at a peak that the rest of the load could not raise.
+    """
     samples, pieces, found = slots[0], slots[1], slots[2]
     following = running = 0
     count = LANES
@@ -126,6 +131,7 @@ def capacities(batch: Batch, block: Any, slots: Any, searches: Any, sweep: Any, 
                 if done or failed:
                     point = int(s.point)
                     out[i, point] *= math.nan if failed else math.exp(s.x)
+                    settled[i, point] = load(Run, block, RUN, lane).trials > 0.0 and m.turns_left <= 0.0
                     root = s.root if failed else s.x
                     trend = max(-0.1, min(root - s.root, 0.1)) if point > 0 else 0.0
                     s = _start_search(point + 1, root + trend, 0.5 if failed else min(s.slope, 20.0), root, s.budget)

@@ -139,7 +139,8 @@ def _accept_or_reject(block: Any, lane: int, two: bool, one_way1: bool, one_way2
     u1, u2 = _ahead(u, dt, _ahead(v, sixth, _ahead(k1, 1.0, inner)))
     v1, v2 = _ahead(v, sixth, _ahead(outer, 2.0, inner))
 
-    error = sixth * abs(outer[0] - inner[0])
+    # The bend of the load can cancel that of the law by chance. The two middle stages then still differ.
+    error = sixth * (abs(outer[0] - inner[0]) + 0.25 * abs(k2[0] - k3[0]))
     speed = max(m.speed, abs(v1))
     remaining_motion = abs(v1) + abs(k4[0]) * run.period
     overshot = _overshoots(v[0], v1, dt, max(max(m.high1, -m.low1), abs(u1)))
@@ -148,7 +149,7 @@ def _accept_or_reject(block: Any, lane: int, two: bool, one_way1: bool, one_way2
         speed = max(speed, abs(v2))
         remaining_motion += abs(v2) + abs(k4[1]) * run.period
         overshot |= _overshoots(v[1], v2, dt, max(m.high2, abs(u2)) + abs(u1))
-    allowed = run.tolerance * (speed + _LOOK_AHEAD * dt * max(min(k1[0], k4[0]), 0.0))
+    allowed = run.tolerance * (max(speed, run.slow_scale * abs(u1)) + _LOOK_AHEAD * dt * max(min(k1[0], k4[0]), 0.0))
     busy = m.busy > 0.0
     sound = (error <= allowed) & (not overshot)
     accept = busy & (sound | (dt <= _SHORTEST * run.period))

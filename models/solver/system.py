@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..loads.profile import Profile
-from ..numerics import bisect
+from ..numerics import bisect, cumulative_integral
 from ..parameters import Values
 from . import drivers, root_search
 from .interpolation import LookupTable
@@ -20,6 +20,8 @@ from .mechanics import TRACED, Mechanics
 _FREE_CYCLES = 4
 _SOFTENED = 0.9  # of the greatest resistance so far
 _ONE_PUSH_DEPTH = 0.12
+_IMPULSIVE = 0.125  # natural periods
+_SPARE, _SPARE_IF_SLOW = 1.3, 0.45  # the energy absorbed in rebound over that released: see `_weak_below`
 _RIPPLES = 4.0  # the depth of a scan, in amplitudes of vibration
 _ANY_DISTANCE = np.append(0.0, np.geomspace(1e-6, 10.0, 281))  # in m
 _STEP_FOR_A_FORCE = 0.01  # periods. Steps land on the peaks of a displacement, but not on those of a force
@@ -50,12 +52,13 @@ class System:
         """The least intensities (sample, point) that reach `limit` (sample, degree of freedom). NaN if failed."""
         out = np.array(estimate, order="C")
         searches = np.zeros(len(root_search.Search._fields) * LANES)
-        batch, block = self._batch(profile, self.rest), new_block(len(self.constants))
-        root_search.capacities(batch, block, _new_slots(), searches, _as_floats(sweep), _as_floats(limit), out)
+        settled, block = np.zeros(out.shape, dtype=bool), new_block(len(self.constants))
+        batch = self._batch(profile, self.rest, self._weak_below(profile, limit))
+        root_search.capacities(batch, block, _new_slots(), searches, _as_floats(sweep), _as_floats(limit), out, settled)
         if self.mechanics.preloaded:
             out[self._reached_at_rest(limit)] = 0.0
 
-        depth = np.broadcast_to(_scan_depth(batch, profile, sweep), out.shape)
+        depth = np.broadcast_to(_scan_depth(batch, profile, sweep, settled), out.shape)
         if not depth.any():
             return out
         samples, points = np.nonzero((depth > 0) & (out > 0) & (out < np.inf))
@@ -72,7 +75,26 @@ class System:
 
     def has_one_root(self, profile: Profile, sweep: Values) -> bool:
         """Whether every peak is sure to rise with the intensity, at this `sweep` (sample, point)."""
-        return not _scan_depth(self._batch(profile, self.rest), profile, sweep).any()
+        return not _scan_depth(self._batch(profile, self.rest), profile, sweep, False).any()
+
+    def _weak_below(self, profile: Profile, limit: Values) -> Any:
+        """The duration, in natural periods, below which a weak rebound might reach `limit`.
+
+        A load that only falls does no work on the rebound. So that cannot reach the limit if it must absorb more energy
+        on its way than any peak short of the limit releases. If the load falls slowly, it takes back two thirds.
+        """
+        if not np.any(self.weaker_in_rebound) or self.mechanics.degrees_of_freedom == 2 or self.mechanics.force:
+            return np.inf
+        reach, least = np.broadcast_to(limit[:, :1], (len(limit), 1)), np.inf
+        for share in np.geomspace(1 / 16, 1, 5):
+            # Out to a peak, back by as far again as an elastic member would go, and on to the limit.
+            path = reach * np.concatenate([[share], np.linspace(share, -share, 17), np.linspace(-share, -1, 9)[1:]])
+            work = cumulative_integral(-self._pushed(path)[:, 1:], path[:, 1:])
+            least = np.minimum(least, 1 - work[:, -1] / work.min(axis=1))
+        sudden, sloping = profile.vibration(np.array([[np.inf, 1 / (2 * np.pi)]])).T
+        slow = np.where(sudden < 1.001, 5 * np.maximum(sloping - sudden, 2), np.inf)
+        below = np.select([least >= _SPARE, (least >= _SPARE_IF_SLOW) & (profile.falling_from == 0)], [0, slow], np.inf)
+        return np.where(profile.has_suction | profile.pushes_again | (self.rest != 0), np.inf, below)
 
     def _softens_at(self, limit: Values) -> Values:
         """The share of its limit at which each sample's static resistance starts a marked fall. Infinite if none."""
@@ -91,7 +113,11 @@ class System:
             raise InputError("The member cannot carry its static load, so it has no response. Lower that load.")
         batch = self._batch(profile, self.rest)
         if self.mechanics.unloads:
-            batch = batch._replace(rebounds_below=np.array([np.inf]), turns=max(_FREE_CYCLES, batch.turns))
+            batch = batch._replace(
+                rebounds_below=np.array([np.inf]),
+                may_settle=np.zeros(1, dtype=bool),
+                turns=max(_FREE_CYCLES, batch.turns),
+            )
         block = new_block(len(self.constants))
         piece = drivers.begin_trace(batch, block, intensity, sweep, (stop[0, 0], stop[0, 1]))
         names = (*TRACED, *self.mechanics.state._fields)
@@ -172,12 +198,12 @@ class System:
         """The constants, as (constant, sample)."""
         return _as_floats(np.stack(np.broadcast_arrays(*map(_constant, self.constants))))
 
-    def _batch(self, profile: Profile, rest: Values) -> drivers.Batch:
+    def _batch(self, profile: Profile, rest: Values, weak_below: Any = np.inf) -> drivers.Batch:
         mechanics = self.mechanics
         one_swing = mechanics.turns == mechanics.degrees_of_freedom == 1 and not mechanics.force
         by_suction = np.where(profile.has_suction, profile.mild_from if one_swing else np.inf, 0.0)
-        always = np.logical_or(self.weaker_in_rebound, rest < 0)  # a preload against the load helps the rebound
-        rebounds_below = np.where(always, np.inf, by_suction) if mechanics.unloads else np.zeros(1)
+        weak = np.logical_or(self.weaker_in_rebound, rest < 0)  # a preload against the load helps the rebound
+        rebounds_below = np.where(weak, weak_below, by_suction) if mechanics.unloads else np.zeros(1)
         ends = (profile.falling_from, np.array([profile.pieces.shape[1]]))
         return drivers.Batch(
             code=mechanics.callbacks(),
@@ -189,6 +215,8 @@ class System:
             pieces=_as_floats(profile.pieces),
             falling_from=profile.falling_from,
             waiting=np.stack([profile.time_to(end) for end in ends], axis=1),
+            past_peak=profile.past_peak,
+            may_settle=~weak & one_swing,
             rebounds_below=_as_floats(rebounds_below),
             turns=mechanics.turns,
             one_swing=one_swing,
@@ -201,20 +229,23 @@ def _peaks(batch: drivers.Batch, samples: Cases, intensity: Values, sweep: Value
     return out
 
 
-def _scan_depth(batch: drivers.Batch, profile: Profile, sweep: Values) -> Values:
+def _scan_depth(batch: drivers.Batch, profile: Profile, sweep: Values, settled: Any) -> Values:
     """How far below a root a lower one can lie, as a logarithm (sample, point). Zero where there is only one.
 
     In one swing under a falling load, a stronger load does more work up to every displacement, so the peak rises with
     it. A load that is slow and smooth is nearly static, and leaves room for other roots only within its ripple. Roots
-    lie far apart only where a second push, or the rebound, meets a member that is already moving.
+    lie far apart only where a second push, or the rebound, meets a member that is already moving. They cannot where the
+    first swing has `settled` the root, nor where the whole load is over before the member has moved.
     """
     periods = sweep / batch.period[:, None]
-    rebounds = periods < batch.rebounds_below[:, None]
-    one_root = batch.one_swing & (batch.falling_from == 0)[:, None] & ~rebounds
+    settled = settled & profile.is_one_push[:, None]
+    rebounds = (periods < batch.rebounds_below[:, None]) & ~settled
+    impulsive = batch.may_settle[:, None] & (periods * batch.waiting[:, 1:] < _IMPULSIVE)
+    one_root = (batch.one_swing & (batch.falling_from == 0)[:, None] & ~rebounds) | impulsive
     if one_root.all():
         return np.zeros((1, 1))
     ripple = profile.vibration(periods) if profile.pieces.size else np.inf
-    deepest = np.where(rebounds | profile.pushes_again[:, None], FULL_DEPTH, _ONE_PUSH_DEPTH)
+    deepest = np.where(rebounds | (profile.pushes_again[:, None] & ~settled), FULL_DEPTH, _ONE_PUSH_DEPTH)
     return np.where(one_root, 0.0, np.minimum(_RIPPLES * ripple, deepest))
 
 

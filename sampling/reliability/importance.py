@@ -72,7 +72,7 @@ def importance(state: LimitState, rng: np.random.Generator, target_cov: float, m
     flipped = bool(state(origin[None])[0] <= 0)
 
     def rare(z: np.ndarray) -> np.ndarray:
-        return (state(z) <= 0) != flipped
+        return state.fails(z) != flipped
 
     search_calls, pilot_size = state.calls + budget // 2, min(_PILOT_SAMPLES, budget // 20)
     first = search(state, origin, state.calls + budget // 4)

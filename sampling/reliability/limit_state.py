@@ -1,6 +1,7 @@
 """What the estimators of a failure probability share: the limit state that they call, and the result that they give."""
 
 import math
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -29,6 +30,7 @@ class LimitState:
     """A limit-state function in independent standard normal space, which counts its runs.
 
     Call it with points of shape (n, d) for n values. A run that raises an error or gives NaN has the value -inf.
+    If `g` has a method `same_sign`, a cheaper function of the same sign, that serves where only failures are counted.
 
     Attributes
     ----------
@@ -50,21 +52,25 @@ class LimitState:
         self.calls = self.failed_runs = 0
         self.nearest_failed = math.inf
         self.error: Exception | None = None
-        self._run = partial(_run, g, inputs)
+        self._run, self._run_for_sign = partial(_run, g, inputs), partial(_run, getattr(g, "same_sign", g), inputs)
         self._client = client
         self._workers = None if workers is None else check_count(workers, "workers", 1)
 
     def __call__(self, z: np.ndarray) -> np.ndarray:
-        values = self._values(z)
+        return self._values(self._run, z)
+
+    def fails(self, z: np.ndarray) -> np.ndarray:
+        return self._values(self._run_for_sign, z) <= 0
+
+    def _values(self, run: Callable, z: np.ndarray) -> np.ndarray:
+        if len(z) <= _CHUNK_SIZE and self._client is None:  # starting threads would cost more than most small calls
+            values = self._counted(*run(z)) if len(z) else np.empty(0)
+        else:
+            chunks = (z[start : start + _CHUNK_SIZE] for start in range(0, len(z), _CHUNK_SIZE))
+            with closing(map_chunks(run, chunks, client=self._client, workers=self._workers)) as results:
+                values = np.concatenate([np.empty(0), *(self._counted(*result) for result in results)])
         self.nearest_failed = float(np.linalg.norm(z[np.isnan(values)], axis=1).min(initial=self.nearest_failed))
         return np.where(np.isnan(values), -np.inf, values)
-
-    def _values(self, z: np.ndarray) -> np.ndarray:
-        if len(z) <= _CHUNK_SIZE and self._client is None:  # starting threads would cost more than most small calls
-            return self._counted(*self._run(z)) if len(z) else np.empty(0)
-        chunks = (z[start : start + _CHUNK_SIZE] for start in range(0, len(z), _CHUNK_SIZE))
-        with closing(map_chunks(self._run, chunks, client=self._client, workers=self._workers)) as results:
-            return np.concatenate([np.empty(0), *(self._counted(*result) for result in results)])
 
     @property
     def cause(self) -> str:

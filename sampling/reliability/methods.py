@@ -22,6 +22,7 @@ Method = Literal["auto", "form", "monte_carlo", "importance", "subset"]
 
 _MONTE_CARLO_BUDGET = 60_000  # up to this many runs, Monte Carlo is preferred because it assumes nothing
 _MAX_CHECK_CALLS = 20_000  # the most runs spent on checking subset simulation
+_NEGLIGIBLE = 1e-14
 
 
 @warns
@@ -125,6 +126,8 @@ def _automatic(state: LimitState, rng: np.random.Generator, cov: float, max_call
         return weighted
     if plain.converged:
         return plain
+    if weighted is not None and weighted.probability < _NEGLIGIBLE:  # then only look for a region that it missed
+        max_calls = min(max_calls, state.calls + _MAX_CHECK_CALLS // 4)
     nested = subset(state, rng, cov, max_calls)
     found = [estimate for estimate in (nested, weighted, plain) if estimate is not None and not estimate.is_bound]
     # These methods err by missing a region, so an estimate that is clearly below another is not to be trusted.

@@ -18,7 +18,7 @@ def monte_carlo(
     samples = failures = 0
     size = _FIRST_BATCH
     while (size := min(size, _MAX_BATCH, max_calls - state.calls)) > 0:
-        failures += int(np.count_nonzero(state(rng.standard_normal((size, state.dimensions))) <= 0))
+        failures += int(np.count_nonzero(state.fails(rng.standard_normal((size, state.dimensions)))))
         samples += size
         needed = (samples - failures) / (max(failures, 0.1) * target_cov**2)
         if needed <= samples or needed > max_needed:

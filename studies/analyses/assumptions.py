@@ -20,6 +20,16 @@ def shape_scatter(problem: Problem) -> Iterator[Caution]:
             "fragility and lookups. At each duration, a band's pressure and its impulse are each a quantile of their "
             "own. The impulses of the fragility are those of the mean shape.",
         )
+    for name in shaped_by_size(problem):
+        yield Caution(
+            "shape_follows_size",
+            f"The scatter of {name} changes the shape of the load too, as its other values stay as they are. The "
+            "probability under the stated load has that. Bands and lookups keep the proportions of the mean load.",
+        )
+
+
+def shaped_by_size(problem: Problem) -> Iterator[str]:
+    """The uncertain inputs that size the load, and yet change its shape."""
     mean = problem.load().profile().pieces
     for name, distribution in problem.inputs.distributions.items():
         if name in problem.member_means or name in problem.shape.keys:
@@ -29,11 +39,7 @@ def shape_scatter(problem: Problem) -> Iterator[Caution]:
         except InputError:
             continue
         if not np.allclose(pieces, mean, atol=1e-6):
-            yield Caution(
-                "shape_follows_size",
-                f"The scatter of {name} changes the shape of the load too, as its other values stay as they are. The "
-                "probability under the stated load has that. Bands and lookups keep the proportions of the mean load.",
-            )
+            yield name
 
 
 def load_beyond_bands(problem: Problem, sweep: Values, display: Display) -> Iterator[Caution]:

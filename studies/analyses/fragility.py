@@ -63,14 +63,14 @@ def fragility(problem: Problem, population: Population, points: Values) -> xr.Da
 
 def _along_ray(capacity: Values, widening: Values) -> dict[str, Any]:
     """The curves for capacities (sample, level) at one point of the sweep."""
-    count = len(capacity)
-    ranked = np.sort(capacity.T)
+    count, by_level = len(capacity), np.ascontiguousarray(capacity.T)
+    ranked = np.sort(by_level)
     solved = [np.log(level[(level > 0) & (level < np.inf)]) for level in ranked]
     mean, dispersion = np.array([(logs.mean(), logs.std()) if logs.size else (np.nan, 0.0) for logs in solved]).T
     dispersion[dispersion < 1e-12] = 0.0
     # The loads span the lognormal fits, and nearly all of the capacities however poor the fit.
     reach = np.maximum(4.5 * dispersion, 0.05)
-    spanned = [np.quantile(logs, [_LEFT_OUT, 1 - _LEFT_OUT]) for logs in solved if logs.size]
+    spanned = [_sorted_quantiles(logs, np.array([_LEFT_OUT, 1 - _LEFT_OUT])) for logs in solved if logs.size]
     ends = np.concatenate([mean - reach, mean + reach, *spanned])
     ends = ends[np.isfinite(ends)] if np.isfinite(ends).any() else np.array([-1.0, 1.0])
     load = np.exp(np.linspace(ends.min(), ends.max(), _POINTS))
@@ -80,11 +80,13 @@ def _along_ray(capacity: Values, widening: Values) -> dict[str, Any]:
         return np.array([np.searchsorted(c, load * f, side="right") for c, f in zip(columns, factors, strict=True)])
 
     # A member is in a level's state from that capacity up to its next one, whatever the order of the levels.
-    order = np.argsort(capacity, axis=1, kind="stable")
-    following = np.full(capacity.shape, np.inf)
-    np.put_along_axis(following, order[:, :-1], np.take_along_axis(capacity, order[:, 1:], axis=1), axis=1)
     reached = below(ranked)
-    states = reached - below(np.sort(following.T))
+    if (by_level[:-1] <= by_level[1:]).all():
+        states = -np.diff(reached, axis=0, append=0)
+    else:
+        order, following = np.argsort(by_level, axis=0, kind="stable"), np.full(by_level.shape, np.inf)
+        np.put_along_axis(following, order[:-1], np.take_along_axis(by_level, order[1:], axis=0), axis=0)
+        states = reached - below(np.sort(following))
 
     fewest, most = below(ranked, 1 / widening), below(ranked, widening)  # for Clopper-Pearson limits
     return {
@@ -97,6 +99,10 @@ def _along_ray(capacity: Values, widening: Values) -> dict[str, Any]:
         "dispersion": dispersion,
         "misfit": np.array([_misfit(*level) for level in zip(ranked, mean, dispersion, strict=True)]),
     }
+
+
+def _sorted_quantiles(ranked: Values, shares: Values) -> Values:
+    return np.interp(shares * (len(ranked) - 1), np.arange(len(ranked)), ranked)
 
 
 def _misfit(ranked: Values, mean: float, dispersion: float) -> float:

@@ -1,12 +1,14 @@
 """The probability that the uncertain load takes the uncertain member to each damage level."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from scipy.special import ndtri
 from ...models.cautions import Caution, caution_attrs, cautions_of, without_warning
 from ...models.labels import labels, level_coordinate
 from ...models.loads.load import Load
@@ -16,6 +18,8 @@ from ...sampling.reliability.methods import failure_probability
 from ..context import RELIABILITY_STREAM, RunContext
 from ..problem.problem import Problem
 
+_FINE_COV, _FINE_CALLS, _USUAL_COV = 0.02, 400_000, 0.05
+_NEGLIGIBLE = 1e-10
 _SEARCH_ERROR = 1e-3  # of a capacity
 
 
@@ -31,9 +35,21 @@ class Margin:
     fixed: Mapping[str, float] = field(default_factory=dict)
 
     def __call__(self, **values: Any) -> Values:
+        return self._each_sample(self.margin, values)
+
+    def same_sign(self, **values: Any) -> Values:
+        return self._each_sample(self.sign, values)
+
+    def _each_sample(self, f: Callable[[Mapping[str, Any], Load], Values], values: Mapping[str, Any]) -> Values:
         values = {**self.fixed, **values}
-        load = self.problem.load(values)
-        return np.broadcast_to(self.margin(values, load), max(map(np.size, values.values()), default=1))
+        return np.broadcast_to(f(values, self.problem.load(values)), max(map(np.size, values.values()), default=1))
+
+    def sign(self, values: Mapping[str, Any], load: Load) -> Values:
+        """One run under the load itself says whether it reaches the level. A capacity takes several."""
+        solution = self.problem.solution(values)
+        if not solution.dynamics.has_response:
+            return self.margin(values, load)
+        return np.clip(solution.peak_shortfall(load, self.level), -1.0, 1.0)
 
     @np.errstate(divide="ignore")
     def margin(self, values: Mapping[str, Any], load: Load) -> Values:
@@ -54,13 +70,29 @@ def estimate(g: Margin, inputs: Inputs, method: Any, context: RunContext, **opti
     return without_warning(active_failure_probability)(g, inputs, **options, **context.on_dask)
 
 
-def reliability(problem: Problem, method: str, target_cov: float, context: RunContext) -> xr.Dataset:
+def _to_target(run: Callable[..., xr.Dataset], method: str, target_cov: float | None) -> xr.Dataset:
+    """With no target, aim at a fine one where failures are only counted, and settle for the usual if that is costly."""
+    if target_cov is None and method in ("auto", "monte_carlo", "importance"):
+        fine = run(target_cov=_FINE_COV, max_calls=_FINE_CALLS)
+        if fine["converged"] and not fine["is_bound"]:
+            return fine
+        if fine["probability_upper"] < _NEGLIGIBLE / 100:  # more runs would only add digits that mean nothing
+            bound = {"probability": _NEGLIGIBLE, "probability_lower": 0.0, "probability_upper": _NEGLIGIBLE}
+            bound |= {"beta": -ndtri(_NEGLIGIBLE), "cov": np.nan, "is_bound": True}
+            fine = fine.assign({name: fine[name].copy(data=value) for name, value in bound.items()})
+            return fine.assign_attrs(caution_attrs([]), note="The probability is far below this bound.")
+    return run(target_cov=target_cov or _USUAL_COV)
+
+
+def reliability(problem: Problem, method: str, target_cov: float | None, context: RunContext) -> xr.Dataset:
     """`probability`, `beta`, `cov` and `calls` by level, on the model itself."""
     found, cautions = [], []
     for i, level in enumerate(problem.levels):
         context.report("Failure probabilities", i, len(problem.levels))
         seed = (context.seed, RELIABILITY_STREAM, i)
-        one = estimate(Margin(problem, level), problem.inputs, method, context, seed=seed, target_cov=target_cov)
+        one = _to_target(
+            partial(estimate, Margin(problem, level), problem.inputs, method, context, seed=seed), method, target_cov
+        )
         curved = one.get("probability_second_order", one["probability"]).item() / max(one["probability"].item(), 1e-300)
         if cautions_of(one) or (one.attrs["method"] == "form" and one.attrs["note"] and not 2 / 3 < curved < 3 / 2):
             text = f"Failure probability of level {level}: {one.attrs['note']}"

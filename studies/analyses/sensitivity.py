@@ -16,8 +16,9 @@ from ...sampling.sensitivity.sobol import NonFiniteOutputError, sobol_indices
 from ..capacity.fitting import Fitted
 from ..capacity.function import Capacity
 from ..context import SENSITIVITY_STREAM, RunContext
-from ..problem.problem import Problem
+from ..problem.problem import Problem, pilot
 from ..reading.schema import Sensitivity
+from .assumptions import shaped_by_size
 
 _POINTS = {"surrogate": 1024, "model": 512}  # in each of eight scrambles
 
@@ -37,12 +38,17 @@ def sensitivity(
     return indices.assign_coords(capacity.coords).transpose(level, ..., sweep).assign_attrs(using=using)
 
 
-def response_sensitivity(problem: Problem, settings: Sensitivity, context: RunContext) -> xr.Dataset:
-    """Indices (output, input) of the peak displacement and of each level's safety margin, on the model.
+def response_sensitivity(problem: Problem, fitted: Fitted, settings: Sensitivity, context: RunContext) -> xr.Dataset:
+    """Indices (output, input) of the peak displacement and of each level's safety margin.
 
-    The load's inputs are included. The dataset is empty if they are undefined.
+    The load's inputs are included. The dataset is empty if they are undefined. The peaks come from the model, and so do
+    the capacities unless the surrogate is good and knows this load.
     """
-    if not (indices := _indices(_Response(problem), problem.inputs, _POINTS["model"], settings, context, "response")):
+    grid, sweep = fitted.surrogate.grid, problem.load(pilot(problem.inputs)).sweep
+    knows_load = grid[0] <= sweep.min() and sweep.max() <= grid[-1] and not any(shaped_by_size(problem))
+    good = settings.using == "surrogate" and fitted.surrogate.validation.adequate and not fitted.jumps
+    f = _Response(problem, fitted if good and knows_load and not problem.own_model else None)
+    if not (indices := _indices(f, problem.inputs, _POINTS["model"], settings, context, "response")):
         return indices
     outputs = np.array(["peak_displacement", *(f"margin_{level}" for level in problem.levels)], dtype=object)
     meaning = "the peak displacement, held at that of failure; and capacity less load at each level"
@@ -53,13 +59,16 @@ def response_sensitivity(problem: Problem, settings: Sensitivity, context: RunCo
 @dataclass(frozen=True)
 class _Response:
     problem: Problem
+    fitted: Fitted | None
 
     def __call__(self, **values: Any) -> Values:
         member, load = self.problem.member(values), self.problem.load(values)
-        margin = member.capacities(load.sweep[:, None], load)[..., 0] - load.intensity[:, None]
+        capacity = (
+            self.fitted.at_loads(values, load) if self.fitted else member.capacities(load.sweep[:, None], load)[..., 0]
+        )
         # A member that fails has no peak. It counts at the displacement of failure, or the variance would be infinite.
         peak = np.minimum(member.extremes(load, mark_failure=False)[0], failure_limit(member)[:, 0])
-        return np.column_stack([peak, margin])
+        return np.column_stack([peak, capacity - load.intensity[:, None]])
 
 
 def _indices(f: Any, inputs: Inputs, points: int, settings: Sensitivity, context: RunContext, of: str) -> xr.Dataset:

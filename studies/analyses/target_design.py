@@ -32,9 +32,9 @@ class _SurrogateMargin(Margin):
     fitted: Any = None
 
     def margin(self, values: Any, load: Any) -> Values:
-        surrogate, known = self.fitted.surrogate, self.fitted.fixed | values
-        at_loads = surrogate.predict_paired(surrogate.admitted({n: known[n] for n in surrogate.names}), load.sweep)
-        return np.log(at_loads[:, surrogate.levels.index(self.level)] / load.intensity)
+        return np.log(self.fitted.at_loads(values, load)[:, self.problem.levels.index(self.level)] / load.intensity)
+
+    sign = margin
 
 
 class _Outcome(NamedTuple):

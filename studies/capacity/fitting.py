@@ -1,5 +1,6 @@
 """The surrogate of a study's capacity, and its accuracy in lookups."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from scipy.interpolate import CubicSpline
 
 from ...models.cautions import Caution
 from ...models.labels import labels
-from ...models.loads.load import Axis
+from ...models.loads.load import Axis, Load
 from ...models.parameters import Values
 from ...sampling.designs import generator
 from ...surrogates.curves.surrogate import CurveSurrogate
@@ -43,6 +44,13 @@ class Fitted:
 
     def __call__(self, **values: Any) -> Values:
         return self.surrogate.predict(self.surrogate.admitted(self.fixed | values), self.sweep)
+
+    def at_loads(self, values: Mapping[str, Any], load: Load) -> Values:
+        """The capacities (sample, level), each at the sweep of its own load."""
+        known = self.fixed | dict(values)
+        return self.surrogate.predict_paired(
+            self.surrogate.admitted({n: known[n] for n in self.surrogate.names}), load.sweep
+        )
 
 
 def fit(problem: Problem, sweep: Values, context: RunContext) -> Fitted:

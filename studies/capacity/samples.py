@@ -45,8 +45,8 @@ class _Members:
         count, levels, _ = self.capacity.shape
         indices, width = np.searchsorted(self.sweep, points), max(1, _VALUES_IN_MEMORY // (count * levels))
         for start in range(0, len(indices), width):
-            block = np.fmax(np.asarray(self.capacity[:, :, indices[start : start + width]]), 0.0)
-            yield from np.moveaxis(block, 2, 0)
+            block = np.asarray(self.capacity[:, :, indices[start : start + width]])
+            yield from np.fmax(block.T, 0.0, order="C").swapaxes(1, 2)  # each level's samples lie together
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Population:
         many = inputs.from_unit(
             Design("sobol", _SURROGATE_SAMPLES, len(inputs), (context.seed, SURROGATE_STREAM)).points()
         )
-        capacity = np.empty((_SURROGATE_SAMPLES, *runs.shape[1:]))
+        capacity = np.empty((_SURROGATE_SAMPLES, *runs.shape[1:]), order="F")
         capacity[:] = predicted(many)
         failed = int(np.ceil(np.mean(samples["status"].values == Status.FAILED) * len(capacity)))
         capacity[:failed] = 0.0  # the first points of the sequence are a fair sample

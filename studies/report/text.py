@@ -16,12 +16,21 @@ if TYPE_CHECKING:
 Table = tuple[list[str], list[list[str]]]
 
 
+def known_digits(found: Mapping[str, Any]) -> int:
+    """The significant digits of a probability, down to the first that its standard error unsettles. At most three."""
+    p, cov = found["probability"], found["cov"]
+    if not (p and cov and np.isfinite(cov)):
+        return 2 if found["is_bound"] else 3
+    return int(np.clip(np.floor(np.log10(p)) - np.floor(np.log10(2 * p * cov)) + 1, 1, 3))
+
+
 def chance(found: Mapping[str, Any]) -> str:
     """A probability as people say it."""
     p = found["probability"]
     if p > 0.9995:
         return "100 %" if found["cov"] == 0 else "over 99.9 %"
-    text = f"{number(100 * p, 2 if p < 0.99 else 3)} %" if p >= 1e-4 or p == 0 else f"{p:.1e}".replace("e-0", "e-")
+    digits = min(known_digits(found), 2 if p < 0.99 else 3)
+    text = f"{number(100 * p, digits)} %" if p >= 1e-4 or p == 0 else f"{p:.{digits - 1}e}".replace("e-0", "e-")
     return f"below {text}" if found["is_bound"] else text
 
 
@@ -68,8 +77,10 @@ def reliability_table(summary: Mapping[str, Any]) -> Table:
         known = not certain and found["calls"] > 1 and all(limit is not None and np.isfinite(limit) for limit in limits)
         return [
             level,
-            "over 0.999" if certain else ("below " if found["is_bound"] else "") + number(found["probability"], 3),
-            " to ".join(number(limit, 3) for limit in limits) if known else "",
+            "over 0.999"
+            if certain
+            else ("below " if found["is_bound"] else "") + number(found["probability"], known_digits(found)),
+            " to ".join(number(limit, max(known_digits(found), 2)) for limit in limits) if known else "",
             "" if beta is None or not np.isfinite(beta) else ("above " if found["is_bound"] else "") + f"{beta:.2f}",
             method + ("" if found["converged"] or found["is_bound"] else ", NOT CONVERGED"),
             f"{found['calls']:,}",

@@ -155,10 +155,13 @@ def _further_analyses(
         "sensitivity": ([indices, ranges], lambda: sensitivity(problem, samples["capacity"], fitted, indices, context))
     }
     if problem.load().has_magnitude:
-        analyses["reliability"] = ([chance], lambda: reliability(problem, chance.method, chance.target_cov, context))
+        cov = chance.target_cov if "target_cov" in chance.model_fields_set else None
+        analyses["reliability"] = ([chance.method, cov], lambda: reliability(problem, chance.method, cov, context))
     if problem.has_response and len(problem.inputs):
-        options = [indices.second_order, indices.morris]
-        analyses["response_sensitivity"] = (options, lambda: response_sensitivity(problem, indices, context))
+        analyses["response_sensitivity"] = (
+            [indices, ranges],
+            lambda: response_sensitivity(problem, fitted, indices, context),
+        )
     if target := study.target:
         analyses["design"] = ([target, ranges, study.settings.units], lambda: design(problem, target, fitted, context))
     return analyses

@@ -68,9 +68,7 @@ answer = member.peak_displacement(Rectangular(peak_pressure=0.75, duration=100))
     oscillator.write_text(oscillator.read_text().replace("from ..", "from copied.models."))
     assert install.answer(script) == (pytest.approx(2, rel=1e-3), True)  # 1 / (2 (1 - 0.75))
     assert install.answer(script) == (pytest.approx(2, rel=1e-3), False)
-    materials = (
-        install.folder / "models/components/materials.py"
-    )  # inlined from another file, which numba does not watch
+    materials = install.folder / "models/components/materials.py"  # inlined, so numba does not watch it
     materials.write_text(materials.read_text().replace("back + strength", "back + 2 * strength"))
     assert install.answer(script) == (pytest.approx(1.5, rel=1e-3), True)
 
