@@ -11,6 +11,7 @@ import numpy as np
 from .units.display import Display
 
 Progress = Callable[[str, int, int], object]
+MODEL_RUNS = "Model runs"
 
 # Each analysis has its own stream of the study's seed.
 LOOKUP_STREAM, SURROGATE_STREAM, SENSITIVITY_STREAM, RELIABILITY_STREAM = 11, 12, 13, 20

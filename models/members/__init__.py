@@ -1,5 +1,6 @@
 """The built-in members, one to a file or a folder."""
 
+import functools
 import importlib
 import pkgutil
 from typing import TYPE_CHECKING
@@ -16,6 +17,7 @@ def member_names() -> list[str]:
     return sorted(module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_"))
 
 
+@functools.cache
 def member_class(name: str) -> "type[Member]":
     """The member that a study file calls `name`."""
     if name not in member_names():

@@ -15,21 +15,17 @@ MAX_STEPS = 5_000_000
 MAX_CYCLES = 100_000
 """A run that must be followed for more natural periods than this fails before its first step."""
 
-STEPS_PER_CALL = 4
+STEPS_PER_CALL = 2
 _TOLERANCE = 2.5e-4
 _LONG_WAIT = 10.0  # natural periods
 _SLOW_SPEED = 0.5  # displacements per period
 _TRIALS = 3.0
 _FOREVER = 1e30
 _COUNTING = PIECE + Piece._fields.index("counting")
-_MOTION_ROWS = len(Motion._fields)
 _RUN_TOLERANCE, _LONGEST_STEP, _MINIMA_COUNT, _TRIALS_LEFT = (
     RUN + Run._fields.index(name) for name in ("tolerance", "longest_step", "minima_count", "trials")
 )
-_LEFT, _STEP, _U1, _HIGH1, _LOW1, _TURNS_LEFT, STEPS, _BUSY = (
-    MOTION + Motion._fields.index(name)
-    for name in ("left", "step", "u1", "high1", "low1", "turns_left", "steps", "busy")
-)
+_LEFT, _TURNS_LEFT, STEPS, _BUSY = (MOTION + Motion._fields.index(n) for n in ("left", "turns_left", "steps", "busy"))
 
 
 class Batch(NamedTuple):
@@ -72,14 +68,24 @@ def load_constants(batch: Batch, block: Any, lane: int, sample: int) -> None:
 @compiled
 def _hold(block: Any, lane: int, u: float, first_step: float, turns: float, steps: float) -> None:
     """Put a lane at rest at the displacement u."""
-    for i in range(_MOTION_ROWS):
-        store(block, MOTION + i, lane, (0.0,))
-    store(block, _STEP, lane, (first_step,))
-    store(block, _U1, lane, (u,))
-    store(block, _HIGH1, lane, (max(u, 0.0),))
-    store(block, _LOW1, lane, (min(u, 0.0),))
-    store(block, _TURNS_LEFT, lane, (turns,))
-    store(block, STEPS, lane, (steps,))
+    motion = Motion(
+        time=0.0,
+        left=0.0,
+        step=first_step,
+        u1=u,
+        u2=0.0,
+        v1=0.0,
+        v2=0.0,
+        high1=max(u, 0.0),
+        low1=min(u, 0.0),
+        high2=0.0,
+        speed=0.0,
+        a1=0.0,
+        turns_left=turns,
+        steps=steps,
+        busy=0.0,
+    )
+    store(block, MOTION, lane, motion)
 
 
 @compiled
@@ -157,18 +163,7 @@ def next_piece(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> 
     """Give a waiting lane its next piece of load and return that piece's number, or -1 if the run has ended."""
     m, run = load(Motion, block, MOTION, lane), load(Run, block, RUN, lane)
     if run.trials > 0.0 and m.turns_left <= 0.0 and is_busy(run, 1.0, 1.0, m.u1, m.u2) and m.steps <= MAX_STEPS:
-        pieces, now = batch.pieces[row(batch.pieces, sample)], load(Piece, block, PIECE, lane)
-        if is_settled(pieces, piece, 1.0 - m.left * now.rate, run.sweep / run.period):
-            return -1
-        store(block, _TRIALS_LEFT, lane, (run.trials - 1.0,))
-        store(block, _TURNS_LEFT, lane, (1.0,))
-        if run.trials == 1.0:
-            _stop_trying(batch, block, lane, sample)
-            store(block, _COUNTING, lane, (0.0,))
-        if m.left > 0.0:
-            store(block, _BUSY, lane, (1.0,))
-            return piece
-        return _enter(batch, block, lane, sample, piece + 1)
+        return _after_trial(batch, block, lane, sample, piece)
     if is_busy(run, 1.0, m.turns_left, m.u1, m.u2) and m.steps <= MAX_STEPS:
         if piece >= batch.pieces.shape[1]:  # it has outlasted even the free motion after the load
             store(block, STEPS, lane, (math.inf,))
@@ -176,6 +171,24 @@ def next_piece(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> 
         store(block, STEPS, lane, (m.steps - STEPS_PER_CALL,))  # the rows of a long record do not count against it
         return _enter(batch, block, lane, sample, piece + 1)
     return -1
+
+
+@compiled
+def _after_trial(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
+    """At a maximum: end the run if the rest of the load cannot matter, or else go on to the next."""
+    m, run = load(Motion, block, MOTION, lane), load(Run, block, RUN, lane)
+    pieces, now = batch.pieces[row(batch.pieces, sample)], load(Piece, block, PIECE, lane)
+    if is_settled(pieces, piece, 1.0 - m.left * now.rate, run.sweep / run.period):
+        return -1
+    store(block, _TRIALS_LEFT, lane, (run.trials - 1.0,))
+    store(block, _TURNS_LEFT, lane, (1.0,))
+    if run.trials == 1.0:
+        _stop_trying(batch, block, lane, sample)
+        store(block, _COUNTING, lane, (0.0,))
+    if m.left > 0.0:
+        store(block, _BUSY, lane, (1.0,))
+        return piece
+    return _enter(batch, block, lane, sample, piece + 1)
 
 
 @compiled

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import google_crc32c
 import numpy as np
 import xarray as xr
 
@@ -80,12 +81,14 @@ class ZarrStore:
         import zarr
 
         self._group = zarr.open_group(self._path, mode="r+", use_consolidated=False)
-        self._arrays = {}
+        self._arrays: dict[str, Any] = {}
         for name, array in self._group.arrays():
             if (getattr(array.metadata, "dimension_names", None) or [None])[0] == "sample":
                 if array.shape[0] < samples:
                     array.resize((samples, *array.shape[1:]))
                 self._arrays[name] = array.with_config({"write_empty_chunks": True})
+        codecs = {name: [codec["name"] for codec in a.metadata.to_dict()["codecs"]] for name, a in self._arrays.items()}
+        self._is_plain = {name: names == ["bytes", "crc32c"] for name, names in codecs.items()}
         self.annotate(attrs)
 
     def annotate(self, attrs: Mapping[str, Any]) -> None:
@@ -101,7 +104,17 @@ class ZarrStore:
     def write(self, start: int, arrays: Mapping[Any, np.ndarray]) -> None:
         """Write one chunk, from row `start`. Its status goes last, so an interrupted chunk stays pending."""
         for name in sorted(arrays, key=lambda name: name == "status"):
-            self._arrays[name][start : start + len(arrays[name])] = arrays[name]
+            stored, values = self._arrays[name], arrays[name]
+            index, offset = divmod(start, stored.chunks[0])
+            if offset or values.shape != stored.chunks or not self._is_plain[name]:
+                stored[start : start + len(values)] = values
+                continue
+            # A whole chunk is its bytes and their checksum. Writing them ourselves takes a fifth of zarr's time.
+            content = np.ascontiguousarray(values, stored.dtype.newbyteorder("<")).tobytes()
+            path = self._path.joinpath(name, "c", str(index), *["0"] * (values.ndim - 1))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(path) as temporary, temporary.open("wb") as file:
+                file.writelines([content, google_crc32c.value(content).to_bytes(4, "little")])
 
 
 def write_store(samples: xr.Dataset, path: Path, chunk_size: int) -> None:

@@ -19,6 +19,7 @@ LimitStates = Callable[[np.ndarray, np.ndarray], np.ndarray]
 MAX_DISTANCE = 6.5
 _STEP = 0.25  # of the differences: wide, so that a solver's noise does not matter
 _ITERATIONS = 3
+_SETTLED_COSINE = 0.995  # between two steps, at which a search ends
 _PILOT_POINTS = 64
 _ROUNDS, _SEARCHES = 3, 4  # for further directions
 _MAX_START_COSINE = 0.7  # between the starts of two searches
@@ -64,11 +65,16 @@ def descend(g: LimitStates, cases: np.ndarray, start: np.ndarray, radius: np.nda
     These are Hasofer-Lind steps. Each turns only half-way, or a bounded input would make them swing.
     """
     plane = tangent(g, cases, start)
-    direction = plane.direction
+    direction, moving = plane.direction.copy(), np.arange(len(cases))
     for _ in range(_ITERATIONS):
         reach = np.clip(plane.distance, -3.0, MAX_DISTANCE) if radius is None else radius
-        plane = tangent(g, cases, reach[:, None] * direction)
-        direction = unit(direction + 1.001 * plane.direction)  # not quite equal, or opposites would cancel
+        found = tangent(g, cases[moving], reach[moving, None] * direction[moving])
+        turned = (found.direction * direction[moving]).sum(axis=1) < _SETTLED_COSINE
+        plane.distance[moving], plane.slope[moving] = found.distance, found.slope
+        direction[moving] = unit(direction[moving] + 1.001 * found.direction)  # not equal, or opposites would cancel
+        far = np.abs(found.distance - reach[moving]) > _NEW_PLANE_GAP if radius is None else False
+        if not (moving := moving[turned | far]).size:
+            break
     return plane._replace(direction=direction)
 
 

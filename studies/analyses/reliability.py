@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-
 from scipy.special import ndtri
+
 from ...models.cautions import Caution, caution_attrs, cautions_of, without_warning
 from ...models.labels import labels, level_coordinate
 from ...models.loads.load import Load

@@ -173,9 +173,10 @@ class CapacityDistribution:
 
     def _by_level(self, cases: Cases, z: Values) -> Iterator[tuple[np.ndarray, str, dict[str, Values], Values, Any]]:
         """The rows of each level, with their inputs, their own sweep, and the factor to their own intensity."""
-        for level in np.unique(cases.level):
+        every = self.scatter.values(z, cases.design)
+        for level in np.flatnonzero(np.bincount(cases.level)):
             own = np.flatnonzero(cases.level == level)
-            values, ratio = self.scatter.values(z[own], cases.design[own]), 1.0
+            values, ratio = {name: column[own] for name, column in every.items()}, 1.0
             if self.shape and self.shape_scatters and (cases.sweep_power or cases.intensity_power):
                 ratio = self.shape({}).fullness / self.shape.fullness(values)
             sweep = cases.sweep[own] * ratio**cases.sweep_power

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from ...models.base.member import Member
 from ...models.cautions import Caution
 from ...models.errors import InputError
 from ...models.loads import load_class
@@ -186,8 +187,11 @@ class Lookup:
             share = percent(1 - np.mean(check.passed))
             text = f"{share} of members are outside the model's validity. {check.message}"
             cautions.append(Caution("outside_validity", text))
+        outside = np.full(len(intensity), 1 - passing(failed, member.size).mean())
+        if build.load_checks is Member.load_checks:
+            return outside
         typical = build(**self.fixed | {name: column.mean() for name, column in values.items()})
         load = build.default_load.of(intensity, sweep * settings["fullness"] / build.default_load().fullness)
         unsuited = [check for check in typical.load_checks(load) if not np.all(check.passed)]
         cautions += [Caution("outside_validity", check.message, "load") for check in unsuited]
-        return np.where(passing(unsuited, len(intensity)), 1 - passing(failed, member.size).mean(), 1.0)
+        return np.where(passing(unsuited, len(intensity)), outside, 1.0)

@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation
 
@@ -78,9 +79,9 @@ def legend_below(ax: Axes) -> None:
 def saved(stem: Path, rows: int = 1, height: float = 4.8) -> Iterator[list[Axes]]:
     """Yield a column of axes, then save them as PNG and SVG."""
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(6.0, height), layout="constrained")
+        figure = Figure(figsize=(6.0, height), dpi=150)
         yield list(figure.subplots(rows, squeeze=False)[:, 0])
+        TightLayoutEngine(pad=0.5).execute(figure)  # once, and not again for each format
         for suffix, metadata in ((".png", None), (".svg", {"Date": None})):
             with replacing(stem.with_suffix(suffix)) as temporary:
                 figure.savefig(temporary, dpi=150, metadata=metadata)
-            figure.set_layout_engine("none")  # it is laid out now, and that is most of the cost of saving

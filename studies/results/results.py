@@ -19,7 +19,15 @@ from .digest import digest_of
 if TYPE_CHECKING:
     import xarray as xr
 
-    from ..capacity.lookup import Lookup
+    from ..capacity.lookup import Answer, Lookup
+
+_ANSWER = {
+    "probability": (("case", "level"), "probability of reaching the level"),
+    "is_bound": (("case", "level"), "the probability is only an upper bound"),
+    "beta_error": (("case", "level"), "error of the reliability index"),
+    "extrapolated": (("case",), "a design value is outside its range"),
+    "outside_validity": (("case",), "share outside the model's validity"),
+}
 
 
 class Results:
@@ -32,6 +40,8 @@ class Results:
     summary
         The content of ``summary.json``: sample counts, validity, the surrogate's check and all warnings.
     """
+
+    _one_answer: xr.Dataset | None = None
 
     def __init__(self, directory: Path, summary: dict[str, Any]) -> None:
         self.directory, self.summary = directory, summary
@@ -143,28 +153,15 @@ class Results:
             `outside_validity`, the share of members beyond the model's checks. The attribute `warnings` explains them.
         """
         import numpy as np
-        import xarray as xr
 
         answer = self._lookup(query)
-        many = any(np.ndim(value) for value in query.values())
-        case, rows = (("case",), slice(None)) if many else ((), 0)
-
-        def variable(dims: tuple[str, ...], values: Any, long_name: str) -> xr.Variable:
-            return xr.Variable(dims, values, labels("", long_name))
-
-        return xr.Dataset(
-            {
-                "probability": variable(
-                    (*case, "level"), answer.probability[rows], "probability of reaching the level"
-                ),
-                "is_bound": variable((*case, "level"), answer.is_bound[rows], "the probability is only an upper bound"),
-                "beta_error": variable((*case, "level"), answer.beta_error[rows], "error of the reliability index"),
-                "extrapolated": variable(case, answer.extrapolated[rows], "a design value is outside its range"),
-                "outside_validity": variable(case, answer.outside_validity[rows], "share outside the model's validity"),
-            },
-            coords={"level": variable(("level",), list(self._lookup.levels), "damage level")},
-            attrs=caution_attrs(answer.cautions),
-        )
+        if any(np.ndim(value) for value in query.values()):
+            return _labelled(answer, self._lookup.levels)
+        if self._one_answer is None:  # copying a dataset takes a tenth of the time of making one
+            self._one_answer = _labelled(answer, self._lookup.levels).isel(case=0)
+        found = self._one_answer.copy(data={name: getattr(answer, name)[0] for name in _ANSWER})
+        found.attrs = caution_attrs(answer.cautions)
+        return found
 
     def save(self, directory: str | os.PathLike[str], *, overwrite: bool = False) -> Results:
         """Write the files that `Study.run` writes.
@@ -253,6 +250,14 @@ class ResultsInMemory(Results):
         if (key := name.removesuffix(".nc")) not in self._datasets:
             raise InputError(f"These results have no {key}, which needs a study with {needs}.")
         return self._datasets[key].copy(deep=True)  # what the user does to it is not saved
+
+
+def _labelled(answer: Answer, levels: tuple[str, ...]) -> xr.Dataset:
+    import xarray as xr
+
+    variables = {name: (dims, getattr(answer, name), labels("", text)) for name, (dims, text) in _ANSWER.items()}
+    coords = {"level": ("level", list(levels), labels("", "damage level"))}
+    return xr.Dataset(variables, coords, caution_attrs(answer.cautions))
 
 
 def _version_in(path: Path) -> int:

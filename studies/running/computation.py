@@ -30,7 +30,7 @@ from ..capacity.function import Capacity
 from ..capacity.lookup import Lookup, shape_cautions
 from ..capacity.samples import Population
 from ..capacity.stored import scatter_settings
-from ..context import RunContext, digest
+from ..context import MODEL_RUNS, RunContext, digest
 from ..problem.problem import Problem
 from ..reading.schema import Bands, Sampling
 from ..reading.study_file import StudyDefinition
@@ -119,7 +119,7 @@ def _samples(
         resume=True,
         attrs=attrs,
         variable_attrs={n: labels(v.unit, v.meaning) for n, v in problem.variables.items() if n in inputs.names},
-        **context.stage("Model runs"),
+        **context.stage(MODEL_RUNS),
     )
 
 
