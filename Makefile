@@ -18,7 +18,7 @@ test-quick: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist loadfile -rs
 
 test-slow: $(VENV)/.test
-	$(BIN)/pytest -m slow -n 2
+	$(BIN)/pytest -m slow -n 2 --dist worksteal
 
 # TESTS picks some of the tests.
 test-lowest: $(VENV)/lowest/.test

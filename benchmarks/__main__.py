@@ -7,7 +7,18 @@ import sys
 import warnings
 from pathlib import Path
 
-GROUPS = ("peaks", "capacities", "members", "gaussian_process", "reliability", "scaling", "waiting", "big")
+GROUPS = (
+    "peaks",
+    "capacities",
+    "members",
+    "gaussian_process",
+    "reliability",
+    "scaling",
+    "cluster",
+    "studies",
+    "waiting",
+    "big",
+)
 
 
 def processor() -> str:

@@ -1,4 +1,4 @@
-"""Big studies: a million samples, the cost of a task and of the store, and a long record."""
+"""Big studies: a million samples, and a long record."""
 
 import os
 import subprocess
@@ -10,13 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from isodamage.sampling import Inputs, Normal, evaluate
-from isodamage.sampling.execution.scheduling import chunk_size
 from isodamage.studies import Study
 
-from .capacities import shell_inputs
 from .measure import Row, seconds, timed
-from .scaling import capacity
 from .waiting import example_study
 
 
@@ -41,30 +37,6 @@ def whole_run(samples: int, using: str) -> tuple[float, float]:
         if status:
             raise RuntimeError(f"the run of {samples} samples failed")
         return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-
-def limits_of_a_cluster() -> Iterator[Row]:
-    """A task that does no work shows what the scheduler and the one writer cost for each chunk."""
-    from distributed import Client, LocalCluster
-
-    size, chunks = chunk_size(1_000_000), 64
-    inputs = Inputs({name: Normal(mean=1, std=0.1) for name in "abcdefg"})
-    work = timed(lambda: capacity(**shell_inputs(size)), 3)[0]
-    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None, "worker_dashboard_address": None}
-    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # it serves HTTP even without a dashboard
-    with LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
-        task = timed(lambda: client.gather(client.map(abs, range(500), pure=False)), 3)[0] / 500
-        yield Row(
-            "An empty task on a cluster", seconds(task), f"the work of a chunk of {size:,}", seconds(work), work / task
-        )
-        with tempfile.TemporaryDirectory() as folder:
-
-            def run() -> None:
-                options = {"samples": size * chunks, "client": client, "store": Path(folder) / "samples.zarr"}
-                evaluate(lambda a, **_: np.repeat(a[:, None], 64, axis=1), inputs, **options)
-
-            whole = timed(run, 2)[0] / chunks
-        yield Row("Sending, fetching and storing that chunk", seconds(whole), "its work", seconds(work), work / whole)
 
 
 def long_record(rows: int) -> float:
@@ -93,7 +65,6 @@ def rows() -> Iterator[Row]:
             "at most 11, 2 GB",
             met,
         )
-    yield from limits_of_a_cluster()
     long_record(1000)
     few, many = long_record(100_000), long_record(1_000_000)
     yield Row(

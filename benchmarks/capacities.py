@@ -106,6 +106,6 @@ def rows() -> Iterator[Row]:
         f"scalar numba, {steps} steps a period",
         with_error(theirs / found.size, worst_error(other[:CHECKED], expected)),
         theirs / ours,
-        "8 times",
-        theirs / ours >= 8 and error <= ACCURACY,
+        "16 times",
+        theirs / ours >= 16 and error <= ACCURACY,
     )

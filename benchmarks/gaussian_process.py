@@ -122,5 +122,3 @@ def rows() -> Iterator[Row]:
             "10 times",
             other >= 10 * time,
         )
-        time = each(lambda t: results.lookup(pressure=4.5e6, impulse=4.5e3, core_thickness=t), 0.08, 40)
-        yield Row("Probability at a moved design point", seconds(time), target="about 5 ms", met=time <= 5.5e-3)

@@ -115,7 +115,7 @@ def rows() -> Iterator[Row]:
     time, error = time / len(force), worst_error(found, peak)
     few = table[:PEER_CASES]
     for name, module, solve, settings in PEERS:
-        row = Row("One peak", with_error(time, error), name, "missing", target="100 times" * (name == "sdof"))
+        row = Row("One peak", with_error(time, error), name, "missing", target="200 times" if name == "sdof" else "")
 
         def theirs(setting: Any, solve: Callable[..., float] = solve) -> list[float]:
             return [solve(f, td, end, setting) for f, td, _, end in few.tolist()]
@@ -130,5 +130,5 @@ def rows() -> Iterator[Row]:
                 with_error(other / len(few), worst_error(result, few[:, 2])),
                 other / len(few) / time,
             )
-            row.met = (row.ratio >= 100 and error <= ACCURACY) if row.target else None
+            row.met = (row.ratio >= 200 and error <= ACCURACY) if row.target else None
         yield row

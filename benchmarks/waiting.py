@@ -1,4 +1,4 @@
-"""The wait for each command, from a new process."""
+"""The wait for each command, from a new process, and for one lookup."""
 
 import os
 import shutil
@@ -13,6 +13,7 @@ from pathlib import Path
 from isodamage.studies import Results, Study
 
 from .measure import Row, seconds, timed
+from .release import RELEASE, release_environment
 
 
 def example_study(model: str = "curved_scs_shell") -> Study:
@@ -25,25 +26,51 @@ def example_results() -> Iterator[Results]:
         yield example_study().run(folder)
 
 
-def rows() -> Iterator[Row]:
-    program = shutil.which("isodamage", path=Path(sys.executable).parent) or "isodamage"
+WARM = """
+import sys, timeit, warnings
+import numpy as np
+from isodamage.studies import Results
+warnings.simplefilter("ignore")
+results, thicknesses = Results.open(sys.argv[1]), iter(np.linspace(0.075, 0.085, 400))
+lookup = lambda: results.lookup(pressure=4.5e6, impulse=4.5e3, core_thickness=next(thicknesses))
+print(min(timeit.repeat(lookup, number=40, repeat=10)) / 40)
+"""
+
+
+def waits(environment: dict[str, str]) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
-        results = Path(folder) / "results"
+        environment, results = environment | {"NUMBA_CACHE_DIR": f"{folder}/cache"}, Path(folder) / "results"
+
+        def python(script: str, *arguments: object) -> bytes:
+            command = [sys.executable, "-c", script, *map(str, arguments)]
+            return subprocess.run(command, env=environment, cwd=folder, check=True, capture_output=True).stdout
 
         def command(*arguments: object) -> None:
-            subprocess.run([program, *map(str, arguments)], env=environment, check=True, capture_output=True)
+            python("from isodamage.studies.cli import main; main()", *arguments)
 
         def run() -> None:
             shutil.rmtree(results, ignore_errors=True)
             command("run", example_study().name, "-o", results)
 
         load = ("--pressure", "4.5 MPa", "--impulse", "4.5 kPa*s", "--set", "core_thickness=80 mm")
-        for name, work, repeats, target in (
-            ("The example study, the first time", run, 1, 45),
-            ("The example study, once compiled", run, 3, 10),
-            ("`lookup`", lambda: command("lookup", results, *load), 5, 1.5),
-            ("`--help`", lambda: command("--help"), 5, 0.3),
-        ):
-            time = timed(work, repeats)[0]
-            yield Row(name, seconds(time), target=f"about {target} s", met=time <= target)
+        return {
+            "The example study, the first time": timed(run, 1)[0],
+            "The example study, once compiled": timed(run, 3)[0],
+            "`lookup`": timed(lambda: command("lookup", results, *load))[0],
+            "`--help`": timed(lambda: command("--help"))[0],
+            "A lookup at a moved design point, in Python": float(python(WARM, results)),
+        }
+
+
+def rows() -> Iterator[Row]:
+    ours = waits(dict(os.environ))
+    with release_environment() as environment:
+        theirs = waits(environment) if environment else {}
+    targets = {"The example study, once compiled": 0.5, "A lookup at a moved design point, in Python": 0.2}
+    for name, time in ours.items():
+        row = Row(name, seconds(time), f"release {RELEASE}", seconds(theirs[name]) if theirs else "missing")
+        if theirs:
+            row.ratio = time / theirs[name]
+        if theirs and name in targets:
+            row.target, row.met = f"at most {targets[name]}", time <= targets[name] * theirs[name]
+        yield row

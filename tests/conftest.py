@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from isodamage.models import CurvedSCSShell, IsodamageWarning
 from isodamage.studies import Study
@@ -15,6 +16,13 @@ from isodamage.studies.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def one_blas_thread():
+    """On small matrices, BLAS threads only wait for each other, and for long if other tests hold the cores."""
+    with threadpool_limits(1, "blas"):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -65,11 +65,13 @@ class TimeStepping(Dynamics[M]):
         )
 
     def sweep_range(self, load: Load) -> tuple[float, float]:
-        """A load of several pushes is costly to follow, and is stretched less far."""
-        knees = self._knees(load)
+        """A noisy load, or one of several pushes, is costly to follow, and is stretched less far."""
+        knees, profile = self._knees(load), load.profile()
         carry_their_preload = (knees != 0).all(axis=1)
         knee = np.median(knees[carry_their_preload] if carry_their_preload.any() else knees, axis=0)
-        return knee.min() / 200, knee.max() * (30 if load.profile().pushes_again.any() else 400)
+        return knee.min() / 200, knee.max() * (
+            30 if profile.pushes_again.any() or profile.noise > profile.ripple else 400
+        )
 
     def tails(self, load: Load) -> tuple[float, float] | None:
         """A force can hold a share of the load itself, so that it has no impulse asymptote."""

@@ -1,6 +1,6 @@
 """The shape of a pulse as the solver reads it: cubic pieces, for a unit peak and a unit duration."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -14,7 +14,8 @@ from ..parameters import Values
 _LOBATTO = np.array([0.0, 0.5 - 0.1 * 5**0.5, 0.5 + 0.1 * 5**0.5, 1.0])
 _TO_CUBIC = np.linalg.inv(np.vander(_LOBATTO, increasing=True)).T
 _ROUNDING = 1e-9
-_NOISE = 0.05  # of the peak
+RESOLUTION_STEP = 3.0
+SMALL_PUSH = 0.05  # of the peak
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class Profile:
     """A rise or a suction smaller than this is not a feature of the pulse."""
     mild_from: Any = np.inf
     """The duration, in natural periods, from which the suction cannot take a symmetric member as far as its peak."""
+    noise: float = 0.0
+    """The standard deviation of a record's noise."""
+    thinned: "Callable[[float], Profile] | None" = None
+    """For a record: ``thinned(periods)`` holds all that a member can feel of it, if it lasts up to so many periods."""
 
     @classmethod
     def none(cls) -> Self:
@@ -95,13 +100,21 @@ class Profile:
     def is_one_push(self) -> NDArray[np.bool_]:
         """Whether it has no other push beyond noise, and no such suction before its peak."""
         before_peak = np.arange(self._ends.shape[1]) < 2 * self.past_peak[:, None]
-        return ~self._rises_again(_NOISE) & ~(before_peak & (self._ends < -_NOISE)).any(axis=1)
+        least = SMALL_PUSH + 10 * self.noise
+        return ~self._rises_again(least) & ~(before_peak & (self._ends < -least)).any(axis=1)
 
     def _rises_again(self, least: float) -> NDArray[np.bool_]:
         ends = self._ends
         fallen = np.fmax.accumulate(ends, axis=1) - ends > least
         lowest = np.fmin.accumulate(np.where(fallen, ends, np.nan), axis=1)
         return np.asarray((ends - np.maximum(lowest, 0.0) > least).any(axis=1))
+
+    def by_resolution(self, periods: Values) -> Iterator[tuple["Profile", NDArray[np.bool_]]]:
+        """For loads that last so many natural `periods`: each profile that some of them need, and which those are."""
+        with np.errstate(all="ignore"):
+            grades = np.nan_to_num(np.ceil(np.log(periods) / np.log(RESOLUTION_STEP))).clip(-1, 12)
+        for grade in np.unique(grades):
+            yield self.thinned(RESOLUTION_STEP**grade) if self.thinned else self, grades == grade
 
     def time_to(self, piece: NDArray[np.intp]) -> Values:
         return (self.pieces[..., 0] * (np.arange(self.pieces.shape[1]) < piece[:, None])).sum(axis=1)

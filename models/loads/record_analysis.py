@@ -1,6 +1,5 @@
 """What a pressure record amounts to: its positive phase, and a condensed profile for runs by the thousand."""
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +7,8 @@ import numpy as np
 from ..numerics import cumulative_integral
 from ..parameters import Values
 from .profile import Profile
+from .thinning import RIPPLE, Thinning
 
-_PRESSURE_ERROR = 2e-4  # of the peak
-_IMPULSE_ERROR = 3e-4  # of the positive impulse
-_RIPPLE = 2 * _PRESSURE_ERROR  # not the noise: a long, low second phase can hide in that, and still govern
-_MAX_PIECES = 2000
-_NOISE_SIGMAS = 6.0  # standard deviations
 _WINDOW = 0.02  # of the positive phase
 _CORE = 0.005  # the share of the impulse at each end of the positive phase in which noise may cross zero
 
@@ -49,8 +44,8 @@ def analyse(time: Values, pressure: Values) -> Record:
         impulse,
         duration,
         max(after - running[time >= end].min(), 0.0),
-        Profile(Profile.through(t[None], p[None]).pieces, _RIPPLE),
-        _condensed(t, p, noise, impulse / (peak * duration)),
+        Profile(Profile.through(t[None], p[None]).pieces, RIPPLE),
+        Thinning(t, p, noise, impulse / (peak * duration)).outline(),
     )
 
 
@@ -79,50 +74,3 @@ def _positive_phase(time: Values, pressure: Values, running: Values) -> list[tup
     start = crossing(before[-1], before[-1] + 1) if before.size else (time[0], 0.0)
     end = crossing(after[0], after[0] - 1) if after.size else (time[-1], running[-1])
     return [start, end]
-
-
-class _Line(NamedTuple):
-    rank: float  # minus its error over what is allowed, so that the heap gives the worst
-    first: int
-    last: int
-    split: int
-    start: float
-    end: float
-
-
-def _condensed(t: Values, p: Values, noise: float, impulse: float) -> Profile:
-    """Straight pieces that each keep the impulse of their stretch and its centroid, split where they err most.
-
-    A spike, however short, errs in pressure and so gets pieces of its own.
-    """
-    allowed = max(_PRESSURE_ERROR, _NOISE_SIGMAS * noise), _IMPULSE_ERROR * impulse
-    lines = [_line(t, p, 0, len(t) - 1, allowed)]
-    while lines[0].rank < -1 and len(lines) < _MAX_PIECES:
-        worst = heapq.heappop(lines)
-        heapq.heappush(lines, _line(t, p, worst.first, worst.split, allowed))
-        heapq.heappush(lines, _line(t, p, worst.split, worst.last, allowed))
-    _, first, last, _, start, end = np.array(sorted(lines, key=lambda line: line.first)).T
-    # A lead-in or a tail that cannot be told from zero is left out.
-    noise_floor = np.maximum(1e-7, 2 * _NOISE_SIGMAS * noise / np.sqrt(last - first))
-    significant = np.flatnonzero(np.maximum(abs(start), abs(end)) > noise_floor)
-    kept = slice(significant[0], significant[-1] + 1) if significant.size else slice(None)
-    pieces = np.column_stack([t[last.astype(int)] - t[first.astype(int)], start, end - start, 0 * end, 0 * end])
-    return Profile(pieces[None, kept], _RIPPLE)
-
-
-def _line(t: Values, p: Values, first: int, last: int, allowed: tuple[float, float]) -> _Line:
-    length, y = t[last] - t[first], p[first : last + 1]
-    if last - first == 1 or length == 0:
-        return _Line(0.0, first, last, first, y[0], y[-1])
-    s = (t[first : last + 1] - t[first]) / length
-    ds, y0, y1 = np.diff(s), y[:-1], y[1:]
-    mean = np.sum(ds * (y0 + y1)) / 2
-    moment = np.sum(ds * (s[:-1] * (y0 + y1) / 2 + ds * (y0 + 2 * y1) / 6))
-    start, end = 4 * mean - 6 * moment, 6 * moment - 2 * mean
-    residual = y - start - (end - start) * s
-    impulse_error = np.abs(cumulative_integral(residual, s)).max() * length
-    error = max(np.abs(residual).max() / allowed[0], impulse_error / allowed[1])
-    # Split at the corner furthest from the chord, but not so near an end that a long stretch barely shrinks.
-    edge = max(1, (last - first) // 8)
-    from_chord = np.abs(y - y[0] - (y[-1] - y[0]) * s)[edge : len(y) - edge]
-    return _Line(-error, first, last, first + edge + int(from_chord.argmax()), start, end)

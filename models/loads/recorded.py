@@ -146,7 +146,7 @@ class Recorded(Pressure):
         return Triangular(peak_pressure=self.peak_pressure, impulse=self.impulse)
 
     def profile(self) -> Profile:
-        """The record condensed to few straight pieces, for runs in bulk.
+        """The record's outline, and its thinning for runs in bulk.
 
         Returns
         -------

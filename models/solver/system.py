@@ -45,12 +45,25 @@ class System:
 
     def peaks(self, profile: Profile, intensity: Values, sweep: Values, stop: Values, size: int) -> Values:
         """The highest and lowest first displacement and the largest second one, as (3, sample). NaN if failed."""
-        peaks = _peaks(self._batch(profile, self.rest), np.arange(size), intensity, sweep, stop)
+        if profile.thinned:
+            peaks, (intensity, sweep, _) = np.empty((3, size)), np.broadcast_arrays(intensity, sweep, np.empty(size))
+            for thinned, own in profile.by_resolution(sweep / self.period):
+                batch = self._batch(thinned, self.rest)
+                peaks[:, own] = _peaks(batch, np.flatnonzero(own), intensity[own], sweep[own], stop)
+        else:
+            peaks = _peaks(self._batch(profile, self.rest), np.arange(size), intensity, sweep, stop)
         return np.where(np.isinf(self.rest), [[np.inf], [0.0], [0.0]], peaks) if self.mechanics.preloaded else peaks
 
     def capacities(self, profile: Profile, sweep: Values, limit: Values, estimate: Values) -> Values:
         """The least intensities (sample, point) that reach `limit` (sample, degree of freedom). NaN if failed."""
         out = np.array(estimate, order="C")
+        if profile.thinned:
+            sweep = np.broadcast_to(sweep, out.shape)
+            for thinned, own in profile.by_resolution(sweep / self.period[:, None]):
+                points = own.any(axis=0)  # a search at a duration of NaN ends at once
+                found = self.capacities(thinned, np.where(own, sweep, np.nan)[:, points], limit, estimate[:, points])
+                out[own] = found[own[:, points]]
+            return out
         searches = np.zeros(len(root_search.Search._fields) * LANES)
         settled, block = np.zeros(out.shape, dtype=bool), new_block(len(self.constants))
         batch = self._batch(profile, self.rest, self._weak_below(profile, limit))

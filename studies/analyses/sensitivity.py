@@ -21,6 +21,7 @@ from ..reading.schema import Sensitivity
 from .assumptions import shaped_by_size
 
 _POINTS = {"surrogate": 1024, "model": 512}  # in each of eight scrambles
+_GOOD_ENOUGH = 0.01  # the error of a surrogate: indices feel only its square
 
 
 def sensitivity(
@@ -46,7 +47,7 @@ def response_sensitivity(problem: Problem, fitted: Fitted, settings: Sensitivity
     """
     grid, sweep = fitted.surrogate.grid, problem.load(pilot(problem.inputs)).sweep
     knows_load = grid[0] <= sweep.min() and sweep.max() <= grid[-1] and not any(shaped_by_size(problem))
-    good = settings.using == "surrogate" and fitted.surrogate.validation.adequate and not fitted.jumps
+    good = settings.using == "surrogate" and fitted.surrogate.validation.rms_error.max() < _GOOD_ENOUGH
     f = _Response(problem, fitted if good and knows_load and not problem.own_model else None)
     if not (indices := _indices(f, problem.inputs, _POINTS["model"], settings, context, "response")):
         return indices

@@ -34,6 +34,7 @@ def test_the_hot_loop_is_all_vector_arithmetic(model):
 
 
 @on_x86
+@pytest.mark.slow
 def test_accuracy_holds_without_avx512(tmp_path):
     target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma", "NUMBA_CACHE_DIR": str(tmp_path)}
     tests = [

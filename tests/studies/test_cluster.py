@@ -217,6 +217,7 @@ def test_a_worker_of_another_version_is_refused(client, example, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_losing_a_worker_changes_nothing(client, example, tmp_path):
     study = Study.parse(example("curved_scs_shell").replace("= 512", "= 20000"))
     address, pid = client.run(os.getpid).popitem()

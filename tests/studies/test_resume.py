@@ -233,7 +233,8 @@ def test_ctrl_c_stops_a_long_chunk_and_says_how_to_resume(bench, monkeypatch):
     assert "Traceback" not in said
 
 
-@pytest.mark.parametrize("kills", [2, pytest.param(20, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kills", [2, 20])
+@pytest.mark.slow
 def test_a_run_killed_at_random_moments_resumes_to_the_same_result(tmp_path, example, kills):
     (path := tmp_path / "wall.toml").write_text(example("curved_scs_shell").replace("= 512", "= 30000"))
 
