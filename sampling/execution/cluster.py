@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-import importlib
 import logging
 import pickle
 import platform
@@ -12,6 +11,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -92,7 +92,7 @@ def check_cluster(client: Any) -> None:
 
     def report() -> Any:  # defined here, so that it travels whole to a worker that lacks isodamage
         try:
-            return importlib.import_module("isodamage.sampling.execution.cluster").environment()
+            return import_module("isodamage.sampling.execution.cluster").environment()
         except Exception as error:
             return {"isodamage": f"missing ({error})"}
 
@@ -149,7 +149,7 @@ def submitter(client: Any, function: Callable[[Any], Any]) -> Callable[[Any], An
 
     def submit(chunk: Any) -> Any:
         def task(work: bytes) -> Any:  # a closure keeps dask from reading a chunk's tuples and strings as tasks
-            theirs = importlib.import_module("isodamage.sampling.execution.cluster")
+            theirs = import_module("isodamage.sampling.execution.cluster")
             worker = f"The worker {get_worker().address}"
             theirs.check_environment(theirs.environment(), ours, worker)
             return theirs.with_warnings(theirs._unpack(work, worker), chunk)
