@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base.member import Member
 from ..parameters import Parameter, Quantity, Values
+from ..solver.mechanics import Mechanics
 from .staged_springs import MECHANICS, Constants
 
 
@@ -47,8 +48,6 @@ class Stages(NamedTuple):
 class StagedMember(Member):
     """A member with no force law to write. A subclass gives its `stages`, `equivalent_masses` and `loaded_area`."""
 
-    mechanics = MECHANICS
-
     damping = Parameter("", "Viscous damping over the elastic critical value", default=0.0, at_least=0.0, below=1.0)
 
     stages: Any
@@ -59,6 +58,11 @@ class StagedMember(Member):
     """A property or a parameter, in m²."""
     rebound_ratio: Any = 1.0
     """The resistance in rebound over that under the load."""
+
+    @property
+    def mechanics(self) -> Mechanics:
+        elastic, between, plastic = self.equivalent_masses
+        return MECHANICS[bool(np.any(elastic != between) or np.any(between != plastic))]
 
     @property
     def hardening_branch(self) -> tuple[Any, Any]:

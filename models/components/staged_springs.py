@@ -53,4 +53,5 @@ def law(c: Constants, u: float, v: float, state: State, pressure: float) -> tupl
     return inverse_mass * force, State(u, stretch1, stretch2, stretch3, resistance, stage)
 
 
-MECHANICS = Mechanics(law, Constants, State)
+MECHANICS = {jumps: Mechanics(law, Constants, State, jumps=jumps) for jumps in (False, True)}
+"""By whether the mass changes between the ranges."""

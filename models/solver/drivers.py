@@ -16,7 +16,6 @@ MAX_CYCLES = 100_000
 """A run that must be followed for more natural periods than this fails before its first step."""
 
 STEPS_PER_CALL = 2
-_TOLERANCE = 2.5e-4
 _LONG_WAIT = 10.0  # natural periods
 _SLOW_SPEED = 0.5  # displacements per period
 _TRIALS = 64.0
@@ -36,6 +35,7 @@ class Batch(NamedTuple):
     constants: Any  # (constant, sample)
     period: Any  # (sample,)
     rest: Any  # (sample,) the displacement under the preload alone
+    tolerance: float  # of a step's error in velocity, over the greatest speed
     longest_step: float  # in periods
     pieces: Any  # (sample, piece, 5): its length in durations, then its cubic for a unit peak
     falling_from: Any  # (sample,) the piece from which turning points count, unless rebound is followed
@@ -96,7 +96,7 @@ def begin(batch: Batch, block: Any, lane: int, sample: int, intensity: float, sw
     # Over many cycles the small loss of amplitude in each step adds up, so a long wait takes shorter steps. But a
     # vibration that is small beside the displacement needs only a few digits.
     cycles = batch.waiting[row(batch.waiting, sample), int(minima)] * sweep / period
-    tolerance = _TOLERANCE if cycles < _LONG_WAIT else _TOLERANCE * (_LONG_WAIT / cycles) ** 0.6
+    tolerance = batch.tolerance if cycles < _LONG_WAIT else batch.tolerance * (_LONG_WAIT / cycles) ** 0.6
     slow_scale = 0.0 if cycles < _LONG_WAIT else _SLOW_SPEED / period
     solvable = cycles <= MAX_CYCLES and 0.0 < period < math.inf and math.isfinite(intensity * sweep)
     shape = row(batch.pieces, sample)

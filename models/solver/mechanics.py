@@ -49,6 +49,8 @@ class Mechanics:
     force
         The field of the state that holds a force in N, such as a shear. The member's `second_limit` then limits its
         magnitude. This and `preloaded` are for one degree of freedom.
+    jumps
+        True if the acceleration jumps along the way, as where the mass changes. Steps are then held to a smaller error.
     """
 
     law: Callable[..., Any]
@@ -61,6 +63,7 @@ class Mechanics:
     strike: Callable[..., Any] | None = None
     preloaded: bool = False
     force: str | None = None
+    jumps: bool = False
     _code: list[Any] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:

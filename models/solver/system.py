@@ -17,6 +17,8 @@ from .lanes import K1, LANES, STATE, new_block
 from .lowest_root import FULL_DEPTH, Cases, first_crossing
 from .mechanics import TRACED, Mechanics
 
+_TOLERANCE = 2.5e-4
+_TOLERANCE_WITH_JUMPS = _TOLERANCE / 4  # a step across a jump can be four times as far out as its estimate says
 _FREE_CYCLES = 4
 _SOFTENED = 0.9  # of the greatest resistance so far
 _ONE_PUSH_DEPTH = 0.12
@@ -224,6 +226,7 @@ class System:
             constants=self._table,
             period=_as_floats(self.period),
             rest=rest,
+            tolerance=_TOLERANCE_WITH_JUMPS if mechanics.jumps else _TOLERANCE,
             longest_step=_STEP_FOR_A_FORCE if mechanics.force else np.inf,
             pieces=_as_floats(profile.pieces),
             falling_from=profile.falling_from,

@@ -1,9 +1,9 @@
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
-import zarr
 from numpy.testing import assert_array_equal
 
 from isodamage.models.errors import InputError, IsodamageWarning
@@ -44,14 +44,14 @@ def test_plain_xarray_opens_both_formats(tmp_path):
 
 
 def test_a_failed_write_leaves_its_chunk_pending_and_keeps_the_earlier_ones(tmp_path, monkeypatch):
-    write = zarr.Array.__setitem__
+    rename = Path.replace
 
-    def full_disk(array, rows, values):
-        if array.basename == "output" and rows.start == 128:
+    def full_disk(path, target):
+        if Path(target).match("output/c/2"):
             raise OSError("no space left")
-        write(array, rows, values)
+        return rename(path, target)
 
-    monkeypatch.setattr(zarr.Array, "__setitem__", full_disk)
+    monkeypatch.setattr(Path, "replace", full_disk)
     with pytest.raises(OSError, match="no space"):
         evaluate(lambda a: a, INPUTS, samples=256, store=tmp_path / "s")
     left = xr.open_zarr(tmp_path / "s")

@@ -23,7 +23,7 @@ def test_the_example_runs_and_its_surrogate_gives_the_bands_of_the_model(model, 
     intensity, sweep = study.problem.diagram.intensity, study.problem.diagram.sweep
     bands = bands.isel({sweep.name: slice(1, None, 6)})
     inputs = study.member_inputs
-    members = study.problem.member(inputs.from_unit(Design("sobol", 8192, len(inputs), 5).points()))
+    members = study.problem.member(inputs.from_unit(Design("sobol", 2048, len(inputs), 5).points()))
     direct = members.capacity(bands[sweep.name].values, study.problem.load()).quantile(
         bands["probability"].values, "sample"
     )

@@ -7,11 +7,11 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
-import zarr
 
 from isodamage.models import InputError, IsodamageError
 from isodamage.studies import Results, Study
@@ -156,15 +156,15 @@ def test_a_folder_in_use_is_refused(bench):
 
 
 def test_a_full_disk_keeps_every_finished_chunk(bench, undisturbed, monkeypatch, cli):
-    write = zarr.Array.__setitem__
+    rename = Path.replace
 
-    def failing(array, rows, values):
-        if array.basename == "capacity" and rows.start >= 640:
+    def failing(path, target):
+        if Path(target).match("capacity/c/1?/0/0"):  # from the eleventh chunk on
             raise OSError(errno.ENOSPC, "No space left on device")
-        write(array, rows, values)
+        return rename(path, target)
 
     with monkeypatch.context() as patch:
-        patch.setattr(zarr.Array, "__setitem__", failing)
+        patch.setattr(Path, "replace", failing)
         outcome = cli("run", bench.path, "-o", bench.out)
     assert outcome.code == 1
     assert "No space left" in outcome.err
