@@ -323,6 +323,15 @@ class Declared:
     def _complete(self) -> None:
         """Fill in the optional values that follow from the others."""
 
+    def _fill(self, name: str, otherwise: Any, instead: str = "") -> Values:
+        """Set a parameter that was not given. With nothing to set it from, refuse, and say what may stand `instead`."""
+        if not self.given(name):
+            if otherwise is None:
+                meaning = self.declarations[name].meaning.partition(". ")[0]
+                raise InputError(f"{self.name} needs {name} ({meaning}){f', or {instead}' * bool(instead)}.", key=name)
+            self._values[name] = np.array(otherwise, dtype=float, ndmin=1)
+        return self._values[name]
+
     def requirements(self) -> Iterator[Check]:
         """Yield the conditions without which there is no answer. Each is named after the parameter to change."""
         yield from ()

@@ -55,7 +55,7 @@ class Member(MemberDefinition):
         """
         extremes = self.extremes(load)
         outside = [Caution("outside_validity", check.message) for check in self.failed_checks(load, extremes=extremes)]
-        warn(Solution(self).unsolved(load, extremes[0], load.sweep) + outside)
+        warn(Solution(self.under(load)).unsolved(load, extremes[0], load.sweep) + outside)
         return extremes[0]
 
     def extremes(self, load: Load, *, mark_failure: bool = True) -> Values:
@@ -73,7 +73,7 @@ class Member(MemberDefinition):
         ndarray
             As (3, sample): the highest and the lowest displacement in m, and the largest second one or force in N.
         """
-        return Solution(self).extremes(load, mark_failure=mark_failure)
+        return Solution(self.under(load)).extremes(load, mark_failure=mark_failure)
 
     def response(self, load: Load) -> xr.Dataset:
         """The time history of one member.
@@ -90,7 +90,7 @@ class Member(MemberDefinition):
         """
         from ..calculations.time_history import response
 
-        return response(Solution(self), load)
+        return response(Solution(self.under(load)), load)
 
     def steps(self, load: Load) -> dict[str, Values]:
         """The solver's own steps of one member's motion.
@@ -105,7 +105,7 @@ class Member(MemberDefinition):
         dict of ndarray
             As `outputs` takes them.
         """
-        return Solution(self).steps(load)
+        return Solution(self.under(load)).steps(load)
 
     def capacity(self, sweep: ArrayLike | None = None, load: Load | None = None) -> xr.DataArray:
         """The smallest peak pressure that reaches each damage level, or under impact the smallest velocity.
@@ -125,7 +125,7 @@ class Member(MemberDefinition):
         """
         from ..calculations.iso_damage import capacity
 
-        return capacity(Solution(self), sweep, load or self.default_load())
+        return capacity(Solution(self.under(load)), sweep, load or self.default_load())
 
     def capacities(self, sweep: Values, load: Load, levels: Iterable[str] | None = None) -> Values:
         """`capacity` as a bare array, with no checks of validity.
@@ -144,7 +144,7 @@ class Member(MemberDefinition):
         ndarray
             In Pa or m/s, as (sample, level, point).
         """
-        return Solution(self).capacities(sweep, load, levels)
+        return Solution(self.under(load)).capacities(sweep, load, levels)
 
     def curve(self, sweep: ArrayLike | None = None, load: Load | None = None) -> xr.Dataset:
         """The iso-damage curves.
@@ -162,7 +162,7 @@ class Member(MemberDefinition):
         """
         from ..calculations.iso_damage import curve
 
-        return curve(Solution(self), sweep, load or self.default_load())
+        return curve(Solution(self.under(load)), sweep, load or self.default_load())
 
     def asymptotes(self, load: Load) -> dict[Axis, Values]:
         """What the ends of the curves tend to.
@@ -177,7 +177,7 @@ class Member(MemberDefinition):
         dict of ndarray
             For each quantity, in SI units, as (sample, level). NaN where it has no limit.
         """
-        return Solution(self).asymptotes(load)
+        return Solution(self.under(load)).asymptotes(load)
 
     def impulse_at_pressure(self, pressures: ArrayLike, load: Load | None = None) -> xr.DataArray:
         """The pressure-controlled search: the smallest impulse that reaches each level at each peak pressure.
@@ -197,7 +197,7 @@ class Member(MemberDefinition):
         """
         from ..calculations.crossings import impulse_at_pressure
 
-        return impulse_at_pressure(Solution(self), pressures, load)
+        return impulse_at_pressure(Solution(self.under(load)), pressures, load)
 
     def pressure_at_impulse(self, impulses: ArrayLike, load: Load | None = None) -> xr.DataArray:
         """The impulse-controlled search: the smallest peak pressure that reaches each level at each impulse.
@@ -217,7 +217,7 @@ class Member(MemberDefinition):
         """
         from ..calculations.crossings import pressure_at_impulse
 
-        return pressure_at_impulse(Solution(self), impulses, load)
+        return pressure_at_impulse(Solution(self.under(load)), impulses, load)
 
     def regime(self, load: Load) -> xr.DataArray:
         """Whether a pulse is "impulsive", "dynamic" or "quasi-static".
@@ -238,7 +238,7 @@ class Member(MemberDefinition):
         """
         from ..calculations.crossings import regime
 
-        return regime(Solution(self), load)
+        return regime(Solution(self.under(load)), load)
 
     def valid(self, load: Load | None = None) -> NDArray[np.bool_]:
         """Which samples pass every validity check.
@@ -254,4 +254,6 @@ class Member(MemberDefinition):
         """
         responds = load and load.has_magnitude and Solution(self).dynamics.has_response
         extremes = self.extremes(load) if load and responds else None
-        return passing(self.failed_checks(load, extremes=extremes), size_under(self, load) if load else self.size)
+        return passing(
+            self.failed_checks(load, extremes=extremes), size_under(self.under(load), load) if load else self.size
+        )

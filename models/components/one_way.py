@@ -2,24 +2,31 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
+from ..base.strikable import Strikable
+from ..loads.impact import GRAVITY
+from ..loads.load import Load
+from ..numerics import bisect
 from ..parameters import Check, Choice, Parameter, Quantity, Values
 from .staged import StagedMember, Stages
-from .ufc_tables import CASES, Bending, Case, reaction_factors
+from .staged_springs import Constants
+from .static_load import dead_load
+from .ufc_tables import CASES, Bending, Case, elastic_load_share, reaction_factors
 
 ASSUMPTIONS = (
-    "Bending in one assumed shape, on rigid supports. No axial force, membrane action or dead load.",
+    "Bending in one assumed shape, on rigid supports. No membrane action, and no static load unless it is given.",
     "No increase factor is applied unless it is given.",
     "Unless set otherwise, the load-mass factor is the average of the elastic and plastic ones, as in the manual.",
     "Ductility refers to the yield displacement of the elastic-plastic curve of equal energy, under the load. "
     "A member that is weaker in rebound yields sooner in that direction.",
 )
+_LIGHT = 0.1  # of the resistance: the weight of a striker that may be left out
 
 
-class OneWayMember(StagedMember):
+class OneWayMember(StagedMember, Strikable):
     """A member that spans one way. A subclass gives its section: `bending` and `mass_per_length`."""
 
     assumptions = ASSUMPTIONS
@@ -31,12 +38,13 @@ class OneWayMember(StagedMember):
     loaded_width = Parameter("m", "Width whose pressure the member carries")
     loading = Choice(
         ("uniform", "point"),
-        "A point load is the pressure on span times loaded width, gathered at mid-span or the tip",
+        "A point load is the pressure on span times loaded width, gathered at mid-span or the tip. A striker is one",
         default="uniform",
     )
     carried_mass = Parameter(
         "kg/m**2", "Mass that moves with the member, spread over the loaded width", default=0.0, at_least=0.0
     )
+    dead_load = dead_load()
     damping = StagedMember.damping
     resistance_curve = Choice(
         ("staged", "bilinear"), "Hinge by hinge, or the manual's equivalent elastic stiffness", default="staged"
@@ -47,6 +55,8 @@ class OneWayMember(StagedMember):
         default="average",
     )
     load_mass_factor = Parameter("", "A load-mass factor of your own, instead of the rule", optional=True, at_most=1.0)
+
+    _under_impact: ClassVar = {"loading": Choice(("point",), "A striker acts at mid-span or the tip", default="point")}
 
     bending: Any
     """A property: the section's `Bending`."""
@@ -64,6 +74,13 @@ class OneWayMember(StagedMember):
             not (self.given("load_mass_factor") and self.given("load_mass_rule")),
             "Give load_mass_factor or load_mass_rule, not both.",
         )
+        yield Check(
+            "dead_load",
+            self.loading == "uniform" or not self.dead_load.any(),
+            "A dead load is uniform, and cannot share the shape of a point load or a striker. Leave it out, and take "
+            "its moment off the section's.",
+        )
+        yield from super().requirements()
 
     @property
     def _case(self) -> Case:
@@ -91,6 +108,25 @@ class OneWayMember(StagedMember):
         return self.span * self.loaded_width
 
     @property
+    def struck_mass(self) -> Values:
+        return self.equivalent_masses[0]
+
+    def constants_with(self, striker: Values) -> Constants:
+        elastic, between, plastic = (1 / (mass + striker) for mass in self.equivalent_masses)
+        return self.constants()._replace(
+            inverse_elastic_mass=elastic, inverse_yielding_mass=between, inverse_plastic_mass=plastic
+        )
+
+    def load_checks(self, load: Load) -> Iterator[Check]:
+        if load.given("drop_height"):
+            yield Check(
+                "weight of the striker",
+                load.sweep * GRAVITY <= _LIGHT * self._greatest_resistance,
+                f"The striker's weight is above {_LIGHT:g} of the resistance. Its work after contact is left out, so "
+                "the capacity is overstated. Add the deflection to drop_height.",
+            )
+
+    @property
     def loaded_length(self) -> Values:
         return self.span
 
@@ -105,6 +141,25 @@ class OneWayMember(StagedMember):
             return self._greatest_resistance
         unbalanced = self.hardened_bending.support_moment if self.support == "propped" else 0.0
         return self._greatest_resistance / 2 + unbalanced / self.span
+
+    @property
+    def _load_share(self) -> float:
+        return elastic_load_share(self.support, self.loading)
+
+    def _relief(self, distance: Any) -> Any:
+        """The share of the load within this distance of a support, but at most a quarter."""
+        return np.minimum(distance / self.span, 0.25) if self.loading == "uniform" else 0.0
+
+    def _load_at_shear(self, capacity: Values, distance: Any = 0.0) -> Values:
+        """The static load in N that brings the shear to `capacity`, at this distance from the more loaded end."""
+        relief = self._relief(distance)
+        if self.support != "propped":
+            return capacity / ((1.0 if self.support == "cantilever" else 0.5) - relief)
+
+        def reached(load: Values) -> Any:
+            return load * (0.5 - relief) + self._propped_moment(load) / self.span >= capacity
+
+        return bisect(reached, 0.0, capacity / (0.5 - relief), 40)[1]
 
     @property
     def rotation_arm(self) -> Values:
@@ -136,8 +191,9 @@ class OneWayMember(StagedMember):
 
     def outputs(self, steps: Mapping[str, Values]) -> dict[str, Quantity]:
         resistance, stage = steps["resistance"], steps["stage"].astype(int)
-        force = steps["pressure"] * self.span * self.loaded_width
-        ends = [f[stage, 0] * resistance + f[stage, 1] * force for f in reaction_factors(self.support, self.loading)]
+        net = resistance - self.softening * steps["u1"]
+        force = (steps["pressure"] + self.dead_load) * self.loaded_area + steps.get("contact_force", 0.0)
+        ends = [f[stage, 0] * net + f[stage, 1] * force for f in reaction_factors(self.support, self.loading)]
         reactions = {"reaction": (ends[0], "dynamic reaction")}
         if self.support == "propped":
             couple = np.where(stage > 0, self._propped_moment(resistance) / self.span, 0.0)

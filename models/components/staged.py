@@ -1,14 +1,16 @@
 """A member whose resistance softens in stages, as hinges form: the equivalent system of Biggs (1964)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.member import Member
-from ..parameters import Parameter, Quantity, Values
-from ..solver.mechanics import Mechanics
+from ..parameters import Check, Parameter, Quantity, Values
+from ..solver.mechanics import Mechanics, variant
+from .shear_limits import ShearLimited
 from .staged_springs import MECHANICS, Constants
+from .static_load import Loaded, dead_load_check
 
 
 class Stages(NamedTuple):
@@ -45,7 +47,7 @@ class Stages(NamedTuple):
         return Stages(self.ultimate, self.ultimate, stiffness, stiffness)
 
 
-class StagedMember(Member):
+class StagedMember(Loaded, ShearLimited):
     """A member with no force law to write. A subclass gives its `stages`, `equivalent_masses` and `loaded_area`."""
 
     damping = Parameter("", "Viscous damping over the elastic critical value", default=0.0, at_least=0.0, below=1.0)
@@ -58,11 +60,19 @@ class StagedMember(Member):
     """A property or a parameter, in m²."""
     rebound_ratio: Any = 1.0
     """The resistance in rebound over that under the load."""
+    softening: Any = 0.0
+    """The stiffness in N/m that an axial load takes away."""
+    dead_load: Any = 0.0
+    """A static pressure in Pa, in the direction of the load."""
+
+    _load_share: Any = 0.0  # of the reactions. The rest follows the resistance
+    _collapse_is_damage = True
 
     @property
     def mechanics(self) -> Mechanics:
         elastic, between, plastic = self.equivalent_masses
-        return MECHANICS[bool(np.any(elastic != between) or np.any(between != plastic))]
+        jumps = bool(np.any(elastic != between) or np.any(between != plastic))
+        return variant(MECHANICS, jumps=jumps, preloaded=bool(np.any(self.dead_load)), force=self._limited_force)
 
     @property
     def hardening_branch(self) -> tuple[Any, Any]:
@@ -75,30 +85,76 @@ class StagedMember(Member):
 
     @property
     def period(self) -> Values:
-        return 2 * np.pi * np.sqrt(self.equivalent_masses[0] / self.stages.elastic_stiffness)
+        stiffness = self.stages.elastic_stiffness
+        return 2 * np.pi * np.sqrt(self.equivalent_masses[0] / np.maximum(stiffness - self.softening, 1e-3 * stiffness))
 
     @property
     def yield_displacement(self) -> Values:
         return self.stages.bilinear().displacements[0]
 
-    def constants(self) -> Constants:
+    @cached_property
+    def _corners(self) -> list[tuple[Values, Values]]:
+        """The displacement and the resistance at each corner of the curve."""
         stages, (slope, length) = self.stages, self.hardening_branch
         first, second = stages.displacements
+        return [
+            (first, stages.first_yield),
+            (second, stages.ultimate),
+            (second + length, stages.ultimate + slope * length),
+        ]
+
+    def static_checks(self) -> Iterator[Check]:
+        if np.any(self.softening):
+            message = "axial_load takes all the member's stiffness, so it buckles."
+            yield Check("axial_load", ~(self.softening >= self.stages.elastic_stiffness), message)
+        if np.any(self.dead_load):
+            scale = np.where(self.dead_load < 0, self.rebound_ratio, 1.0)
+            most = scale * reduce(np.maximum, [r - self.softening * u for u, r in self._corners]) / self.loaded_area
+            yield dead_load_check(self.dead_load, most)
+
+    @cached_property
+    def failure_displacements(self) -> tuple[Any, Any]:
+        """Collapse, where an axial load leaves no net resistance."""
+        collapse = np.inf
+        if np.any(self.softening):  # the curve bends one way, so of its straight lines the first to cross counts
+            slopes = (self.stages.second_stiffness, self.hardening_branch[0], 0.0)
+            with np.errstate(all="ignore"):
+                for (u, r), slope in zip(self._corners, slopes, strict=True):
+                    crossing = np.where(self.softening > slope, (r - slope * u) / (self.softening - slope), np.inf)
+                    collapse = np.minimum(collapse, crossing)
+        return collapse if self._stands.all() else np.where(self._stands, collapse, 0.0), np.inf
+
+    def constants(self) -> Constants:
+        stages, slope = self.stages, self.hardening_branch[0]
         elastic, between, plastic = self.equivalent_masses
+        reach1, reach2, reach3 = (u for u, _ in self._corners)
         return Constants(
             stiffness1=stages.elastic_stiffness - stages.second_stiffness,
             stiffness2=stages.second_stiffness - slope,
             stiffness3=slope,
-            reach1=first,
-            reach2=second,
-            reach3=second + length,
+            reach1=reach1,
+            reach2=reach2,
+            reach3=reach3,
             rebound=self.rebound_ratio,
+            softening=self.softening,
             damping=2 * self.damping * np.sqrt(stages.elastic_stiffness * elastic),
             area=self.loaded_area,
+            static_load=self.dead_load * self.loaded_area,
+            load_share=self._load_share,
             inverse_elastic_mass=1 / elastic,
             inverse_yielding_mass=1 / between,
             inverse_plastic_mass=1 / plastic,
         )
 
+    def properties(self) -> dict[str, Quantity]:
+        found = super().properties()
+        if np.any(self.softening):
+            found["collapse_displacement"] = Quantity(self.failure_displacements[0], "m", "displacement at collapse")
+        return found
+
     def outputs(self, steps: Mapping[str, Values]) -> dict[str, Quantity]:
-        return {"resistance": Quantity(steps["resistance"], "N", "resistance")}
+        found = {"resistance": Quantity(steps["resistance"], "N", "resistance")}
+        for name, strength in self.shear_strengths.items():
+            meaning = f"peak {name.replace('_', ' ')} over its capacity"
+            found[f"{name}_ratio"] = Quantity(steps["shear_load"].max() / strength, "", meaning)
+        return found

@@ -14,8 +14,11 @@ class Constants(NamedTuple):
     reach2: Any
     reach3: Any
     rebound: Any  # resistance in rebound over that under the load
+    softening: Any  # the stiffness that an axial load takes away
     damping: Any
     area: Any
+    static_load: Any
+    load_share: Any  # of the reactions: the rest follows the resistance
     inverse_elastic_mass: Any  # one over the equivalent mass, in each range
     inverse_yielding_mass: Any
     inverse_plastic_mass: Any
@@ -28,6 +31,7 @@ class State(NamedTuple):
     stretch3: float
     resistance: float
     stage: float  # 0 elastic or unloading, 1 elasto-plastic, 2 plastic
+    shear_load: float
 
 
 @compiled
@@ -38,8 +42,14 @@ def _spring(trial: float, v: float, reach: float, rebound: float) -> tuple[float
 
 
 @compiled
+def shear_load(resistance: float, net_resistance: float, load: float, load_share: float) -> float:
+    """The static load that gives the same shear: by the manual the resistance, or by Biggs' reactions if greater."""
+    return max(abs(resistance), abs(net_resistance + load_share * (load - net_resistance)))
+
+
+@compiled
 def law(c: Constants, u: float, v: float, state: State, pressure: float) -> tuple[float, State]:
-    """KLM M u'' + c u' + R = A p. The velocity carries over where KLM changes, as in Biggs (1964)."""
+    """KLM M u'' + c u' + R - s u = A p + W. The velocity carries over where KLM changes, as in Biggs (1964)."""
     moved = u - state.u
     stretch1, yielding = _spring(state.stretch1 + moved, v, c.reach1, c.rebound)
     stretch2, plastic = _spring(state.stretch2 + moved, v, c.reach2, c.rebound)
@@ -49,9 +59,9 @@ def law(c: Constants, u: float, v: float, state: State, pressure: float) -> tupl
         c.inverse_plastic_mass if plastic else c.inverse_yielding_mass if yielding else c.inverse_elastic_mass
     )
     stage = 2.0 if plastic else 1.0 if yielding else 0.0
-    force = c.area * pressure - resistance - c.damping * v
-    return inverse_mass * force, State(u, stretch1, stretch2, stretch3, resistance, stage)
+    load, net = c.area * pressure + c.static_load, resistance - c.softening * u
+    after = State(u, stretch1, stretch2, stretch3, resistance, stage, shear_load(resistance, net, load, c.load_share))
+    return inverse_mass * (load - net - c.damping * v), after
 
 
-MECHANICS = {jumps: Mechanics(law, Constants, State, jumps=jumps) for jumps in (False, True)}
-"""By whether the mass changes between the ranges."""
+MECHANICS = Mechanics(law, Constants, State)

@@ -3,6 +3,7 @@
 Resistance R and load F are totals over the span L. Mn is the moment capacity at a fixed support, and Mp in the span.
 """
 
+import functools
 from math import inf
 from typing import NamedTuple
 
@@ -140,6 +141,13 @@ CASES = {
         ends=(Segment(1, 1, (0, 0, 3, -1)),),
     ),
 }
+
+
+@functools.cache
+def elastic_load_share(support: str, loading: str) -> float:
+    """b / (a + b) of V = a R + b F at the more loaded end, in the elastic range."""
+    a, b = CASES[support, loading].ends[0].reaction(loading == "point")
+    return b / (a + b)
 
 
 def reaction_factors(support: str, loading: str) -> Values:

@@ -17,10 +17,14 @@ CRITERIA = {
     "displacement": Parameter("m", "Displacement, in either direction").named("displacement"),
     "ductility": Parameter("", "Displacement over the yield displacement").named("ductility"),
     "rotation": Parameter("rad", "Support rotation", below=1.5).named("rotation"),
+    "deflection_over_thickness": Parameter("", "Displacement over the thickness").named("deflection_over_thickness"),
+    "diagonal_shear": Parameter("", "Diagonal shear over its capacity").named("diagonal_shear"),
+    "direct_shear": Parameter("", "Shear at a support over its capacity").named("direct_shear"),
 }
 
 _NEEDS = {
     "rotation": " Or give its `span`, if it has that parameter.",
+    "direct_shear": " Or give its `section` or `web_area`, if it has those parameters.",
     "ductility": " Or give the resistance at which it yields, if it has such a parameter.",
 }
 

@@ -12,9 +12,10 @@ from ..loads.pulses import Triangular
 from ..numerics import ignoring_overflow
 from ..parameters import Check, Declared, Parameter, Quantity, Values, common_size, suggest
 from .damage import CRITERIA, Levels, checked_levels
+from .named_limits import limit_set
 
 SIZE_OF_DEFLECTION = "size of the deflection"
-_LARGEST_ROTATION = np.radians(30.0)  # where the sine and the tangent, which the members take as one, differ by 15 %
+LARGEST_ROTATION = np.radians(30.0)  # where the sine and the tangent, which the members take as one, differ by 15 %
 
 
 class MemberDefinition(Declared):
@@ -36,22 +37,63 @@ class MemberDefinition(Declared):
     damage_states: ClassVar[dict[str, str]] = {}
     """The standard's name for the state beyond each of those levels, and for "undamaged", where it has another."""
 
+    renamed: ClassVar[dict[str, str]] = {}
+    """The inputs that go by another name under this class's kind of load, which has one of theirs."""
+
     model_error = Parameter("", "True over calculated capacity", default=1.0)
 
     _other_arguments: ClassVar = {
         "damage": "Levels that replace the member's own, such as ``{'moderate': {'ductility': 3, 'rotation': 0.05}}``, "
-        "in SI units. The first limit reached governs, in either direction of motion."
+        "in SI units, or the name of a published set. The first limit reached governs, in either direction of motion."
     }
 
     @ignoring_overflow
-    def __init__(self, *, damage: Levels | None = None, **values: Any) -> None:
+    def __init__(self, *, damage: Levels | str | None = None, **values: Any) -> None:
         super().__init__(**values)
-        self.damage = None if damage is None else checked_levels(damage, self.criteria())
+        self.named_limits = limit_set(damage) if isinstance(damage, str) else None
+        levels: Any = self.named_limits.levels if self.named_limits else damage
+        self.damage = None if levels is None else checked_levels(levels, self.criteria())
         limits = {f"{level}.{name}": len(v) for level, c in (self.damage or {}).items() for name, v in c.items()}
         self.size = common_size({"the member": self.size} | limits)
 
     def replace(self, **changes: Any) -> Self:
-        return super().replace(**{"damage": self.damage} | changes)
+        return super().replace(**{"damage": self._stated_damage} | changes)
+
+    @property
+    def _stated_damage(self) -> Levels | str | None:
+        return self.named_limits.name if self.named_limits else self.damage
+
+    @classmethod
+    def taking(cls, load: type[Load]) -> type[Self]:
+        """The class that solves this member under a kind of load.
+
+        Parameters
+        ----------
+        load
+            The class of a pulse or of a striker.
+
+        Returns
+        -------
+        type
+        """
+        return cls
+
+    def under(self, load: Load | None) -> Self:
+        """This member as it is solved under a load. A beam under a striker has the shape of a point load.
+
+        Parameters
+        ----------
+        load
+            A pulse or a striker.
+
+        Returns
+        -------
+        Member
+        """
+        solving = self.taking(type(load)) if isinstance(load, Load) else type(self)
+        if solving is type(self):
+            return self
+        return solving(damage=self._stated_damage, **{solving.renamed.get(n, n): v for n, v in self._given.items()})
 
     mechanics: Any
     """The equation of motion, as `Mechanics`. A property, where it depends on a choice."""
@@ -165,7 +207,7 @@ class MemberDefinition(Declared):
         dict of Parameter
         """
         has = {"displacement": True, "ductility": self.yield_displacement, "rotation": self.rotation_arm}
-        criteria = {name: CRITERIA[name] for name in CRITERIA if has[name] is not None}
+        criteria = {name: CRITERIA[name] for name in has if has[name] is not None}
         for name, meaning in self.second_limit.items():
             criteria[name] = Parameter(self.mechanics.second_unit, meaning).named(name)
         return criteria
@@ -188,6 +230,16 @@ class MemberDefinition(Declared):
         levels = self.damage or self._checked_own_levels()
         return {level: np.minimum(self._limit(criteria), failure_limit(self)) for level, criteria in levels.items()}
 
+    def failure_modes(self) -> dict[str, dict[str, Values]]:
+        """For each level that limits shear, the limits of each way to reach it.
+
+        Returns
+        -------
+        dict
+            By level and mode, as `limits` gives them.
+        """
+        return {}
+
     @ignoring_overflow
     def failed_checks(
         self, load: Load | None = None, sweep: Values | None = None, *, extremes: Values | None = None
@@ -205,6 +257,8 @@ class MemberDefinition(Declared):
         -------
         list of Check
         """
+        if (solved := self.under(load)) is not self:
+            return solved.failed_checks(load, sweep, extremes=extremes)
         checks = [*self.checks(), *((*load.shape_checks(), *self.shape_checks(load)) if load else ())]
         if sweep is not None:
             checks += [check._replace(passed=np.all(check.passed)) for check in self.sweep_checks(sweep)]
@@ -216,7 +270,7 @@ class MemberDefinition(Declared):
         elif has_levels(self):
             for level, limit in self.limits().items():
                 checks.append(self._size_check(f"size of {level}", limit[:, 0], f"The limit of level {level!r}"))
-        for level, criteria in (self.damage or {}).items():
+        for level, criteria in ({} if self._collapse_is_damage else self.damage or {}).items():
             limit = self._limit(criteria)
             message = f"The member fails before it reaches the limit of level {level!r}, so failure is that level."
             checks.append(
@@ -224,9 +278,11 @@ class MemberDefinition(Declared):
             )
         return [check for check in checks if not np.all(check.passed)]
 
+    _collapse_is_damage: ClassVar[bool] = False  # so a limit beyond it is no slip of the user's
+
     def _size_check(self, name: str, displacement: Values, subject: str) -> Check:
         largest = (
-            self.largest_real_deflection if self.rotation_arm is None else np.tan(_LARGEST_ROTATION) * self.rotation_arm
+            self.largest_real_deflection if self.rotation_arm is None else np.tan(LARGEST_ROTATION) * self.rotation_arm
         )
         absurd = (displacement > largest) & (displacement < np.inf)  # an infinite one is a failure
         return Check(

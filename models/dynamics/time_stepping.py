@@ -92,7 +92,7 @@ class TimeStepping(Dynamics[M]):
         if gradual and one_limit and not rebounds:  # a rise that scales with the duration ends as a static load
             shares = np.linspace(0.0, 1.0, 513)[1:]
             return np.stack([self._push(limit, shares)[0].max(axis=1) for limit in member.limits().values()], axis=1)
-        strong_suction = (profile.has_suction & np.isinf(profile.mild_from)).any()
+        strong_suction = (profile.has_suction & (np.isinf(profile.mild_from) | member.mechanics.goes_slack)).any()
         followed = gradual or weaker or strong_suction or (rebounds and not one_limit)
         long = knee * (_LONG_FOLLOWED_PULSE if followed else _LONG_PULSE)
         return np.hstack([self.curves(long[:, [i]], load, [level]) for i, level in enumerate(member.limits())])[..., 0]

@@ -1,15 +1,17 @@
 """The general single-degree-of-freedom oscillator."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.member import Member
+from ..base.strikable import Strikable
 from ..components.materials import yielding_force
+from ..components.static_load import Loaded, dead_load, dead_load_check
 from ..definition.damage import Levels
-from ..parameters import Parameter, Quantity, Values
+from ..parameters import Check, Parameter, Quantity, Values
 from ..solver.compiler import compiled
-from ..solver.mechanics import Mechanics
+from ..solver.mechanics import Mechanics, variant
 
 
 class Constants(NamedTuple):
@@ -20,6 +22,7 @@ class Constants(NamedTuple):
     strength: Any
     damping: Any
     area: Any
+    static_load: Any
 
 
 class State(NamedTuple):
@@ -29,12 +32,15 @@ class State(NamedTuple):
 
 @compiled
 def law(c: Constants, u: float, v: float, state: State, pressure: float) -> tuple[float, State]:
-    """m u'' + c u' + R = A p, with R elastic between the lines b k u - (1 - b) Ry and b k u + (1 - b) Ry."""
+    """m u'' + c u' + R = A p + W, with R elastic between the lines b k u - (1 - b) Ry and b k u + (1 - b) Ry."""
     resistance = yielding_force(state.resistance + c.stiffness * (u - state.u), c.tangent * u, c.strength)
-    return c.area * pressure - resistance - c.damping * v, State(u, resistance)
+    return c.area * pressure + c.static_load - resistance - c.damping * v, State(u, resistance)
 
 
-class Oscillator(Member):
+_MECHANICS = Mechanics(law, Constants, State)
+
+
+class Oscillator(Loaded, Strikable):
     """A mass on a bilinear spring with viscous damping: elastic, elastic-plastic, hardening or softening."""
 
     name = "oscillator"
@@ -46,7 +52,6 @@ class Oscillator(Member):
         "The default damage levels (ductility 1, 3 and 10) are illustrative. Set those of your own standard.",
     )
     agreement = "A general equation: how well it matches a test depends on the constants given."
-    mechanics = Mechanics(law, Constants, State)
 
     mass = Parameter("kg", "Equivalent mass")
     stiffness = Parameter("N/m", "Elastic stiffness")
@@ -57,6 +62,16 @@ class Oscillator(Member):
     damping = Parameter("", "Viscous damping over the critical value", default=0.0, at_least=0.0, below=1.0)
     area = Parameter("m**2", "Area that the pressure acts on", default=1.0)
     span = Parameter("m", "Span between two supports, only for limits on rotation", optional=True)
+    dead_load = dead_load()
+
+    @property
+    def mechanics(self) -> Mechanics:
+        return variant(_MECHANICS, preloaded=bool(self.dead_load.any()))
+
+    def static_checks(self) -> Iterator[Check]:
+        if self.dead_load.any():
+            most = np.where(self.hardening > 0, np.inf, self.either("yield_resistance", np.inf) / self.area)
+            yield dead_load_check(self.dead_load, most)
 
     @property
     def period(self) -> Values:
@@ -87,15 +102,28 @@ class Oscillator(Member):
             return {}
         return {"yield": {"ductility": 1}, "moderate": {"ductility": 3}, "heavy": {"ductility": 10}}
 
+    @property
+    def struck_mass(self) -> Values:
+        return self.mass
+
     def constants(self) -> Constants:
-        stiffness = self.stiffness / self.mass
+        return self.constants_with(np.zeros(1))
+
+    def constants_with(self, striker: Values) -> Constants:
+        mass = self.mass + striker
+        stiffness = self.stiffness / mass
         return Constants(
             stiffness=stiffness,
             tangent=self.hardening * stiffness,
-            strength=(1 - self.hardening) * self.either("yield_resistance", np.inf) / self.mass,
-            damping=2 * self.damping * np.sqrt(stiffness),
-            area=self.area / self.mass,
+            strength=(1 - self.hardening) * self.either("yield_resistance", np.inf) / mass,
+            damping=2 * self.damping * np.sqrt(self.stiffness / self.mass) * (self.mass / mass),
+            area=self.area / mass,
+            static_load=self.dead_load * self.area / mass,
         )
 
     def outputs(self, steps: Any) -> dict[str, Quantity]:
-        return {"resistance": Quantity(steps["resistance"] * self.mass, "N", "resistance")}
+        return {
+            "resistance": Quantity(
+                steps["resistance"] * (self.mass + steps.get("striker_mass", 0.0)), "N", "resistance"
+            )
+        }

@@ -1,7 +1,8 @@
 """What a member gives the solver: a force law, and how its motion starts and ends."""
 
+import functools
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from .compiler import LOCK, callback
@@ -51,6 +52,8 @@ class Mechanics:
         magnitude. This and `preloaded` are for one degree of freedom.
     jumps
         True if the acceleration jumps along the way, as where the mass changes. Steps are then held to a smaller error.
+    goes_slack
+        True if it can move back without resistance, as a rocking wall does. Any suction is then followed to its end.
     """
 
     law: Callable[..., Any]
@@ -64,6 +67,7 @@ class Mechanics:
     preloaded: bool = False
     force: str | None = None
     jumps: bool = False
+    goes_slack: bool = False
     _code: list[Any] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -103,6 +107,12 @@ class Mechanics:
         if self.strike:
             functions.append(_strike_with(self.strike, self.constants))
         return [callback(function, CALLBACK) for function in functions]
+
+
+@functools.cache
+def variant(mechanics: Mechanics, **options: Any) -> Mechanics:
+    """The same law with other options. Each variant is built once."""
+    return replace(mechanics, **options)
 
 
 def _strike_with(strike: Callable[..., Any], constants: Any) -> Callable[..., None]:

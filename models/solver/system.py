@@ -70,8 +70,7 @@ class System:
         settled, block = np.zeros(out.shape, dtype=bool), new_block(len(self.constants))
         batch = self._batch(profile, self.rest, self._weak_below(profile, limit))
         root_search.capacities(batch, block, _new_slots(), searches, _as_floats(sweep), _as_floats(limit), out, settled)
-        if self.mechanics.preloaded:
-            out[self._reached_at_rest(limit)] = 0.0
+        out[self._reached_at_rest(limit)[:, None] | (estimate == 0)] = 0.0  # the second absorbs no energy
 
         depth = np.broadcast_to(_scan_depth(batch, profile, sweep, settled), out.shape)
         if not depth.any():
@@ -98,7 +97,12 @@ class System:
         A load that only falls does no work on the rebound. So that cannot reach the limit if it must absorb more energy
         on its way than any peak short of the limit releases. If the load falls slowly, it takes back two thirds.
         """
-        if not np.any(self.weaker_in_rebound) or self.mechanics.degrees_of_freedom == 2 or self.mechanics.force:
+        if (
+            not np.any(self.weaker_in_rebound)
+            or self.mechanics.strike
+            or self.mechanics.degrees_of_freedom == 2
+            or self.mechanics.force
+        ):
             return np.inf
         reach, least = np.broadcast_to(limit[:, :1], (len(limit), 1)), np.inf
         for share in np.geomspace(1 / 16, 1, 5):
@@ -193,9 +197,9 @@ class System:
 
     def _reached_at_rest(self, limit: Values) -> Any:
         reached = np.abs(self.rest) >= limit[:, 0]
-        return (
-            reached | (self._static_force(self.rest[:, None])[:, 0] >= limit[:, 1]) if self.mechanics.force else reached
-        )
+        if self.mechanics.preloaded and self.mechanics.force:
+            return reached | (self._static_force(self.rest[:, None])[:, 0] >= limit[:, 1])
+        return reached
 
     def _static_force(self, displacements: Values) -> Values:
         return np.abs(
@@ -216,7 +220,8 @@ class System:
     def _batch(self, profile: Profile, rest: Values, weak_below: Any = np.inf) -> drivers.Batch:
         mechanics = self.mechanics
         one_swing = mechanics.turns == mechanics.degrees_of_freedom == 1 and not mechanics.force
-        by_suction = np.where(profile.has_suction, profile.mild_from if one_swing else np.inf, 0.0)
+        springs_back = one_swing and not mechanics.goes_slack
+        by_suction = np.where(profile.has_suction, profile.mild_from if springs_back else np.inf, 0.0)
         weak = np.logical_or(self.weaker_in_rebound, rest < 0)  # a preload against the load helps the rebound
         rebounds_below = np.where(weak, weak_below, by_suction) if mechanics.unloads else np.zeros(1)
         ends = (profile.falling_from, np.array([profile.pieces.shape[1]]))
@@ -232,7 +237,7 @@ class System:
             falling_from=profile.falling_from,
             waiting=np.stack([profile.time_to(end) for end in ends], axis=1),
             past_peak=profile.past_peak,
-            may_settle=~weak & one_swing,
+            may_settle=~weak & springs_back,
             rebounds_below=_as_floats(rebounds_below),
             turns=mechanics.turns,
             one_swing=one_swing,

@@ -6,7 +6,12 @@ from ...models.base.member import Member
 from ...models.definition.member_definition import has_levels
 from ..units.display import Display
 
-_WORDS = {"rotation": "support rotation"}
+_WORDS = {
+    "rotation": "support rotation",
+    "deflection_over_thickness": "deflection over thickness",
+    "diagonal_shear": "diagonal shear over its capacity",
+    "direct_shear": "direct shear over its capacity",
+}
 
 
 def level_meanings(member: Member, display: Display) -> dict[str, str]:
@@ -22,6 +27,8 @@ def level_meanings(member: Member, display: Display) -> dict[str, str]:
         ]
         reached = f"Reached at {' or '.join(limits)}" + (", whichever comes first" if len(limits) > 1 else "")
         own = None if level in (member.damage or {}) else member.level_meanings.get(level)
+        if named := member.named_limits:
+            own = f"That is the top of this level for: {named.component} ({named.source})"
         sentences = [reached if limits else "Reached at the capacity that the model gives", own]
         meanings[level] = " ".join(f"{sentence}." for sentence in sentences if sentence)
     return meanings

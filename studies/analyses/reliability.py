@@ -61,7 +61,7 @@ class Margin:
         return np.where((np.sign(margin) == -np.sign(shortfall)) & (np.abs(margin) > _SEARCH_ERROR), shortfall, margin)
 
 
-def estimate(g: Margin, inputs: Inputs, method: Any, context: RunContext, **options: Any) -> xr.Dataset:
+def estimate(g: Callable[..., Values], inputs: Inputs, method: Any, context: RunContext, **options: Any) -> xr.Dataset:
     """One failure probability."""
     if method != "active":
         return without_warning(failure_probability)(g, inputs, method=method, **options, **context.on_dask)
@@ -70,7 +70,7 @@ def estimate(g: Margin, inputs: Inputs, method: Any, context: RunContext, **opti
     return without_warning(active_failure_probability)(g, inputs, **options, **context.on_dask)
 
 
-def _to_target(run: Callable[..., xr.Dataset], method: str, target_cov: float | None) -> xr.Dataset:
+def to_target(run: Callable[..., xr.Dataset], method: str, target_cov: float | None) -> xr.Dataset:
     """With no target, aim at a fine one where failures are only counted, and settle for the usual if that is costly."""
     if target_cov is None and method in ("auto", "monte_carlo", "importance"):
         fine = run(target_cov=_FINE_COV, max_calls=_FINE_CALLS)
@@ -90,7 +90,7 @@ def reliability(problem: Problem, method: str, target_cov: float | None, context
     for i, level in enumerate(problem.levels):
         context.report("Failure probabilities", i, len(problem.levels))
         seed = (context.seed, RELIABILITY_STREAM, i)
-        one = _to_target(
+        one = to_target(
             partial(estimate, Margin(problem, level), problem.inputs, method, context, seed=seed), method, target_cov
         )
         curved = one.get("probability_second_order", one["probability"]).item() / max(one["probability"].item(), 1e-300)

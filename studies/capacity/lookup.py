@@ -180,7 +180,7 @@ class Lookup:
         settings, z = self._settings, normal_points(_CHECKED, self.capacity.dimensions)
         values = self.capacity.scatter.values(z, np.broadcast_to(design, (len(z), len(design))))
         values = {name: column for name, column in values.items() if name in self.fixed}
-        build = member_class(settings["model"])
+        build = member_class(settings["model"]).taking(load_class(settings["shape"]))
         member = build(damage=settings["damage"], **self.fixed | values)
         failed = member.failed_checks()
         for check in failed:

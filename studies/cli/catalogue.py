@@ -1,8 +1,11 @@
-"""`models` and `new`: the members as they declare themselves."""
+"""`models`, `limits` and `new`: the members as they declare themselves, and the published limits."""
 
 from importlib.resources import files
 from typing import Any
 
+from ...models.definition.damage import CRITERIA
+from ...models.definition.named_limits import limit_sets
+from ...models.loads.impact import Impact
 from ...models.members import member_class, member_names
 from ...models.parameters import Declared, Parameter, description
 from ..units.display import Display
@@ -48,13 +51,28 @@ def parameter_rows(owner: type[Declared]) -> list[tuple[str, ...]]:
     ]
 
 
+def _kinds_of_load(member: Any) -> str:
+    return ", ".join(dict.fromkeys(m.default_load.diagram.kind for m in (member, member.taking(Impact))))
+
+
+def list_limits(as_json: bool) -> None:
+    if as_json:
+        return print_json({name: found._asdict() for name, found in limit_sets().items()})
+    for name, found in limit_sets().items():
+        print(f"{name}: {found.component} ({found.source})")
+        for level, limits in found.levels.items():
+            texts = (f"{key} {Display().text(value, CRITERIA[key].unit)}" for key, value in limits.items())
+            print(f"    {level}: {', '.join(texts)}")
+    print('In a study, write limits = "NAME" under [damage]. Confirm those that are second-hand before use.')
+
+
 def list_models(as_json: bool) -> None:
     members = {name: member_class(name) for name in member_names()}
     if as_json:
         return print_json({name: {"summary": headline(m), "source": m.source} for name, m in members.items()})
     print_table(
         ["Model", "Load", "What it is", "Source"],
-        [(name, m.default_load.diagram.kind, headline(m), m.source) for name, m in members.items()],
+        [(name, _kinds_of_load(m), headline(m), m.source) for name, m in members.items()],
     )
     print("`isodamage models MODEL` describes one. `isodamage new MODEL` prints a study of it.")
 

@@ -55,6 +55,14 @@ def models(model: Annotated[str | None, Argument(metavar="[MODEL]")] = None, jso
 
 
 @app.command()
+def limits(json: Json = False) -> None:
+    """List the published response limits that [damage] can name."""
+    from . import catalogue
+
+    catalogue.list_limits(json)
+
+
+@app.command()
 def new(model: Annotated[str, Argument(metavar="MODEL")]) -> None:
     """Print a commented study that runs as it is."""
     from .catalogue import example

@@ -44,6 +44,8 @@ def _print_summary(study: Study, results: Results) -> None:
     print_table(*text.level_table(summary["level_meanings"]))
     if summary["reliability"]:
         print_table(*text.reliability_table(summary))
+    if summary["modes"]:
+        print_table(*text.mode_table(summary, *shown[1:]))
     print_table(*text.band_table(*shown))
     lines = [*text.driver_sentences(summary), text.runs_sentence(summary), text.surrogate_sentence(summary)]
     lines.append(text.lookup_sentence(summary))

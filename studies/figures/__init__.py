@@ -1,6 +1,6 @@
 """Figures. Each plot function takes a dataset and, if you like, matplotlib axes. It returns the axes."""
 
-from .charts import plot_history, plot_response_sensitivity, plot_sensitivity, plot_validation
+from .charts import plot_history, plot_modes, plot_response_sensitivity, plot_sensitivity, plot_validation
 from .diagram import plot_bands, plot_curves
 from .probabilities import plot_design, plot_fragility, plot_probability_map
 
@@ -10,6 +10,7 @@ __all__ = [
     "plot_design",
     "plot_fragility",
     "plot_history",
+    "plot_modes",
     "plot_probability_map",
     "plot_response_sensitivity",
     "plot_sensitivity",

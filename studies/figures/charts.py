@@ -76,6 +76,37 @@ def plot_response_sensitivity(indices: xr.Dataset, ax: Axes | None = None) -> Ax
     return ax
 
 
+def plot_modes(modes: xr.Dataset, ax: Axes | None = None, *, level: str | None = None, units: Units = "SI") -> Axes:
+    """Draw the share of members in which each way of failing governs, against duration or mass.
+
+    Parameters
+    ----------
+    modes
+        `Results.modes`.
+    ax
+        The axes to draw on. By default those of a new figure.
+    level
+        The name of a damage level. By default the last.
+    units
+        The engineering units of the axes, "SI" or "US".
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax, axis = axes_or_new(ax), diagram_of(modes).sweep
+    share = (modes.isel(level=-1) if level is None else modes.sel(level=level))["share"]
+    unit = Display(units).unit(axis.unit, share[axis.name])
+    for i, mode in enumerate(share["mode"].values):
+        label = plain(mode).capitalize()
+        ax.plot(share[axis.name] / unit.size, 100 * share[i], marker=".", label=label, **line_style(i))
+    ax.set(ylim=(-2, 102), ylabel="Members governed [%]", xlabel=unit.titled(axis.long_name.capitalize()))
+    ax.set(xscale="log", title=f"Level {plain(share['level'].item())}")
+    log_axes(ax, "x")
+    legend_below(ax)
+    return ax
+
+
 def plot_validation(surrogate: xr.Dataset, ax: Axes | None = None, *, units: Units = "SI") -> Axes:
     """Draw the relative error of the surrogate against the model, on runs that the fit never saw.
 

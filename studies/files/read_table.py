@@ -141,13 +141,15 @@ class TableFile:
 
     def in_si(self, column: Column, unit: str) -> Values:
         """The numbers of a column in the SI `unit`. Every row must have one."""
+        return self.scale_to_si(column, unit) * self.required_numbers(column)
+
+    def scale_to_si(self, column: Column, unit: str) -> float:
         if column.unit is None and unit:
             raise self.heading_error(column, f"has no unit. Write it in the heading, as in {column.name} [{unit}].")
         try:
-            scale = factor(column.unit or "", unit)
+            return factor(column.unit or "", unit)
         except InputError as error:
             raise self.heading_error(column, str(error)) from None
-        return self.required_numbers(column) * scale
 
     def required_numbers(self, column: Column) -> Values:
         """The numbers of a column as written. Every row must have one."""

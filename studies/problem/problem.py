@@ -28,7 +28,7 @@ class Problem:
 
     model: type[Member] | OwnModel
     member_means: Mapping[str, Any]
-    damage: Levels | None
+    damage: Levels | str | None
     load_class: type[Load]
     load_means: Mapping[str, Any]
     variables: Mapping[str, Variable] = field(default_factory=dict)
@@ -47,7 +47,7 @@ class Problem:
 
     @property
     def member_class(self) -> type[Member]:
-        return self.model if isinstance(self.model, type) else self.model.member_class()
+        return (self.model if isinstance(self.model, type) else self.model.member_class()).taking(self.load_class)
 
     @property
     def diagram(self) -> Diagram:

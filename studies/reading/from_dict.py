@@ -31,6 +31,7 @@ def study_text(content: Mapping[str, Any], folder: Path) -> str:
     if owner := _member_class(member, folder):
         _add_units(member, owner.declarations)
         if shape := LOADS.get(str(load.get("shape", owner.default_load.name)).strip().lower()):
+            _add_units(member, owner.taking(shape).declarations)
             _add_units(load, shape.declarations)
     for level in damage:
         for name, limit in (limits := _table(damage, level)).items():

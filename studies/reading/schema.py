@@ -19,6 +19,7 @@ Whole = Annotated[int, BeforeValidator(lambda v: int(v) if isinstance(v, float) 
 Lower = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Upper = BeforeValidator(lambda value: value.strip().upper() if isinstance(value, str) else value)
 Using = Annotated[Literal["surrogate", "model"], Lower]
+NamedLimits = BeforeValidator(lambda value: {"limits": value} if isinstance(value, str) else value)
 Sweep = Annotated[list[Any], Field(min_length=1, max_length=MAX_SWEEP_POINTS)]
 
 
@@ -67,7 +68,7 @@ class StudyFile(Table):
     units: Annotated[Literal["SI", "US"], Upper] = "SI"
     member: dict[str, Any]
     load: dict[str, Any] = {}
-    damage: dict[str, dict[str, Any]] | None = None
+    damage: Annotated[dict[str, Any] | None, NamedLimits] = None
     correlation: list[Correlation] = []
     sampling: Sampling = Sampling()
     bands: Bands = Bands()

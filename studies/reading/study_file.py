@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ...models.base.member import Member
-from ...models.definition.damage import Levels
 from ...models.definition.member_definition import size_under
 from ...models.errors import InputError
 from ...models.loads import LOADS, load_class
@@ -25,8 +24,10 @@ from ..problem.problem import LOAD, Problem, pilot
 from ..problem.variable import Variable
 from ..units.display import Display, percent
 from ..units.parse import quantity
+from .as_drawn import spelled_out
 from .curve_keys import CurveKeys
-from .schema import MAX_INPUTS, MAX_LEVELS, StudyFile, validated
+from .damage import read_damage
+from .schema import MAX_INPUTS, StudyFile, validated
 from .target import read_target
 from .variables import error_context, read_variable, written_unit
 
@@ -72,14 +73,19 @@ def read_problem(settings: StudyFile, folder: Path) -> Problem:
         with error_context("model"):
             model = read_own_model(name, folder, table) if ".py:" in name else member_class(name.strip())
             member = model.member_class() if isinstance(model, OwnModel) else model
-        member_means, variables = _read_table(table, member, folder)
+    with error_context("load"):
+        load = load_class(str(settings.load.get("shape", member.default_load.name)).strip().lower())
+    with error_context("member"):
+        member = member.taking(load)
+        table = {member.renamed.get(key, key): entry for key, entry in table.items()}
+        member.check_names(table)
+        member_means, variables = _read_table(spelled_out(table, member), member, folder)
         _refuse_result_names(member, variables)
         mean_member = member(**member_means)
     with error_context("damage"):
-        damage = None if settings.damage is None else _read_damage(settings.damage, mean_member)
+        damage = None if settings.damage is None else read_damage(settings.damage, mean_member, folder)
     with error_context("load"):
-        table = dict(settings.load)
-        load = load_class(str(table.pop("shape", member.default_load.name)).strip().lower())
+        table = {key: entry for key, entry in settings.load.items() if key != "shape"}
         load_means, load_variables = _read_table(table, load, folder)
         size_under(mean_member, load(**load_means))
         for key, variable in load_variables.items():
@@ -156,18 +162,6 @@ def _read_points(entry: Any, declared: Points, folder: Path) -> Any:
     return [
         [quantity(value, unit) for value, unit in zip(pair, declared.columns.values(), strict=True)] for pair in entry
     ]
-
-
-def _read_damage(table: Mapping[str, Mapping[str, Any]], member: Member) -> Levels:
-    if len(table) > MAX_LEVELS:
-        raise InputError(f"There are {len(table)} damage levels, and the limit is {MAX_LEVELS}. Keep fewer.")
-    criteria = member.criteria()
-    levels = {level: dict(limits) for level, limits in table.items()}
-    for level, limits in levels.items():
-        for name in limits.keys() & criteria.keys():  # the member refuses the others
-            with error_context(f"{level}.{name}"):
-                limits[name] = quantity(limits[name], criteria[name].unit)
-    return levels
 
 
 def read_inputs(settings: StudyFile, variables: Mapping[str, Variable]) -> Inputs:

@@ -1,11 +1,11 @@
 """The figures that the commands save."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import xarray as xr
 
-from ..figures.charts import plot_history, plot_response_sensitivity, plot_sensitivity, plot_validation
+from ..figures.charts import plot_history, plot_modes, plot_response_sensitivity, plot_sensitivity, plot_validation
 from ..figures.diagram import plot_bands, plot_curves
 from ..figures.probabilities import plot_design, plot_fragility, plot_probability_map
 from ..figures.style import plain, saved
@@ -16,14 +16,10 @@ def draw_results(study: StudyDefinition, datasets: Mapping[str, xr.Dataset], dir
     units, load = study.settings.units, study.problem.load()
     with saved(directory / "bands") as (ax,):
         plot_bands(datasets["bands"], ax, load=load, units=units).set_title(plain(study.title), wrap=True)
-    indices = datasets["sensitivity"]
-    if indices["total"].notnull().any():
-        levels = indices["level"].values
-        with saved(directory / "sensitivity", len(levels), 1.0 + 2.1 * len(levels)) as axes:
-            for ax, level in zip(axes, levels, strict=True):
-                plot_sensitivity(indices, ax, level=level, units=units)
-            for ax in axes[:-1]:
-                ax.legend().remove()
+    if datasets["sensitivity"]["total"].notnull().any():
+        _for_each_level(plot_sensitivity, datasets["sensitivity"], directory / "sensitivity", units)
+    if "modes" in datasets:
+        _for_each_level(plot_modes, datasets["modes"], directory / "modes", units)
     fragility, at = datasets["fragility"], load.sweep[0] if load.has_magnitude else None
     with saved(directory / "fragility", height=3.9) as (ax,):
         plot_fragility(fragility, ax, at=at, units=units)
@@ -41,6 +37,15 @@ def draw_results(study: StudyDefinition, datasets: Mapping[str, xr.Dataset], dir
             plot_validation(datasets["surrogate"], ax, units=units)
     if "response" in datasets and "time" in datasets["response"].dims:
         draw_response(study, datasets["response"], directory)
+
+
+def _for_each_level(plot: Callable[..., object], dataset: xr.Dataset, stem: Path, units: str) -> None:
+    levels = dataset["level"].values
+    with saved(stem, len(levels), 1.0 + 2.1 * len(levels)) as axes:
+        for ax, level in zip(axes, levels, strict=True):
+            plot(dataset, ax, level=level, units=units)
+        for ax in axes[:-1]:
+            ax.legend().remove()
 
 
 def draw_curves(study: StudyDefinition, curves: xr.Dataset, directory: Path) -> None:

@@ -58,6 +58,7 @@ def write_report(
         response=(["Its response", "Value"], text.response_rows(datasets["response"], display))
         if "response" in datasets
         else None,
+        modes=text.mode_table(summary, diagram, display) if summary["modes"] else None,
         fits=_fits(study, datasets["fragility"]),
         description=" ".join(description(type(member)).split("\n\n")[0].split()),
         shape=[caution.text for caution in shape_cautions(load)],
@@ -82,7 +83,7 @@ def _settings(study: StudyDefinition) -> list[str]:
     found = []
     for owner in (study.problem.member(), study.problem.load()):
         for name, declared in owner.declarations.items():
-            if isinstance(declared, Choice):
+            if isinstance(declared, Choice) and getattr(owner, name) is not None:
                 found.append(f"{name} = {json.dumps(getattr(owner, name))}")
             elif isinstance(declared, Points) and owner.given(name):
                 found.append(f"{name}: a table of {len(getattr(owner, name)):,} points")

@@ -90,6 +90,16 @@ def reliability_table(summary: Mapping[str, Any]) -> Table:
     return headings, [row(level, found) for level, found in summary["reliability"].items()]
 
 
+def mode_table(summary: Mapping[str, Any], diagram: Diagram, display: Display) -> Table:
+    def row(level: str, mode: str, found: Mapping[str, Any]) -> list[str]:
+        ends = [dict.fromkeys(display.text(end, diagram.sweep.unit, 2) for end in pair) for pair in found["governs"]]
+        where = ", ".join(" to ".join(pair) for pair in ends) or "nowhere"
+        return [level, mode.replace("_", " "), where, chance(found) if "probability" in found else ""]
+
+    headings = ["Level", "Way of failing", f"Governs most members at a {diagram.sweep.long_name} of", "Probability"]
+    return headings, [row(level, *item) for level, modes in summary["modes"].items() for item in modes.items()]
+
+
 def input_table(inputs: Mapping[str, Mapping[str, Any]], display: Display) -> Table:
     def row(name: str, entry: Mapping[str, Any]) -> list[str]:
         unit = display.unit(entry["unit"], entry["mean"])

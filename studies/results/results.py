@@ -124,6 +124,11 @@ class Results:
         return self._dataset("reliability.nc", "a load with a size")
 
     @cached_property
+    def modes(self) -> xr.Dataset:
+        """The `share` (level, mode, duration) of members that a mode governs, and its `probability` (level, mode)."""
+        return self._dataset("modes.nc", "a limit on shear in [damage]")
+
+    @cached_property
     def design(self) -> xr.Dataset:
         """The designed `value`, the model's `probability` there, and the curve that was searched."""
         return self._dataset("design.nc", "a [design] table")

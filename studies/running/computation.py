@@ -20,6 +20,7 @@ from ..analyses import assumptions
 from ..analyses.bands import bands
 from ..analyses.formulae import formulae_of
 from ..analyses.fragility import fragility
+from ..analyses.modes import modes
 from ..analyses.reliability import reliability
 from ..analyses.sensitivity import response_sensitivity, sensitivity
 from ..analyses.target_design import design
@@ -162,6 +163,8 @@ def _further_analyses(
             [indices, ranges],
             lambda: response_sensitivity(problem, fitted, indices, context),
         )
+    if problem.member().failure_modes():
+        analyses["modes"] = ([], lambda: modes(problem, samples, context))
     if target := study.target:
         analyses["design"] = ([target, ranges, study.settings.units], lambda: design(problem, target, fitted, context))
     return analyses

@@ -51,6 +51,22 @@ def _by_level(dataset: xr.Dataset | None) -> dict[str, Any] | None:
     return None if dataset is None else {level: _scalars(dataset.sel(level=level)) for level in dataset["level"].values}
 
 
+def _modes(found: xr.Dataset | None, problem: Problem) -> dict[str, Any] | None:
+    """By level and mode: the stretches of the sweep where it governs most members, and its probability."""
+    if found is None:
+        return None
+    sweep, modes = found[problem.diagram.sweep.name].values, {}
+    for level, limits in problem.member().failure_modes().items():
+        leading = found["mode"].values[found["share"].sel(level=level).fillna(0).values.argmax(axis=0)]
+        stretches = np.split(np.arange(len(sweep)), np.flatnonzero(leading[1:] != leading[:-1]) + 1)
+        modes[level] = {
+            mode: {"governs": [sweep[points[[0, -1]]].tolist() for points in stretches if leading[points[0]] == mode]}
+            | _scalars(found.sel(level=level, mode=mode))
+            for mode in limits
+        }
+    return modes
+
+
 def _failed_checks(problem: Problem, samples: xr.Dataset) -> list[dict[str, Any]]:
     values = {name: samples[name][:_CHECKED].values for name in problem.capacity_inputs.names}
     if len(problem.inputs) > len(values):  # the load's scatter counts too
@@ -114,6 +130,7 @@ def summarise(
         | {"load_error": LOAD_ERROR, "model_stands_in": not problem.own_model},
         "convergence": _convergence(samples, datasets["bands"], problem.diagram.intensity.name),
         "reliability": _by_level(datasets.get("reliability")),
+        "modes": _modes(datasets.get("modes"), problem),
         "design": _scalars(datasets["design"]) | datasets["design"].attrs if "design" in datasets else None,
         "assumptions": list(member.assumptions),
         "agreement": member.agreement,

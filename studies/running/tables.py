@@ -17,7 +17,7 @@ def write_tables(
     problem: Problem, datasets: Mapping[str, xr.Dataset], summary: Mapping[str, Any], display: Display, folder: Path
 ) -> None:
     fragility = datasets["fragility"]
-    for name in ("bands", "sensitivity", "response_sensitivity", "reliability"):
+    for name in ("bands", "sensitivity", "response_sensitivity", "reliability", "modes"):
         if dataset := datasets.get(name):
             dims = next(iter(dataset.values())).dims
             write_table(dataset[[key for key in dataset if dataset[key].dims == dims]], folder / f"{name}.csv", display)

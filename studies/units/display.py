@@ -33,6 +33,10 @@ _UNITS = {
         "N/m": [Unit("kN/m", 1e3), Unit("kN/mm", 1e6, 1e6)],
         "N*m": [Unit("kN·m", 1e3)],
         "J": [Unit("kJ", 1e3)],
+        "m**2/m": [Unit("mm²/m", 1e-6)],
+        "m**4/m": [Unit("cm⁴/m", 1e-8)],
+        "N*m/m": [Unit("kN·m/m", 1e3)],
+        "Pa/m": [Unit("kPa/mm", 1e6)],
     },
     "US": _SHARED
     | {
@@ -50,6 +54,10 @@ _UNITS = {
         "N": [Unit("kip", 1e3 * _LBF)],
         "N/m": [Unit("kip/in", 1e3 * _LBF / _IN)],
         "N*m": [Unit("kip·ft", 1e3 * _LBF * _FT)],
+        "m**2/m": [Unit("in²/ft", _IN**2 / _FT)],
+        "m**4/m": [Unit("in⁴/in", _IN**3)],
+        "N*m/m": [Unit("kip·ft/ft", 1e3 * _LBF)],
+        "Pa/m": [Unit("psi/in", _PSI / _IN)],
         "N*s": [Unit("lbf·s", _LBF)],
         "J": [Unit("kip·ft", 1e3 * _LBF * _FT)],
     },

@@ -48,6 +48,7 @@ _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf\b)\s*(.*)"
 _TERM = re.compile(r"([A-Za-z][A-Za-z_]*)(?:(?:\^|\*\*)?(-?\d)(?!\d))?")
 _TIMES = re.compile(r"(?:[\s·⋅∙•×.]|(?<!\*)\*(?!\*)|-(?=[A-Za-z]))+")
 _EXAMPLES = {"m": "mm", "Pa": "MPa", "s": "ms", "Pa*s": "kPa*ms", "N": "kN", "rad": "deg", "N/m": "kN/m"}
+_EXAMPLES |= {"m**2/m": "mm^2/m", "m**4/m": "cm^4/m", "N*m/m": "kN*m/m"}
 
 SIMultiple = tuple[float, tuple[tuple[str, float], ...]]
 """The size of a unit in SI base units, and the power of each of them."""

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base.member import Member
+from ...base.strikable import Strikable
 from ...components.measured_curve import FORCE_CURVE, ResistancePoints
+from ...components.static_load import Loaded, dead_load, dead_load_check
 from ...definition.damage import Levels
 from ...parameters import Check, Choice, Parameter, Quantity, Values
 from ...solver.compiler import compiled
 from ...solver.interpolation import LookupTable, interpolate
-from ...solver.mechanics import Mechanics
+from ...solver.mechanics import Mechanics, variant
 from .curve import ResistanceCurve
 
 _ROUGH = 2.0  # the steepest slope over the steepest sustained one
@@ -26,6 +27,7 @@ class Constants(NamedTuple):
     per_force: Any  # this and the rest are per unit mass
     damping: Any
     area: Any
+    static_load: Any
 
 
 class State(NamedTuple):
@@ -39,7 +41,7 @@ class State(NamedTuple):
 
 @compiled
 def elastic_law(c: Constants, u: float, v: float, state: State, pressure: float) -> tuple[float, State]:
-    """m u'' + c u' + R = A p, with R elastic between the curve's forces at the furthest point in each direction.
+    """m u'' + c u' + R = A p + W, with R elastic between the curve's forces at the furthest point in each direction.
 
     The slope k never falls, and R never changes faster than k allows, so the work done is at least the gain in the
     stored energy R^2 / 2k: no path creates energy.
@@ -51,16 +53,16 @@ def elastic_law(c: Constants, u: float, v: float, state: State, pressure: float)
     upper = interpolate(c.force, max(forward, min(backward, c.knee)))
     lower = -interpolate(c.force, max(backward, min(forward, c.knee)))
     force = min(max(trial, lower), upper)
-    return c.area * pressure - c.per_force * force - c.damping * v, State(x, force, forward, backward)
+    return c.area * pressure + c.static_load - c.per_force * force - c.damping * v, State(x, force, forward, backward)
 
 
 @compiled
 def retracing_law(c: Constants, u: float, v: float, state: State, pressure: float) -> tuple[float, State]:
-    """m u'' + c u' + R = A p, with R on the curve or its mirror image."""
+    """m u'' + c u' + R = A p + W, with R on the curve or its mirror image."""
     x = u * c.to_table
     force = interpolate(c.force, abs(x)) * (1.0 if x >= 0.0 else -1.0)
     after = State(x, force, max(state.forward, x), max(state.backward, -x))
-    return c.area * pressure - c.per_force * force - c.damping * v, after
+    return c.area * pressure + c.static_load - c.per_force * force - c.damping * v, after
 
 
 _MECHANICS = {
@@ -69,7 +71,7 @@ _MECHANICS = {
 }
 
 
-class Tabulated(Member):
+class Tabulated(Loaded, Strikable):
     """A mass on a spring whose resistance curve you give as points, from a test or a push-over analysis."""
 
     name = "tabulated"
@@ -94,6 +96,7 @@ class Tabulated(Member):
     damping = Parameter("", "Viscous damping over the critical value", default=0.0, at_least=0.0, below=1.0)
     area = Parameter("m**2", "Area that the pressure acts on", default=1.0)
     span = Parameter("m", "Span between two supports, only for limits on rotation", optional=True)
+    dead_load = dead_load()
 
     @cached_property
     def _curve(self) -> ResistanceCurve:
@@ -102,10 +105,16 @@ class Tabulated(Member):
     def requirements(self) -> Iterator[Check]:
         within = self.either("displacement_at_yield", 0.0) <= self._curve.end
         yield Check("displacement_at_yield", within, "displacement_at_yield must not lie beyond the last point.")
+        yield from super().requirements()
+
+    def static_checks(self) -> Iterator[Check]:
+        if self.dead_load.any():
+            most = self._curve.force.max() * self.force_factor / self.area
+            yield dead_load_check(self.dead_load, most)
 
     @property
     def mechanics(self) -> Mechanics:
-        return _MECHANICS[self.unloading]
+        return variant(_MECHANICS[self.unloading], preloaded=bool(self.dead_load.any()))
 
     @property
     def _stiffness(self) -> Values:
@@ -134,19 +143,28 @@ class Tabulated(Member):
     def levels(self) -> Levels:
         return {"failure": {"displacement": self.failure_displacements[0]}}
 
+    @property
+    def struck_mass(self) -> Values:
+        return self.mass
+
     def constants(self) -> Constants:
-        curve = self._curve
+        return self.constants_with(np.zeros(1))
+
+    def constants_with(self, striker: Values) -> Constants:
+        curve, mass = self._curve, self.mass + striker
         return Constants(
             force=LookupTable(curve.displacement, curve.force),
             steepest=LookupTable(*curve.steepest_so_far),
             knee=curve.knee,
             to_table=1 / self.displacement_factor,
-            per_force=self.force_factor / self.mass,
-            damping=2 * self.damping * np.sqrt(self._stiffness / self.mass),
-            area=self.area / self.mass,
+            per_force=self.force_factor / mass,
+            damping=2 * self.damping * np.sqrt(self._stiffness / self.mass) * (self.mass / mass),
+            area=self.area / mass,
+            static_load=self.dead_load * self.area / mass,
         )
 
     def checks(self) -> Iterator[Check]:
+        yield from super().checks()
         roughness = self._curve.roughness
         yield Check(
             "smooth curve",

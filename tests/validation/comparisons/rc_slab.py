@@ -1,6 +1,6 @@
 import numpy as np
 
-from isodamage.models import Triangular
+from isodamage.models import Impact, Triangular
 from isodamage.models.loads.profile import Profile
 from isodamage.models.loads.pulses import Pulse
 from isodamage.models.members.rc_slab import RCSlab
@@ -130,3 +130,28 @@ def comparisons():
                 note="Not tuned. Inferred: HSCV1's pulse shape for all, scaled to each peak and impulse; its peak for "
                 "the contest slab; that slab's nine bars and tensile strength for the other two.",
             )
+    yield from under_a_striker()
+
+
+def under_a_striker():
+    tests = data("rc_beams_drop.csv")
+    beams = RCSlab(
+        **{name: tests[f"{name} [mm]"] / 1e3 for name in ("span", "width", "thickness", "effective_depth")},
+        **{name: tests[f"{name} [MPa]"] * 1e6 for name in ("concrete_strength", "steel_yield_strength")},
+        bar_area=tests["bar_area [mm^2]"] / 1e6,
+        stirrup_ratio=tests.stirrup_ratio,
+        **FAR_RANGE,
+    )
+    peaks = beams.extremes(Impact(mass=tests["striker_mass [kg]"], velocity=tests["velocity [m/s]"]))[0]
+    for broke, which in (("no", "that held"), ("yes", "that broke in shear")):
+        own = (tests.broke_in_shear == broke).to_numpy()
+        yield Comparison(
+            "tests",
+            f"peak under a striker, beams {which}",
+            "Saatci (2007); Ando et al. (2000); quoted second-hand",
+            peaks[own],
+            tests["measured [mm]"][own] / 1e3,
+            REGRESSION,
+            cases=tests.test[own].tolist(),
+            note="Not tuned: the design resistance with far-range increase factors. Overhangs are left out.",
+        )

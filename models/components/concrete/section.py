@@ -1,15 +1,16 @@
 """A rectangular reinforced concrete section: the design formulae of UFC 3-340-02, and its moment-curvature."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..numerics import bisect
-from ..parameters import Values
-from .materials import Concrete
+from ...numerics import bisect
+from ...parameters import Values
+from ...tables import PSI
+from ..materials import Concrete
 
-PSI = 6894.757293168
-"""In Pa. The manual's empirical formulae are in psi."""
+_CRUSHING_STRAIN = 0.003
 
 
 def root_psi(strength: Values) -> Values:
@@ -51,7 +52,7 @@ class ConcreteSection(NamedTuple):
     area: Values
     steel: Steel
     concrete: Concrete
-    other_depth: Any = 0.0  # the bars of the compressed face, which only the moment-curvature counts
+    other_depth: Any = 0.0  # the bars of the compressed face, which the design moment leaves out
     other_area: Any = 0.0
 
     @property
@@ -67,11 +68,51 @@ class ConcreteSection(NamedTuple):
         return self.area * self.steel.yield_strength * (self.depth - self.block_depth / 2)  # Eq. 4-129
 
     @property
+    def has_equal_faces(self) -> Any:
+        return np.isclose(self.area, self.other_area, rtol=0.1, atol=0.0)  # but for their scatter
+
+    @property
+    def crushed_moment(self) -> Values:
+        """The couple of the two layers of bars, at the design stress of Table 4-2 for up to 6 degrees."""
+        stress = self.steel.yield_strength + (self.steel.ultimate_strength - self.steel.yield_strength) / 4
+        return np.minimum(self.area, self.other_area) * stress * (self.depth - self.other_depth)
+
+    @property
+    def _block_share(self) -> Values:
+        """K1. It stops at 0.65, as in ACI 318: the printed rule would make it vanish in strong concrete."""
+        return np.clip(0.85 - 0.05 * (self.concrete.strength / PSI - 4000) / 1000, 0.65, 0.85)
+
+    @property
     def balanced_ratio(self) -> Values:
-        """Eq. 4-132. K1 stops at 0.65, as in ACI 318: the printed rule would make it vanish in strong concrete."""
         concrete, steel = self.concrete.strength / PSI, self.steel.yield_strength / PSI
-        k1 = np.clip(0.85 - 0.05 * (concrete - 4000) / 1000, 0.65, 0.85)
-        return 0.85 * k1 * concrete / steel * 87000 / (87000 + steel)
+        return 0.85 * self._block_share * concrete / steel * 87000 / (87000 + steel)  # Eq. 4-132
+
+    def moment_under(self, axial_load: Values, thickness: Values) -> Values:
+        """The design moment about mid-depth, with both layers of bars."""
+        forces = self._stress_block(thickness)
+        axis = bisect(lambda axis: sum(force for force, _ in forces(axis)) >= axial_load, 0.0, 4 * thickness, 34)[1]
+        moment = sum(force * (thickness / 2 - depth) for force, depth in forces(axis))
+        return np.maximum(moment, 1e-6 * self.design_moment)
+
+    def balanced_load(self, thickness: Values) -> Values:
+        """The axial load at which the bars yield just as the concrete crushes."""
+        axis = self.depth * _CRUSHING_STRAIN / (_CRUSHING_STRAIN + self.steel.yield_strain)
+        return np.asarray(sum(force for force, _ in self._stress_block(thickness)(axis)))
+
+    def _stress_block(self, thickness: Values) -> Callable[[Values], list[tuple[Values, Values]]]:
+        """For a depth of neutral axis: the compression in the concrete and in each layer of bars, with its depth."""
+        share, per_depth = self._block_share, 0.85 * self.concrete.strength * self.width
+        stress, strength = _CRUSHING_STRAIN * self.steel.modulus, self.steel.yield_strength
+
+        def forces(axis: Values) -> list[tuple[Values, Values]]:
+            block = np.minimum(share * axis, thickness)
+            layers = ((self.area, self.depth), (self.other_area, self.other_depth))
+            bars = [
+                (area * np.minimum(np.maximum(stress * (1 - d / axis), -strength), strength), d) for area, d in layers
+            ]
+            return [(per_depth * block, block / 2), *bars]
+
+        return forces
 
     @property
     def cracked_second_moment(self) -> Values:
@@ -80,10 +121,11 @@ class ConcreteSection(NamedTuple):
         k = np.sqrt(transformed * (transformed + 2)) - transformed
         return (k**3 / 3 + transformed * (1 - k) ** 2) * self.width * self.depth**3
 
-    def at(self, bar_strain: Values) -> Point:
+    def at(self, bar_strain: Values, axial_load: Any = 0.0, thickness: Any = 0.0) -> Point:
         """Where the tension bars reach a strain, or the concrete crushes if that comes first."""
-        low, high = bisect(lambda axis: self._resultants(axis, bar_strain)[0] > 0, 0.0, self.depth, 44)
-        return self._resultants((low + high) / 2, bar_strain)[1]
+        low, high = bisect(lambda axis: self._resultants(axis, bar_strain)[0] > axial_load, 0.0, self.depth, 44)
+        about_bars, curvature = self._resultants((low + high) / 2, bar_strain)[1]
+        return Point(about_bars - axial_load * (self.depth - thickness / 2), curvature)
 
     def _resultants(self, axis: Values, bar_strain: Values) -> tuple[Values, Point]:
         """The net compression and the moment, for plane sections with this depth of neutral axis.

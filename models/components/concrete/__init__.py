@@ -1,0 +1,1 @@
+"""Reinforced concrete: its materials, its sections, and the rules of UFC 3-340-02."""

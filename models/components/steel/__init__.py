@@ -1,0 +1,1 @@
+"""Structural steel: its inputs, and its I-sections."""

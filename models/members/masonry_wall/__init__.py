@@ -1,0 +1,1 @@
+"""A masonry wall: reinforced, rocking or arching."""

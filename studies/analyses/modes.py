@@ -1,0 +1,113 @@
+"""Where a level limits shear too: which way of failing governs along the curve, and how likely each is."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...models.cautions import Caution, caution_attrs, cautions_of
+from ...models.components.shear_limits import BENDING
+from ...models.labels import labels, level_coordinate
+from ...models.numerics import ignoring_overflow
+from ...models.parameters import Values
+from ...sampling.execution.chunks import run_chunk
+from ...sampling.execution.scheduling import map_chunks
+from ..context import MODES_STREAM, RunContext
+from ..problem.problem import Problem
+from .reliability import estimate, to_target
+
+_MEMBERS, _CHUNK = 512, 64
+_TIE = 1.002  # capacities this close are one, and bending takes it
+_PROBABILITIES = {
+    "probability": "probability of reaching this limit, whatever the others do",
+    "probability_lower": "its lower 95 % limit",
+    "probability_upper": "its upper 95 % limit",
+    "cov": "its coefficient of variation",
+    "is_bound": "it is only an upper bound",
+}
+
+
+@dataclass(frozen=True)
+class ModeMargin:
+    """The logarithm of one mode's limit over the response to the load."""
+
+    problem: Problem
+    level: str
+    mode: str
+
+    @ignoring_overflow
+    def __call__(self, **values: Any) -> Values:
+        member = self.problem.member(values)
+        high, low, force = member.extremes(self.problem.load(values), mark_failure=False)
+        displacement, strength = member.failure_modes()[self.level][self.mode].T
+        demand = np.maximum(np.maximum(high, -low) / displacement, force / strength)
+        margin = np.clip(-np.log(np.where(displacement == 0, np.inf, demand)), -3.0, 3.0)
+        return np.broadcast_to(margin, max(map(np.size, values.values()), default=1))
+
+
+def modes(problem: Problem, samples: xr.Dataset, context: RunContext) -> xr.Dataset:
+    """`share` (level, mode, duration) of the members in which each mode governs, and `probability` (level, mode)."""
+    by_level, axis = problem.member().failure_modes(), problem.diagram.sweep
+    names = list(dict.fromkeys(mode for limits in by_level.values() for mode in limits))
+    context.report("Failure modes")
+    values = {name: samples[name][:_MEMBERS].values for name in problem.capacity_inputs.names}
+    count = max(map(len, values.values()), default=1)
+    chunks = [{name: column[i : i + _CHUNK] for name, column in values.items()} for i in range(0, count, _CHUNK)]
+    run = partial(_run, partial(_governing, problem, samples[axis.name].values, names))
+    governing = np.concatenate([found for found in map_chunks(run, chunks, **context.on_dask) if found is not None])
+    share = (
+        np.stack([(governing == i).sum(axis=0) for i in range(len(names))], axis=1)
+        / np.isfinite(governing).sum(0)[:, None]
+    )
+    result = xr.Dataset(
+        {"share": (("level", "mode", axis.name), share, labels("", "share of the members in which this mode governs"))},
+        {
+            "level": level_coordinate(by_level),
+            "mode": ("mode", names, labels("", "way of failing")),
+            axis.name: (axis.name, samples[axis.name].values, labels(axis.unit, axis.long_name)),
+        },
+        {"members": count},
+    )
+    return _with_probabilities(result, problem, context) if problem.load().has_magnitude else result
+
+
+def _run(f: Any, values: dict[str, Values]) -> Values | None:
+    outputs = run_chunk(f, values, max(map(len, values.values()), default=1)).outputs
+    return None if outputs is None else outputs["governing"].values
+
+
+@ignoring_overflow
+def _governing(problem: Problem, sweep: Values, names: list[str], **values: Values) -> xr.DataArray:
+    """The number of the mode that the least load reaches."""
+    solution, load, found = problem.solution(values), problem.shape(values), []
+    size = max(map(len, values.values()), default=1)
+    for limits in solution.member.failure_modes().values():
+        capacities = np.full((len(names), size, len(sweep)), np.inf)
+        for mode, limit in limits.items():
+            both = np.broadcast_to(np.minimum(limit, limits[BENDING]), (size, 2))
+            capacity = solution.dynamics.capacities(sweep[None], load, both)
+            capacities[names.index(mode)] = capacity * (1.0 if mode == BENDING else _TIE)
+        found.append(np.where(np.isnan(capacities).any(axis=0), np.nan, capacities.argmin(axis=0)))
+    return xr.DataArray(np.stack(found, axis=1), dims=("sample", "level", "point"), name="governing")
+
+
+def _with_probabilities(result: xr.Dataset, problem: Problem, context: RunContext) -> xr.Dataset:
+    names, cautions = result["mode"].values.tolist(), []
+    found = {
+        name: np.zeros((result.sizes["level"], len(names)), bool if name == "is_bound" else float)
+        for name in _PROBABILITIES
+    }
+    for i, (level, limits) in enumerate(problem.member().failure_modes().items()):
+        for mode in limits:
+            j, margin = names.index(mode), ModeMargin(problem, level, mode)
+            run = partial(estimate, margin, problem.inputs, "auto", context, seed=(context.seed, MODES_STREAM, i, j))
+            one = to_target(run, "auto", None)
+            for name, array in found.items():
+                array[i, j] = one[name].item()
+            if cautions_of(one):
+                text = f"Probability of {mode.replace('_', ' ')} at level {level}: {one.attrs['note']}"
+                cautions.append(Caution("doubtful_probability", text, "load"))
+    variables = {name: (("level", "mode"), found[name], labels("", text)) for name, text in _PROBABILITIES.items()}
+    return result.assign(variables).assign_attrs(caution_attrs(cautions))
