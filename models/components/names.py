@@ -29,13 +29,16 @@ class Name(Choice):
         """The one form of all the ways to write a name."""
         return "".join(text.upper().replace("×", "X").replace("-", " ").split())
 
+    def nearest(self, spelling: str, known: list[str]) -> list[str]:
+        return difflib.get_close_matches(spelling, known, 3)
+
     def accept(self, value: Any) -> Any:
         if value is None:
             return None
         known = {self.spelling(option): option for option in self.options}
         if (key := self.spelling(str(value))) in known:
             return known[key]
-        nearest = " or ".join(repr(known[near]) for near in difflib.get_close_matches(key, list(known), 3))
+        nearest = " or ".join(repr(known[near]) for near in self.nearest(key, list(known)))
         fix = f"Did you mean {nearest}?" if nearest else f"Choose from: {self.range}."
         raise InputError(f"There is no {self.name} {value!r}. {fix}", key=self.name)
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...tables import INCH, rows
 from ..names import Name
 
+_SIZE = r"\d+(?:\.\d+)?"
 _FILLET_CENTROID, _FILLET_SECOND_MOMENT = 0.2234, 0.00755  # from its corner in r, and about that centroid in r⁴
 
 
@@ -67,6 +68,16 @@ class SectionName(Name):
     def spelling(self, text: str) -> str:
         name = re.sub(r"^HE(\d+)([ABM])$", r"HE\2\1", super().spelling(text))  # HE 200 B
         return re.sub(r"^([\dX]+)(U[BC])$", r"\2\1", name)  # 203x133x25 UB
+
+    def nearest(self, spelling: str, known: list[str]) -> list[str]:
+        """Of the same family, by depth and then by weight."""
+
+        def distances(name: str) -> list[float]:
+            sizes = (map(float, re.findall(_SIZE, text)) for text in (name, spelling))
+            return [abs(a - b) for a, b in zip(*sizes, strict=True)]
+
+        family = [name for name in known if re.sub(_SIZE, "#", name) == re.sub(_SIZE, "#", spelling)]
+        return sorted(family, key=distances)[:3] or super().nearest(spelling, known)
 
 
 @functools.cache

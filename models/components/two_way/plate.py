@@ -85,8 +85,8 @@ def solve(edges: str, aspect: float, poisson_ratio: float) -> Coefficients:
     peak = x.at_peak @ w @ y.at_peak
     return Coefficients(
         peak,
-        a * x.edge_curvature @ w @ y.at_middle,
-        b * x.at_middle @ w @ y.edge_curvature,
+        ("C" in edges[:2]) * a * x.edge_curvature @ w @ y.at_middle,
+        ("C" in edges[2:]) * b * x.at_middle @ w @ y.edge_curvature,
         np.sum(w * (x.values @ w @ y.values)) / (peak * x.integral @ w @ y.integral),
     )
 

@@ -22,7 +22,7 @@ def arch_resistance(x: Any, gap: Any, crushing: Any) -> Any:
     at_strength = np.minimum(np.maximum((crushing - squeeze) / slope, 0.0), edge)
     high = passed + at_strength
     low = np.minimum(-squeeze / slope, high)
-    elastic = squeeze * (high * high - low * low) / 2.0 + slope * (high * high * high - low * low * low) / 3.0
+    elastic = (high - low) * (squeeze * (high + low) / 2.0 + slope * (high * high + high * low + low * low) / 3.0)
     unloaded = np.minimum(passed * passed, 0.5 * crushing)
     unloading = -0.5 * unloaded * (crushing - unloaded)
-    return (elastic + unloading) / crushing + 0.5 * (edge * edge - at_strength * at_strength)
+    return (elastic + unloading) / crushing + 0.5 * (edge - at_strength) * (edge + at_strength)

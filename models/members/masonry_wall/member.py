@@ -231,7 +231,7 @@ class MasonryWall(Reinforced, StagedMember):
         def falls(x: Values) -> Any:
             return arch_resistance(x + 1e-6, gap, crushing) < arch_resistance(x, gap, crushing)
 
-        return scale * arch_resistance(bisect(falls, self._contact, end, 16)[0], gap, crushing), end * self.thickness
+        return scale * arch_resistance(bisect(falls, self._contact, end, 16)[1], gap, crushing), end * self.thickness
 
     @property
     def _greatest_resistance(self) -> Values:

@@ -19,7 +19,7 @@ GREATEST_COV = 0.4
 def made_up(number):
     rng, names = np.random.default_rng([12, number]), member_names()
     base = Study.parse(example(names[number % len(names)])).problem
-    loads = [load for load in LOADS.values() if load.diagram == base.diagram]
+    loads = [load for load in LOADS.values() if base.member_class.taking(load).default_load.diagram == load.diagram]
     load = loads[(number // len(names) + number % len(names)) % len(loads)]
     for _ in range(500):  # many draws are impossible, and are refused
         try:
@@ -32,8 +32,14 @@ def made_up(number):
 
 
 def _text(rng, base, load_class, number):
-    member_class = base.member_class
-    means = _varied(rng, member_class, {k: v for k, v in base.member_means.items() if k != "model_error"})
+    member_class = base.member_class.taking(load_class)
+    means = {
+        member_class.renamed.get(k, k): v for k, v in base.member_means.items() if k not in ("model_error", "grade")
+    }
+    means = _varied(rng, member_class, means)
+    if "dead_load" in member_class.declarations and load_class.diagram.has_knee and rng.random() < 0.3:
+        static = member_class(damage=base.damage, **means).capacities(np.array([[1.0]]), member_class.default_load())
+        means["dead_load"] = rng.uniform(-0.3, 0.5) * static.min()
     damage = _damage(rng, member_class(damage=base.damage, **means)) if rng.random() < 0.75 else base.damage
     member = member_class(damage=damage, **means)
     load_means = _load(rng, load_class, member)
@@ -61,7 +67,9 @@ def _text(rng, base, load_class, number):
     if len(uncertain) > 1 and rng.random() < 0.4:
         pair = rng.choice(uncertain, 2, replace=False).tolist()
         text += _table("[correlation]", {"between": pair, "coefficient": rng.uniform(-0.8, 0.8)})
-    if damage:
+    if isinstance(damage, str):
+        text += _table("damage", {"limits": damage})
+    elif damage:
         units = {name: criterion.unit for name, criterion in member.criteria().items()}
         limits = {level: {k: f"{v} {units[k]}".strip() for k, v in one.items()} for level, one in damage.items()}
         text += _table("damage", limits)
@@ -82,7 +90,7 @@ def _text(rng, base, load_class, number):
 def _varied(rng, owner, means):
     """The example's values, with another option or another value within its bounds here and there."""
     for key, declared in owner.declarations.items():
-        if isinstance(declared, Choice) and rng.random() < 0.3:
+        if isinstance(declared, Choice) and key != "grade" and rng.random() < 0.3:
             means[key] = declared.options[rng.integers(len(declared.options))]
         elif isinstance(declared, Parameter) and declared.default is not None and rng.random() < 0.25:
             low, high = declared.bounds
@@ -101,6 +109,9 @@ def _damage(rng, member):
         limits = {key: share * float(np.ravel(value)[0]) for key, value in own[level].items()}
         if np.isfinite(displacement) and rng.random() < 0.5:
             limits["displacement"] = share * displacement * rng.uniform(0.9, 1.2)
+        for shear in ("diagonal_shear", "direct_shear"):
+            if shear in member.criteria() and rng.random() < 0.2:
+                limits[shear] = rng.uniform(0.5, 1.0)
         levels[name] = limits
     return levels
 
