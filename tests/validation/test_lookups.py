@@ -29,7 +29,7 @@ def test_lookups_are_within_a_tenth_in_beta_down_to_one_in_a_million(example, mo
                     np.array(lookup.levels.index(level)), np.exp(rng.uniform(*grid[[0, -1]]))
                 )
                 cases.design[0, lookup.names.index(name)] = mean
-                load, sweep = lookup.capacity.quantiles(cases, np.array([-beta]), on_model=False)[0, 0], cases.sweep[0]
+                load, sweep = lookup.capacity.quantiles(cases, np.array([-beta]))[0, 0], cases.sweep[0]
                 answer = lookup({diagram.intensity.name: load, diagram.sweep.name: sweep, name: mean})
                 found = answer.probability[0, lookup.levels.index(level)]
                 direct = Direct(study, level, 1, **{name: mean}).probability(load, sweep, rare=beta > 0)
