@@ -112,7 +112,7 @@ class StagedMember(Loaded, ShearLimited):
             most = scale * reduce(np.maximum, [r - self.softening * u for u, r in self._corners]) / self.loaded_area
             yield dead_load_check(self.dead_load, most)
 
-    @cached_property
+    @property
     def failure_displacements(self) -> tuple[Any, Any]:
         """Collapse, where an axial load leaves no net resistance."""
         collapse = np.inf

@@ -25,7 +25,7 @@ class MemberDefinition(Declared):
     """The publication that the model comes from."""
     assumptions: ClassVar[tuple[str, ...]] = ()
     """What the model takes for granted or leaves unchecked. Every result repeats them."""
-    caution: str = ""
+    caution: Any = ""
     """A warning that belongs with every result."""
     agreement: ClassVar[str] = ""
     """How the model compares with physical tests."""

@@ -28,7 +28,7 @@ class SteelBeam(Steel, OneWayMember):
     assumptions = (
         *ASSUMPTIONS,
         "The section is compact and braced, and does not harden. Buckling and the connections are unchecked.",
-        "Shear is unchecked unless the section or web_area is given.",
+        "Shear is unchecked unless web_area or a section is given.",
     )
     agreement = (
         "It reproduces Example 5A-1 of UFC 3-340-02 within 1 %, but for the ductility, which the manual reads from a "

@@ -69,7 +69,6 @@ class ReinforcedConcrete(Reinforced, ShearLimited):
 
     theory: Any
     diagonal_bar_area: Any
-    rotation_arm: Any  # pyright: ignore[reportIncompatibleMethodOverride]
     _hinges: Any  # the sections that yield
     _equal_faces: Any = True
     _fixed_support_shear: Any  # at the ultimate resistance, as `diagonal_bar_area` is given. Zero if none is fixed
@@ -110,26 +109,31 @@ class ReinforcedConcrete(Reinforced, ShearLimited):
         return concrete + self._diagonal_bar_capacity
 
     @property
+    def _crushing_displacement(self) -> Values:
+        return self._bending_limit({"rotation": _CRUSHING})[:, 0]
+
+    @property
     def _direct_shear_ends(self) -> Any:
         """Beyond 2 degrees, only diagonal bars carry the shear at a fixed support (Section 4-19.2)."""
         held = self._diagonal_bar_capacity >= self._fixed_support_shear
-        return np.where(held, np.inf, np.tan(_CRUSHING) * self.rotation_arm)
+        return np.where(held, np.inf, self._crushing_displacement)
 
     def levels(self) -> Levels:
         return limit_set("pdc_concrete").levels
 
     @property
-    def caution(self) -> str:  # pyright: ignore[reportIncompatibleVariableOverride]
+    def caution(self) -> str:
         """What the manual asks of a section beyond 2 degrees, and this one lacks."""
-        rotations = {level: np.arctan(limit[:, 0] / self.rotation_arm).max() for level, limit in self.limits().items()}
-        if not (crushed := [level for level, rotation in rotations.items() if rotation > 1.001 * _CRUSHING]):
+        beyond = {level: (limit[:, 0] / self._crushing_displacement).max() for level, limit in self.limits().items()}
+        if not (crushed := [level for level, ratio in beyond.items() if ratio > 1.001]):
             return ""
         lacks = {
             "equal bars on both faces": not np.all(self._equal_faces),
             f"a stirrup_ratio of at least {_LEAST_STIRRUPS:g}": (self.stirrup_ratio < _LEAST_STIRRUPS).any(),
             "diagonal bars at fixed supports": np.isfinite(self._direct_shear_ends).any(),
             'the moment of a section without its cover (theory = "crushed")': self.theory == "design",
-            "lacing or membrane action beyond 6 degrees": max(rotations.values()) > 1.001 * _LACING,
+            "lacing or membrane action beyond 6 degrees": max(beyond.values())
+            > 1.001 * np.tan(_LACING) / np.tan(_CRUSHING),
         }
         if not any(lacks.values()):
             return ""

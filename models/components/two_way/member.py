@@ -40,7 +40,7 @@ class _Curve(NamedTuple):
 
     resistances: list[Values]
     slopes: list[Values]
-    load_mass_factor: Values
+    load_mass_factor: Any
 
 
 class TwoWayMember(StagedMember):

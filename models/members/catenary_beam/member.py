@@ -17,6 +17,7 @@ from ...cautions import Caution, caution_attrs
 from ...components import protection_categories
 from ...definition.damage import Levels
 from ...definition.member_definition import failure_limit, member_cautions
+from ...definition.named_limits import limit_set
 from ...dynamics.solution import Solution
 from ...labels import labels
 from ...loads.load import Load
@@ -231,7 +232,7 @@ class CatenaryBeam(Member):
         return np.minimum(self.span / 2, rupture), np.inf
 
     def levels(self) -> Levels:
-        return protection_categories.LEVELS
+        return limit_set("ufc_steel_beam").levels
 
     def limits(self) -> dict[str, Values]:
         """Rupture is a level of its own, beside the member's levels or the user's.

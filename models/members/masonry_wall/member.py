@@ -248,7 +248,7 @@ class MasonryWall(Reinforced, StagedMember):
         return variant(law.MECHANICS[self.construction], force=self._limited_force)
 
     @property
-    def failure_displacements(self) -> tuple[Any, Any]:  # pyright: ignore[reportIncompatibleVariableOverride]
+    def failure_displacements(self) -> tuple[Any, Any]:
         if self._reinforced:
             return super().failure_displacements
         return np.where(
