@@ -80,7 +80,7 @@ from copied.models.members.connector import _mechanics
 answer = _mechanics("II").callbacks().advance
 """
     assert install.answer(script)[1]
-    assert list(install.folder.rglob("connector_force.*.pyc"))
+    assert list(install.folder.rglob("force.*.pyc"))
     assert not install.answer(script)[1]
 
 
