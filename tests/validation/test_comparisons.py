@@ -69,7 +69,8 @@ def test_the_catenary_beam_has_a_median_error_within_five_percent():
 @pytest.mark.parametrize("model", member_names())
 def test_each_ratio_in_an_agreement_is_the_end_of_a_compared_range(model):
     """Or its reciprocal. Counts and percentages are not checked."""
-    quoted = "connector" if model == "panel_on_connectors" else model
+    borrowed = {"panel_on_connectors": "connector"} | dict.fromkeys(("rc_two_way_slab", "steel_plate"), "two_way_panel")
+    quoted = borrowed.get(model, model)
     ends = np.array([(c.counted.min(), c.counted.max()) for c in comparisons_of(quoted) if c.counted.size])
     for figure in re.findall(r"(?<!Eq\. )(?<!Table )\b\d+\.\d\d\b", member_class(model).agreement):
         assert np.abs([ends - float(figure), 1 / ends - float(figure)]).min() < 0.0052, figure  # half the last digit

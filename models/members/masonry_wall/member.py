@@ -53,7 +53,7 @@ class MasonryWall(Reinforced, StagedMember):
     )
     agreement = (
         "Against fibre beams, four arching walls give 0.66 to 0.90 of the peak resistance: safe for displacement, but "
-        "not for shear. Four reinforced block walls in field tests gave far smaller peaks than it does. Rocking and "
+        "not for shear. On four reinforced block walls in field tests it gives 1.61 to 2.35 of the peak. Rocking and "
         "arching have not been compared with physical tests."
     )
     level_meanings = protection_categories.MEANINGS
