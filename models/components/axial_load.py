@@ -25,6 +25,12 @@ def p_delta(support: str, loading: str) -> float:
     return (2.0 if support == "cantilever" else 8.0) / (2.0 if loading == "point" else 1.0)
 
 
+def standing_checks(axial_load: Values, squash_load: Values, euler_load: Values, unit: str) -> Iterator[Check]:
+    for name, load in (("squash", squash_load), ("Euler", euler_load)):
+        message = f"axial_load is at or above the {name} load{about(load, unit)}, so the member cannot stand."
+        yield Check("axial_load", axial_load < load, message)
+
+
 def slenderness_check(share_of_euler_load: Values) -> Check:
     return Check(
         "slenderness",
@@ -56,9 +62,7 @@ class Column(OneWayMember):
         return p_delta(self.support, self.loading) * self.axial_load / self.span
 
     def static_checks(self) -> Iterator[Check]:
-        for name, load in (("squash", self.squash_load), ("Euler", self._euler_load)):
-            message = f"axial_load is at or above the {name} load{about(load, 'kN')}, so the member cannot stand."
-            yield Check("axial_load", self.axial_load < load, message)
+        yield from standing_checks(self.axial_load, self.squash_load, self._euler_load, "kN")
         yield from super().static_checks()
 
     def checks(self) -> Iterator[Check]:

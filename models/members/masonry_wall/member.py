@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...components import protection_categories
-from ...components.axial_load import EULER, p_delta, slenderness_check
+from ...components.axial_load import EULER, p_delta, slenderness_check, standing_checks
 from ...components.bars import Bars, Reinforced
 from ...components.names import Grade, Name, grade_properties, nominal_strength
 from ...components.staged import StagedMember, Stages
-from ...components.static_load import about
 from ...components.ufc_tables import CASES, Bending, elastic_load_share
 from ...definition.damage import CRITERIA, Levels
 from ...definition.named_limits import limit_set
@@ -20,9 +19,10 @@ from ...loads.load import Load
 from ...numerics import bisect
 from ...parameters import Check, Choice, Parameter, Quantity, Values
 from ...solver.mechanics import Mechanics, variant
-from ...tables import INCH, PSI, rows
+from ...tables import PSI
 from . import law
 from .arch import arch_resistance
+from .blocks import BLOCKS, block_of
 
 _SIMPLE_SPAN = CASES["simple", "uniform"]
 _BAR_RATIOS = (0.0006, 0.005)  # Table 6-4
@@ -63,7 +63,7 @@ class MasonryWall(Reinforced, StagedMember):
     span = Parameter("m", "Height between the supports")
     thickness = Parameter("m", "Actual thickness. Give it or a block", optional=True)
     areal_mass = Parameter("kg/m**2", "Mass of the wall, with its grout and any veneer")
-    block = Name(tuple(row["name"] for row in rows("masonry_units")), "A hollow concrete block, by its nominal size")
+    block = Name(BLOCKS, "A hollow concrete block, by its nominal size")
     grouted_share = Parameter("", "Share of the block's cells that are grouted", default=0.0, at_least=0.0, at_most=1.0)
     second_moment = Parameter("m**4/m", "Of the uncracked section. By default solid, or the block's", optional=True)
     net_area = Parameter("m**2/m", "Area of the section. By default solid, or the block's", optional=True)
@@ -91,16 +91,10 @@ class MasonryWall(Reinforced, StagedMember):
 
     def _complete(self) -> None:
         if self.block:
-            unit = {
-                k: float(v)
-                for row in rows("masonry_units")
-                if row["name"] == self.block
-                for k, v in list(row.items())[1:]
-            }
-            thickness, grouted = self._fill("thickness", unit["thickness"] * INCH), self.grouted_share
-            cells = unit["void_width_ratio"] * (unit["thickness"] - 2 * unit["face_shell"]) ** 3 / 12
-            self._fill("second_moment", (unit["second_moment"] + grouted * cells) * INCH**3)
-            self._fill("net_area", (unit["solid_ratio"] + (1 - unit["solid_ratio"]) * grouted) * thickness)  # Eq. 6-1
+            block = block_of(self.block, self.grouted_share)
+            thickness = self._fill("thickness", block.thickness)
+            self._fill("net_area", block.solid_share * thickness)
+            self._fill("second_moment", block.second_moment)
         else:
             self._fill("net_area", thickness := self._fill("thickness", None, "a block"))
             self._fill("second_moment", thickness**3 / 12)
@@ -131,9 +125,7 @@ class MasonryWall(Reinforced, StagedMember):
     def static_checks(self) -> Iterator[Check]:
         if self.axial_load.any():
             squash = np.nan_to_num(0.8 * self._strength * self.net_area, nan=np.inf)
-            for name, load in (("squash", squash), ("Euler", self._euler_load)):
-                message = f"axial_load is at or above the {name} load{about(load, 'kN/m')}, so the wall cannot stand."
-                yield Check("axial_load", self.axial_load < load, message)
+            yield from standing_checks(self.axial_load, squash, self._euler_load, "kN/m")
         if self.construction == "arching":
             yield Check("gap", self._arch[1] < 2, "gap is at or above 2 t² / L, so no arch forms.")
         yield from super().static_checks()
