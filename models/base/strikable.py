@@ -38,7 +38,7 @@ class Strikable(Member):
         raise NotImplementedError(f"{type(self).__name__} needs `constants_with`.")
 
     @classmethod
-    def taking(cls, load: type[Load]) -> type[Self]:
+    def taking(cls, load: Load | type[Load]) -> type[Self]:
         return _struck(cls) if load.diagram == Impact.diagram != cls.default_load.diagram else cls
 
 

@@ -64,13 +64,13 @@ class MemberDefinition(Declared):
         return self.named_limits.name if self.named_limits else self.damage
 
     @classmethod
-    def taking(cls, load: type[Load]) -> type[Self]:
+    def taking(cls, load: Load | type[Load]) -> type[Self]:
         """The class that solves this member under a kind of load.
 
         Parameters
         ----------
         load
-            The class of a pulse or of a striker.
+            A pulse or a striker, or its class.
 
         Returns
         -------
@@ -90,7 +90,7 @@ class MemberDefinition(Declared):
         -------
         Member
         """
-        solving = self.taking(type(load)) if isinstance(load, Load) else type(self)
+        solving = self.taking(load) if isinstance(load, Load) else type(self)
         if solving is type(self):
             return self
         return solving(damage=self._stated_damage, **{solving.renamed.get(n, n): v for n, v in self._given.items()})
