@@ -20,6 +20,12 @@ from .reliability import estimate, to_target
 
 _MEMBERS, _CHUNK = 512, 64
 _TIE = 1.002  # capacities this close are one, and bending takes it
+_SHORT_PULSES = Caution(
+    "shear_of_short_pulses",
+    "The shear holds a share of the pressure itself, so that end of the curve tends to a pressure. Far below the "
+    "natural period it is very conservative, as a support needs some impulse to slip.",
+    "capacity",
+)
 _PROBABILITIES = {
     "probability": "probability of reaching this limit, whatever the others do",
     "probability_lower": "its lower 95 % limit",
@@ -68,7 +74,7 @@ def modes(problem: Problem, samples: xr.Dataset, context: RunContext) -> xr.Data
             "mode": ("mode", names, labels("", "way of failing")),
             axis.name: (axis.name, samples[axis.name].values, labels(axis.unit, axis.long_name)),
         },
-        {"members": count},
+        {"members": count} | caution_attrs([_SHORT_PULSES] * problem.diagram.has_knee),
     )
     return _with_probabilities(result, problem, context) if problem.load().has_magnitude else result
 
@@ -94,7 +100,7 @@ def _governing(problem: Problem, sweep: Values, names: list[str], **values: Valu
 
 
 def _with_probabilities(result: xr.Dataset, problem: Problem, context: RunContext) -> xr.Dataset:
-    names, cautions = result["mode"].values.tolist(), []
+    names, cautions = result["mode"].values.tolist(), cautions_of(result)
     found = {
         name: np.zeros((result.sizes["level"], len(names)), bool if name == "is_bound" else float)
         for name in _PROBABILITIES

@@ -49,6 +49,7 @@ class Plane:
             x, y = np.ones(1), np.ones(1)
         spread = max(values.max() / values.min() for values in self._nearest(dataset))
         limits = [[v.min() / 1.5, min(v.max() * 1.5, v.min() * spread * 20)] for v in (x, y)]
+        limits[0][1] = max(limits[0][1], 3 * self._levelled_out(dataset))
         if not self.diagram.has_knee:
             limits = [[x.min() / 1.1, x.max() * 1.1], [y.min() / 1.5, y.max() * 1.2]]
         if point := self.place(load):
@@ -108,6 +109,14 @@ class Plane:
             ax.plot(x / across.size, line, ":", label=label, **_GUIDE)
             text = self.display.text(dose, diagram.dose.unit, 2)
             ax.annotate(text, (x[1] / across.size, line[1]), (-2, -2), ha="right", va="top", **note)
+
+    def _levelled_out(self, dataset: xr.Dataset) -> float:
+        """How far across the last curve comes within twice its least pressure. A limit on shear puts that far out."""
+        x, y = self.points(dataset)
+        with np.errstate(invalid="ignore"):
+            near = (y <= 2 * np.nanmin(y, axis=-1, keepdims=True, initial=np.inf)) & np.isfinite(x)
+        first = np.min(x, axis=-1, where=near, initial=np.inf)
+        return float(np.max(first, where=first < np.inf, initial=0.0))
 
     def _nearest(self, dataset: xr.Dataset) -> list[Any]:
         """How near each curve comes to each axis."""

@@ -15,7 +15,7 @@ from ..units.parse import quantity
 from .schema import MAX_LEVELS
 from .variables import error_context
 
-_REMARKS = ("source", "component", "note", "notes")
+_NO_LIMIT = ("", "-", "–", "n/a", "N/A")
 
 
 def read_damage(table: Mapping[str, Any], member: Member, folder: Path) -> Levels | str:
@@ -46,6 +46,7 @@ def _written_level(level: str, limits: Any, criteria: Mapping[str, Parameter]) -
 
 def _levels_in(path: Path, criteria: Mapping[str, Parameter]) -> Levels:
     """A row for each level, and a column for each limit. An empty cell sets none."""
+    from ..files.numerals import NUMBER
     from ..files.read_table import TableFile  # pandas is slow to import
 
     file = TableFile(path)
@@ -54,12 +55,12 @@ def _levels_in(path: Path, criteria: Mapping[str, Parameter]) -> Levels:
         raise file.error(names, int(wrong.argmax()), "is no new name. Give each level one row, with its own name.")
     levels: dict[str, dict[str, float]] = {level: {} for level in names.cells}
     for column in file.columns:
-        if column.name in ("level", *_REMARKS):
-            continue
         if column.name not in criteria:
+            if column.name == "level" or not column.cells.str.fullmatch(NUMBER).any():  # a remark
+                continue
             raise file.heading_error(column, f"this member has no such limit. {suggest(column.name, criteria)}")
         values = file.numbers(column) * file.scale_to_si(column, criteria[column.name].unit)
-        if (words := np.isnan(values) & ~column.cells.isin(("", "-", "–")).to_numpy()).any():
+        if (words := np.isnan(values) & ~column.cells.isin(_NO_LIMIT).to_numpy()).any():
             raise file.error(column, int(words.argmax()), "is not a number. Leave the cell empty for no limit.")
         for limits, value in zip(levels.values(), values, strict=True):
             limits |= {} if np.isnan(value) else {column.name: float(value)}

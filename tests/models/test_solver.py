@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 from isodamage.models import Friedlander, HalfSine, InputError, IsodamageWarning, Oscillator, Triangular
-from isodamage.models.members import member_class
 from isodamage.models.solver import compiler, lanes, step
 from isodamage.studies import Study
 
@@ -20,8 +19,8 @@ on_x86 = pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reaso
 
 @on_x86
 @pytest.mark.parametrize("model", ["oscillator", "curved_scs_shell"])
-def test_the_hot_loop_is_all_vector_arithmetic(model):
-    m = member_class(model).mechanics
+def test_the_hot_loop_is_all_vector_arithmetic(model, example):
+    m = Study.parse(example(model)).problem.member().mechanics
     advance = numba.njit(lanes.CALLBACK, **compiler._OPTIONS)(
         step.advance_with(m.law, m.constants, m.state, False, False, False, -1)
     )

@@ -93,6 +93,7 @@ def test_the_modes_of_a_beam_with_an_uncertain_web(tmp_path):
     assert results.reliability["probability"].item() == pytest.approx(shear["probability"].item(), rel=0.1)
     assert results.summary["modes"]["broken"]["bending"]["governs"][-1][1] == 1.0
     assert "direct shear" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "shear_of_short_pulses" in [caution.code for caution in results.cautions]
     assert (tmp_path / "modes.png").exists()
 
 
