@@ -18,6 +18,7 @@ MAX_CYCLES = 100_000
 STEPS_PER_CALL = 2
 _LONG_WAIT = 10.0  # natural periods
 _SLOW_SPEED = 0.5  # displacements per period
+_SLOW_PIECE = 5.0  # natural periods
 _TRIALS = 64.0
 _FOREVER = 1e30
 _COUNTING = PIECE + Piece._fields.index("counting")
@@ -132,6 +133,8 @@ def _enter(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
     else:
         length = _FOREVER
         store(block, PIECE, lane, Piece(0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0))
+    # A slow piece of load cannot move the peak of a force far from that of the displacement.
+    store(block, _LONGEST_STEP, lane, (batch.longest_step * max(run.period, length / _SLOW_PIECE),))
     store(block, _LEFT, lane, (length,))
     store(block, _BUSY, lane, (1.0,))
     return piece

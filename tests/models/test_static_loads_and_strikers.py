@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from isodamage.models import (
+    HalfSine,
     Impact,
     InputError,
     MasonryWall,
@@ -123,3 +124,15 @@ def test_a_fixed_support_loses_its_direct_shear_beyond_two_degrees():
     for held in (slab.replace(support="simple"), slab.replace(diagonal_bar_area=2e-3)):
         assert held.limits()["broken"][0, 0] == pytest.approx(1.5 * np.tan(0.1))
     assert slab.response(Triangular(peak_pressure=1e3, duration=0.01))["reached"].values.tolist() == [False]
+
+
+@pytest.mark.parametrize("periods", [0.3, 2.6, 11.3, 60.4])
+def test_the_peak_shear_under_a_half_sine_is_that_of_the_closed_form(periods):
+    duration, share = periods * BEAM.period.item(), 0.107 / 0.5  # Biggs (1964)
+    phase, ratio = np.linspace(0, periods + 1, 400_000) * 2 * np.pi, 1 / (2 * periods)
+    later = np.maximum(phase - 2 * np.pi * periods, 0)
+    load = np.sin(ratio * phase) * (later == 0)
+    resistance = sum(np.sin(ratio * t) - ratio * np.sin(t) for t in (phase, later)) / (1 - ratio**2)
+    peak = max(resistance.max(), ((1 - share) * resistance + share * load).max())
+    beam = BEAM.replace(web_area=2e-3, damage={"broken": {"direct_shear": 1}})
+    assert beam.extremes(HalfSine(peak_pressure=1e3, duration=duration))[2, 0] == pytest.approx(4e3 * peak, rel=1e-3)
