@@ -25,7 +25,11 @@ class RCTwoWaySlab(ReinforcedConcrete, TwoWayMember):
 
     name = "rc_two_way_slab"
     source = "UFC 3-340-02 (2008, Change 2)"
-    assumptions = (*ASSUMPTIONS, *material.ASSUMPTIONS)
+    assumptions = (
+        *ASSUMPTIONS,
+        "The bars of both faces run through the whole slab, and so resist its rebound.",
+        *material.ASSUMPTIONS,
+    )
     agreement = AGREEMENT
 
     thickness = Parameter("m", "Overall thickness")
@@ -38,6 +42,9 @@ class RCTwoWaySlab(ReinforcedConcrete, TwoWayMember):
     vertical_support_bar_area = Bars("m**2/m", "Vertical bars in the loaded face. By default alike", optional=True)
     vertical_support_depth = Parameter("m", "Their depth, from the other face. By default alike", optional=True)
     diagonal_bar_area = Bars("m**2/m", "Bars at 45 degrees across each support", default=0.0, at_least=0.0)
+    rebound_ratio = Parameter(
+        "", "Resistance in rebound over that under the load. By default from the bars", optional=True, at_most=1.0
+    )
     theory = Choice(
         ("design", "crushed"),
         "The manual's section with its cover, or without it, for beyond 2 degrees",
@@ -51,6 +58,14 @@ class RCTwoWaySlab(ReinforcedConcrete, TwoWayMember):
         for way in _WAYS:
             for name in ("bar_area", "depth"):
                 self._fill(f"{way}_support_{name}", self._values[f"{way}_{name}"])
+        faces_differ = any(self.given(f"{way}_support_{name}") for way in _WAYS for name in ("bar_area", "depth"))
+        self._fill("rebound_ratio", self._rebound_of_bars if faces_differ else 1.0)
+
+    @property
+    def _rebound_of_bars(self) -> Values:
+        """In rebound the two faces change places."""
+        rebound = self._mechanism_of(Moments(*self.moments[2:], *self.moments[:2])).resistance
+        return np.minimum(np.round(rebound / self._mechanism.resistance, 6), 1.0)
 
     def requirements(self) -> Iterator[Check]:
         for place, section in self._sections.items():
@@ -88,7 +103,7 @@ class RCTwoWaySlab(ReinforcedConcrete, TwoWayMember):
 
     @property
     def _equal_faces(self) -> Any:
-        return (self.rebound_ratio == 1) & material.every(s.has_equal_faces for s in self._sections.values())
+        return (self.either("rebound_ratio", 1.0) == 1) & material.every(s.has_equal_faces for s in self._hinges)
 
     @cached_property
     def moments(self) -> Moments:

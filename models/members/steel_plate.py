@@ -7,7 +7,7 @@ import numpy as np
 
 from ..components import protection_categories
 from ..components.steel.material import SHEAR_YIELD, Steel
-from ..components.two_way.member import AGREEMENT, ASSUMPTIONS, Moments, TwoWayMember
+from ..components.two_way.member import AGREEMENT, ASSUMPTIONS, SAME_IN_REBOUND, Moments, TwoWayMember
 from ..definition.damage import Levels
 from ..definition.named_limits import limit_set
 from ..parameters import Check, Parameter, Quantity, Values
@@ -24,7 +24,11 @@ class SteelPlate(Steel, TwoWayMember):
 
     name = "steel_plate"
     source = "UFC 3-340-02 (2008, Change 2)"
-    assumptions = (*ASSUMPTIONS, "A thin plate whose edges are held is much stronger than this. Fixings are unchecked.")
+    assumptions = (
+        *ASSUMPTIONS,
+        SAME_IN_REBOUND,
+        "A thin plate whose edges are held is much stronger than this. Fixings are unchecked.",
+    )
     agreement = AGREEMENT
     level_meanings = protection_categories.MEANINGS
     damage_states = protection_categories.STATES

@@ -1,6 +1,6 @@
 """A rectangular panel of any material that spans two ways, from its moments and its rigidity."""
 
-from ..components.two_way.member import AGREEMENT, ASSUMPTIONS, Moments, TwoWayMember
+from ..components.two_way.member import AGREEMENT, ASSUMPTIONS, SAME_IN_REBOUND, Moments, TwoWayMember
 from ..definition.damage import Levels
 from ..parameters import Parameter
 
@@ -12,6 +12,7 @@ class TwoWayPanel(TwoWayMember):
     source = "UFC 3-340-02 (2008, Change 2)"
     assumptions = (
         *ASSUMPTIONS,
+        SAME_IN_REBOUND,
         "The moments are already dynamic. Shear is unchecked: compare the support shears with your own capacity.",
         "The default damage levels (ductility 1, 3 and 10) are illustrative. Set those of your own standard.",
     )

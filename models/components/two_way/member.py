@@ -16,8 +16,8 @@ from .yield_lines import Direction, Mechanism, Sector, mechanism
 ASSUMPTIONS = (
     "Bending in one assumed shape, on rigid supports. No membrane action, and no static load unless it is given.",
     "No increase factor is applied unless it is given. The load-mass factor is the manual's average.",
-    "Without rebound_ratio, the panel is taken to be as strong in rebound as under the load.",
 )
+SAME_IN_REBOUND = "Without rebound_ratio, the panel is taken to be as strong in rebound as under the load."
 AGREEMENT = (
     "On eight elastic-plastic plates, solved by finite differences, the two-way model gives 0.86 to 1.22 of the peak, "
     "so it can be on the unsafe side. It has not been compared with physical tests."
@@ -85,10 +85,12 @@ class TwoWayMember(StagedMember):
 
     @cached_property
     def _mechanism(self) -> Mechanism:
+        return self._mechanism_of(self.moments)
+
+    def _mechanism_of(self, moments: Moments) -> Mechanism:
         def direction(span: Values, moment: Values, support: Values, ends: str) -> Direction:
             return Direction(span, moment, [support if end == "C" else 0.0 for end in ends if end != "F"])
 
-        moments = self.moments
         return mechanism(
             direction(self.length, moments.horizontal, moments.horizontal_support, self.edges[:2]),
             direction(self.height, moments.vertical, moments.vertical_support, self.edges[2:]),

@@ -103,3 +103,12 @@ def test_a_slab_says_what_the_manual_asks_beyond_two_degrees():
     )
     assert not allowed.caution
     assert value(allowed, "vertical_moment") == pytest.approx(np.pi * 0.008**2 / 0.2 * 500e6 * (0.21 - 0.04))
+
+
+def test_the_loaded_face_resists_the_rebound_of_a_simple_slab():
+    light = dict.fromkeys(("horizontal_bar_area", "vertical_bar_area"), "10 mm @ 200 mm")
+    slab = SLAB.replace(edges="SSSS")
+    unequal = slab.replace(**{name.replace("_bar", "_support_bar"): bars for name, bars in light.items()})
+    turned_over = value(slab.replace(**light), "ultimate_resistance")
+    assert unequal.rebound_ratio == pytest.approx(turned_over / value(slab, "ultimate_resistance"), rel=1e-5)
+    assert slab.rebound_ratio == 1
