@@ -19,6 +19,7 @@ STEPS_PER_CALL = 2
 _LONG_WAIT = 10.0  # natural periods
 _SLOW_SPEED = 0.5  # displacements per period
 _SLOW_PIECE = 5.0  # natural periods
+_MOST_STRETCH = 10.0  # so that a step stays stable where the motion is too small to size it
 _TRIALS = 64.0
 _FOREVER = 1e30
 _COUNTING = PIECE + Piece._fields.index("counting")
@@ -134,7 +135,8 @@ def _enter(batch: Batch, block: Any, lane: int, sample: int, piece: int) -> int:
         length = _FOREVER
         store(block, PIECE, lane, Piece(0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0))
     # A slow piece of load cannot move the peak of a force far from that of the displacement.
-    store(block, _LONGEST_STEP, lane, (batch.longest_step * max(run.period, length / _SLOW_PIECE),))
+    stretch = min(max(length / run.period / _SLOW_PIECE, 1.0), _MOST_STRETCH)
+    store(block, _LONGEST_STEP, lane, (batch.longest_step * run.period * stretch,))
     store(block, _LEFT, lane, (length,))
     store(block, _BUSY, lane, (1.0,))
     return piece
