@@ -3,10 +3,11 @@
 import functools
 from typing import Any, ClassVar, Self
 
+from ..declared import description
 from ..dynamics.plastic_collision import PlasticCollision
 from ..loads.impact import Impact
 from ..loads.load import Load
-from ..parameters import Parameter, Values, description
+from ..parameters import Parameter, Values
 from .member import Member
 
 _ASSUMPTIONS = (

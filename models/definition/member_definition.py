@@ -6,11 +6,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ..cautions import Caution
+from ..declared import Declared
 from ..errors import InputError
 from ..loads.load import Load
 from ..loads.pulses import Triangular
 from ..numerics import ignoring_overflow
-from ..parameters import Check, Declared, Parameter, Quantity, Values, common_size, suggest
+from ..parameters import Check, Parameter, Quantity, Values, common_size, suggest
 from .damage import CRITERIA, Levels, checked_levels
 from .named_limits import limit_set
 

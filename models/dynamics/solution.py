@@ -49,9 +49,7 @@ class Solution:
     @ignoring_overflow
     def peak_shortfall(self, load: Load, level: str) -> Values:
         """The logarithm of a level's limit over the peak under this very load. At zero or less the level is reached."""
-        (high, low, second), limit = self.extremes(load), self.member.limits()[level]
-        peak = np.fmax(np.maximum(high, -low) / limit[:, 0], second / limit[:, 1])
-        return -np.log(np.where(np.isinf(high), np.inf, peak))
+        return shortfall(self.extremes(load), self.member.limits()[level])
 
     def steps(self, load: Load) -> dict[str, Values]:
         return self.dynamics.steps(load, float(self.to_calculated(load.intensity)[0]))
@@ -83,3 +81,11 @@ class Solution:
             return []
         count = f"The solver failed for {failed.sum():,} of {failed.size:,} values, which are missing (NaN)."
         return [Caution("unsolved", f"{count} {self.dynamics.cause_of_failure(load, sweep, failed)}")]
+
+
+@ignoring_overflow
+def shortfall(extremes: Values, limit: Values) -> Values:
+    """The logarithm of a `limit` (sample, 2) over the `extremes` (3, sample) of a motion."""
+    high, low, second = extremes
+    demand = np.fmax(np.maximum(high, -low) / limit[:, 0], second / limit[:, 1])
+    return -np.log(np.where(np.isinf(high) | (limit[:, 0] == 0), np.inf, demand))

@@ -1,6 +1,7 @@
 """Members that are solved by following their force law in time: under a pulse, or under a striker."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,10 @@ class TimeStepping(Dynamics[M]):
 
     def system(self, limit: Values | None = None) -> System:
         """The member as the solver takes it. `limit` serves laws that depend on the displacement to be reached."""
+        return self._system
+
+    @cached_property
+    def _system(self) -> System:
         member = self.member
         return System(member.mechanics, member.constants(), np.atleast_1d(member.period), member.weaker_in_rebound)
 

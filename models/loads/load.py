@@ -6,7 +6,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ..parameters import Check, Declared, Parameter, Quantity, Values, common_size
+from ..declared import Declared
+from ..parameters import Check, Parameter, Quantity, Values, common_size
 from .profile import Profile
 
 

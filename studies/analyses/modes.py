@@ -9,16 +9,16 @@ import xarray as xr
 
 from ...models.cautions import Caution, caution_attrs, cautions_of
 from ...models.components.shear_limits import BENDING
+from ...models.dynamics.solution import shortfall
 from ...models.labels import labels, level_coordinate
 from ...models.numerics import ignoring_overflow
 from ...models.parameters import Values
-from ...sampling.execution.chunks import run_chunk
-from ...sampling.execution.scheduling import map_chunks
+from ..capacity.function import in_chunks
 from ..context import MODES_STREAM, RunContext
 from ..problem.problem import Problem
 from .reliability import estimate, to_target
 
-_MEMBERS, _CHUNK = 512, 64
+_MEMBERS = 512
 _TIE = 1.002  # capacities this close are one, and bending takes it
 _SHORT_PULSES = Caution(
     "shear_of_short_pulses",
@@ -43,13 +43,10 @@ class ModeMargin:
     level: str
     mode: str
 
-    @ignoring_overflow
     def __call__(self, **values: Any) -> Values:
         member = self.problem.member(values)
-        high, low, force = member.extremes(self.problem.load(values), mark_failure=False)
-        displacement, strength = member.failure_modes()[self.level][self.mode].T
-        demand = np.maximum(np.maximum(high, -low) / displacement, force / strength)
-        margin = np.clip(-np.log(np.where(displacement == 0, np.inf, demand)), -3.0, 3.0)
+        extremes = member.extremes(self.problem.load(values), mark_failure=False)
+        margin = shortfall(extremes, member.failure_modes()[self.level][self.mode]).clip(-3.0, 3.0)
         return np.broadcast_to(margin, max(map(np.size, values.values()), default=1))
 
 
@@ -59,29 +56,25 @@ def modes(problem: Problem, samples: xr.Dataset, context: RunContext) -> xr.Data
     names = list(dict.fromkeys(mode for limits in by_level.values() for mode in limits))
     context.report("Failure modes")
     values = {name: samples[name][:_MEMBERS].values for name in problem.capacity_inputs.names}
-    count = max(map(len, values.values()), default=1)
-    chunks = [{name: column[i : i + _CHUNK] for name, column in values.items()} for i in range(0, count, _CHUNK)]
-    run = partial(_run, partial(_governing, problem, samples[axis.name].values, names))
-    governing = np.concatenate([found for found in map_chunks(run, chunks, **context.on_dask) if found is not None])
-    share = (
-        np.stack([(governing == i).sum(axis=0) for i in range(len(names))], axis=1)
-        / np.isfinite(governing).sum(0)[:, None]
-    )
+    sweep = samples[axis.name].values
+    governing = in_chunks(partial(_governing, problem, sweep, names), values, (len(by_level), len(sweep)), context)
+    solved = np.isfinite(governing).sum(axis=0)
+    counts = np.stack([(governing == i).sum(axis=0) for i in range(len(names))], axis=1)
+    share = counts / np.where(solved, solved, np.nan)[:, None]
+    cautions = [_SHORT_PULSES] * problem.diagram.has_knee
+    if unsolved := len(governing) - solved.min():
+        text = f"Up to {unsolved} of {len(governing)} members have no result, and are left out of each mode's share."
+        cautions.append(Caution("unsolved", text))
     result = xr.Dataset(
         {"share": (("level", "mode", axis.name), share, labels("", "share of the members in which this mode governs"))},
         {
             "level": level_coordinate(by_level),
             "mode": ("mode", names, labels("", "way of failing")),
-            axis.name: (axis.name, samples[axis.name].values, labels(axis.unit, axis.long_name)),
+            axis.name: (axis.name, sweep, labels(axis.unit, axis.long_name)),
         },
-        {"members": count} | caution_attrs([_SHORT_PULSES] * problem.diagram.has_knee),
+        {"members": len(governing)} | caution_attrs(cautions),
     )
     return _with_probabilities(result, problem, context) if problem.load().has_magnitude else result
-
-
-def _run(f: Any, values: dict[str, Values]) -> Values | None:
-    outputs = run_chunk(f, values, max(map(len, values.values()), default=1)).outputs
-    return None if outputs is None else outputs["governing"].values
 
 
 @ignoring_overflow

@@ -3,11 +3,12 @@
 from importlib.resources import files
 from typing import Any
 
+from ...models.declared import Declared, description
 from ...models.definition.damage import CRITERIA
 from ...models.definition.named_limits import limit_sets
 from ...models.loads.impact import Impact
 from ...models.members import member_class, member_names
-from ...models.parameters import Declared, Parameter, description
+from ...models.parameters import Parameter
 from ..units.display import Display
 from .console import print_json, print_table
 

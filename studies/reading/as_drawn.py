@@ -7,8 +7,9 @@ import numpy as np
 
 from ...models.components.bars import Bars
 from ...models.components.names import Grade, grade_of, nominal_strength
+from ...models.declared import Declared
 from ...models.errors import InputError
-from ...models.parameters import Declared, Parameter
+from ...models.parameters import Parameter
 from .variables import error_context, read_variable
 
 # JCSS Probabilistic Model Code, Part 3.

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from ...models.base.member import Member
+from ...models.declared import Declared
 from ...models.definition.member_definition import size_under
 from ...models.errors import InputError
 from ...models.loads import LOADS, load_class
 from ...models.members import member_class, member_names
 from ...models.numerics import ignoring_overflow
-from ...models.parameters import Declared, Parameter, Points, Values
+from ...models.parameters import Parameter, Points, Values
 from ...sampling.distributions.joint import Inputs
 from ..files.text import decode, read_bytes
 from ..problem.own_model import OwnModel

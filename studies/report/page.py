@@ -11,7 +11,8 @@ import jinja2
 import numpy as np
 import xarray as xr
 
-from ...models.parameters import Choice, Points, description
+from ...models.declared import description
+from ...models.parameters import Choice, Points
 from ..capacity.lookup import Lookup, shape_cautions
 from ..reading.study_file import StudyDefinition
 from ..units.display import number, percent

@@ -16,12 +16,11 @@ from ...definition.damage import CRITERIA, Levels
 from ...definition.named_limits import limit_set
 from ...loads.impact import GRAVITY
 from ...loads.load import Load
-from ...numerics import bisect
 from ...parameters import Check, Choice, Parameter, Quantity, Values
 from ...solver.mechanics import Mechanics, variant
 from ...tables import PSI
 from . import law
-from .arch import arch_resistance
+from .arch import Arch
 from .blocks import BLOCKS, block_of
 
 _SIMPLE_SPAN = CASES["simple", "uniform"]
@@ -127,7 +126,7 @@ class MasonryWall(Reinforced, StagedMember):
             squash = np.nan_to_num(0.8 * self._strength * self.net_area, nan=np.inf)
             yield from standing_checks(self.axial_load, squash, self._euler_load, "kN/m")
         if self.construction == "arching":
-            yield Check("gap", self._arch[1] < 2, "gap is at or above 2 t² / L, so no arch forms.")
+            yield Check("gap", self._arch.gap < 2, "gap is at or above 2 t² / L, so no arch forms.")
         yield from super().static_checks()
 
     @property
@@ -202,35 +201,16 @@ class MasonryWall(Reinforced, StagedMember):
         rocks = self.construction == "unreinforced" or self.given("tensile_strength") or self.given("axial_load")
         return rocks * 8 * (self.axial_load + self.areal_mass * GRAVITY * self.span / 2) / self.span  # Eq. 6-13
 
-    @property
-    def _arch(self) -> tuple[Values, Values, Values]:
-        """Its scale of resistance in N, its gap and its crushing strain, as `arch_resistance` takes them."""
-        slenderness = self.span / self.thickness
-        crushing = self._strength / self.masonry_modulus * slenderness**2
-        return 4 * self._strength * self.thickness / slenderness, self.gap * slenderness / self.thickness, crushing
-
-    @property
-    def _contact(self) -> Values:
-        """The displacement at which the gap closes, over the thickness."""
-        return 1 - np.sqrt(np.maximum(1 - self._arch[1] / 2, 0.0))
-
     @cached_property
-    def _arch_curve(self) -> tuple[Values, Values]:
-        """The arch's greatest resistance in N, and the displacement at which it has none left."""
-        scale, gap, crushing = self._arch
-        end = bisect(lambda x: arch_resistance(x, gap, crushing) < -1e-14, np.zeros(1), np.ones(1), 32)[1]
-
-        def falls(x: Values) -> Any:
-            return arch_resistance(x + 1e-6, gap, crushing) < arch_resistance(x, gap, crushing)
-
-        return scale * arch_resistance(bisect(falls, self._contact, end, 16)[1], gap, crushing), end * self.thickness
+    def _arch(self) -> Arch:
+        return Arch(self.span, self.thickness, self._strength, self.masonry_modulus, self.gap)
 
     @property
     def _greatest_resistance(self) -> Values:
         if self._reinforced:
             return self.stages.ultimate
         rocking = self._rocking_slope * (self.thickness - 2 * self._cracking_displacement)
-        arch = self._arch_curve[0] if self.construction == "arching" else 0.0
+        arch = self._arch.greatest_resistance if self.construction == "arching" else 0.0
         return np.maximum(np.maximum(self.stages.ultimate, rocking), arch)
 
     @property
@@ -244,23 +224,23 @@ class MasonryWall(Reinforced, StagedMember):
         if self._reinforced:
             return super().failure_displacements
         return np.where(
-            self._stands, self._arch_curve[1] if self.construction == "arching" else self.thickness, 0
+            self._stands, self._arch.collapse if self.construction == "arching" else self.thickness, 0
         ), np.inf
 
     def constants(self) -> Any:
         staged = super().constants()
         if self._reinforced:
             return staged
-        cracking, (arch, gap, crushing) = self._cracking_displacement, self._arch
+        cracking, arch = self._cracking_displacement, self._arch
         return law.Constants(
             stiffness=self.stages.elastic_stiffness,
             cracking=cracking,
             rocking=self._rocking_slope * (self.thickness - 2 * cracking),
             rocking_slope=self._rocking_slope,
             thickness=self.thickness,
-            arch=arch,
-            gap=gap,
-            crushing=crushing,
+            arch=arch.scale,
+            gap=arch.gap,
+            crushing=arch.crushing,
             damping=staged.damping,
             area=self.span,
             load_share=self._load_share,
@@ -353,7 +333,7 @@ class MasonryWall(Reinforced, StagedMember):
             )
             yield Check(
                 "contact",
-                reduce(np.minimum, [limit[:, 0] for limit in self.limits().values()]) > self._contact * self.thickness,
+                reduce(np.minimum, [limit[:, 0] for limit in self.limits().values()]) > self._arch.contact,
                 "The wall reaches a limit before its gap closes, so arching adds nothing to that level.",
             )
 
