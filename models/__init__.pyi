@@ -8,6 +8,9 @@ from .cautions import cautions_of as cautions_of
 from .errors import InputError as InputError
 from .errors import IsodamageError as IsodamageError
 from .errors import IsodamageWarning as IsodamageWarning
+from .loads.blast.burst import FreeAirBurst as FreeAirBurst
+from .loads.blast.burst import SurfaceBurst as SurfaceBurst
+from .loads.blast.side_on import SideOn as SideOn
 from .loads.impact import Impact as Impact
 from .loads.load import Load as Load
 from .loads.pulses import Exponential as Exponential
@@ -16,7 +19,6 @@ from .loads.pulses import HalfSine as HalfSine
 from .loads.pulses import Rectangular as Rectangular
 from .loads.pulses import Triangular as Triangular
 from .loads.recorded import Recorded as Recorded
-from .loads.surface_burst import SurfaceBurst as SurfaceBurst
 from .members.catenary_beam.member import CatenaryBeam as CatenaryBeam
 from .members.composite_beam import CompositeBeam as CompositeBeam
 from .members.connector import Connector as Connector

@@ -130,7 +130,11 @@ class Parameter(Declaration[Values]):
     @property
     def range(self) -> str:
         """The bounds in words."""
-        return " and ".join(f"{words} {bound:g} {self.unit}".strip() for words, _, bound in self._limits()) or "finite"
+        return " and ".join(f"{words} {self._in_words(bound)}" for words, _, bound in self._limits()) or "finite"
+
+    def _in_words(self, value: float) -> str:
+        degrees = f" ({math.degrees(value):g} deg)" if self.unit == "rad" and value else ""
+        return f"{value:g} {self.unit}".strip() + degrees
 
     def _limits(self) -> list[tuple[str, Any, Any]]:
         limits = [
@@ -161,7 +165,7 @@ class Parameter(Declaration[Values]):
         values = np.array(given, dtype=float, ndmin=1)
         if not self.admits(np.array([values.min(), values.max()])).all():
             bad = ~self.admits(values)
-            message = f"{self.name} must be {self.range}, not {f'{values[bad][0]:g} {self.unit}'.strip()}."
+            message = f"{self.name} must be {self.range}, not {self._in_words(values[bad][0])}."
             raise InputError(message, key=self.name, samples=bad)
         return values
 

@@ -100,7 +100,7 @@ class Study(StudyDefinition):
         from .analyses.input_check import check
 
         with self.naming_errors():
-            return check(self.problem, self.display)
+            return check(self.problem, self.display, self.hazard.cautions if self.hazard else ())
 
     def response(self) -> xr.Dataset:
         """One time history at the mean inputs, under the mean load.

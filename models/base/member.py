@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..calculations.left_out_suction import suction_cautions
 from ..cautions import Caution, warn
 from ..definition.member_definition import MemberDefinition, size_under
 from ..dynamics.solution import Solution
@@ -51,11 +52,12 @@ class Member(MemberDefinition):
         -------
         ndarray
             In m, for each sample. It is infinite where the member fails, and NaN where the solver does. A failed solve,
-            and samples outside the model's validity, raise an `IsodamageWarning`.
+            samples outside the model's validity, and a left-out suction that would govern raise an `IsodamageWarning`.
         """
         extremes = self.extremes(load)
         outside = [Caution("outside_validity", check.message) for check in self.failed_checks(load, extremes=extremes)]
-        warn(Solution(self.under(load)).unsolved(load, extremes[0], load.sweep) + outside)
+        solution = Solution(self.under(load))
+        warn(solution.unsolved(load, extremes[0], load.sweep) + outside + suction_cautions(solution, load))
         return extremes[0]
 
     def extremes(self, load: Load, *, mark_failure: bool = True) -> Values:

@@ -13,6 +13,7 @@ from ..labels import labels, level_coordinate
 from ..loads.load import Load
 from ..numerics import ignoring_overflow
 from ..parameters import Quantity, Values
+from .left_out_suction import suction_cautions
 
 _SAME_PEAK = 1e-4  # undamped peaks repeat: the earliest within this share of the highest gives the time
 
@@ -60,7 +61,16 @@ def response(solution: Solution, load: Load) -> xr.Dataset:
     extremes = np.array([[np.inf if failed else reach[0]], [0.0], [reach[1]]])
     outside = member.failed_checks(load, extremes=extremes)
     result.coords["valid"] = ((), not outside, labels("", "within the model's validity"))
-    return result.assign_attrs(caution_attrs(member_cautions(member, outside)), agreement=member.agreement)
+    cautions = member_cautions(member, outside, suction_cautions(solution, load))
+    return result.assign_attrs(caution_attrs(cautions), agreement=member.agreement)
+
+
+def pulse_history(load: Load) -> xr.Dataset:
+    """The whole `pressure` of one load over `time`, which a response holds only as far as the member is followed."""
+    profile, start = load.history()
+    times, pressures = profile.outline()
+    time = ("time", start + times * load.sweep[0], labels("s", "time"))
+    return xr.Dataset({"pressure": ("time", pressures * load.intensity[0], labels("Pa", "pressure"))}, {"time": time})
 
 
 def _histories(solution: Solution, load: Load, steps: dict[str, Values]) -> dict[str, Quantity]:

@@ -1,16 +1,20 @@
-"""Loads: pressure pulses, the profile through which the solver reads them, and impact."""
+"""Loads: pressure pulses, blast waves, the profile through which the solver reads them, and impact."""
 
 from ..errors import InputError
 from ..parameters import suggest
+from .blast.burst import FreeAirBurst, SurfaceBurst
+from .blast.side_on import SideOn
 from .impact import Impact
 from .load import Load
 from .pulses import Exponential, Friedlander, HalfSine, Rectangular, Triangular
 from .recorded import Recorded
-from .surface_burst import SurfaceBurst
 
 LOADS: dict[str, type[Load]] = {
     load.name: load
-    for load in (Triangular, Rectangular, HalfSine, Exponential, Friedlander, Recorded, SurfaceBurst, Impact)
+    for load in (
+        *(Triangular, Rectangular, HalfSine, Exponential, Friedlander, Recorded),
+        *(SurfaceBurst, FreeAirBurst, SideOn, Impact),
+    )
 }
 
 

@@ -1,6 +1,6 @@
 """What every load has in common: an intensity, a sweep, and the diagram that they span."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -78,6 +78,14 @@ class Load(Declared):
         """The loads at samples of their inputs, of which a few may stray beyond what a stated load can be."""
         return cls(**values)
 
+    @classmethod
+    def revised(cls, stated: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The `stated` arguments with these `changes`. If those size the load by other keys, the stated give way."""
+        merged, keys = {**stated, **changes}, cls.alternatives
+        excess = sum(key in merged for key in keys) - max(len(keys) - 1, sum(key in stated for key in keys))
+        giving_way = [key for key in keys if key in stated and key not in changes][: max(excess, 0)]
+        return {key: value for key, value in merged.items() if key not in giving_way}
+
     @property
     def shape_keys(self) -> tuple[str, ...]:
         """The numeric parameters that change its shape at one point of the diagram."""
@@ -108,6 +116,11 @@ class Load(Declared):
     def sweep(self) -> Values:
         """The duration or the mass. NaN if not given."""
         raise NotImplementedError
+
+    @property
+    def severity(self) -> Values:
+        """What a curve of hazard rises by: the intensity, or for a blast wave its side-on pressure in Pa."""
+        return self.intensity
 
     @property
     def fullness(self) -> Values:
@@ -159,6 +172,10 @@ class Load(Declared):
         dict of Quantity
         """
         return {}
+
+    def with_suction(self) -> tuple[Self, Self] | None:
+        """If it leaves out a suction: the nearest load whose suction is known, without that and with it."""
+        return None
 
     def shape_in_words(self) -> str:
         """What it has beside its peak and its impulse, if that is not plain."""

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
 from ..parameters import Values
@@ -116,6 +117,18 @@ class Profile:
         for grade in np.unique(grades):
             yield self.thinned(RESOLUTION_STEP**grade) if self.thinned else self, grades == grade
 
+    def outline(self) -> tuple[Values, Values]:
+        """The times and the pressures of the first sample, at enough points to draw it, from rest to rest."""
+        length, *cubic = self.pieces[0].T
+        s = np.linspace(0.0, 1.0, 25 if np.any(cubic[2:]) else 2)[:, None]
+        times, pressures = (
+            (np.cumsum(length) - length + s * length).T.ravel(),
+            polyval(s, cubic, tensor=False).T.ravel(),
+        )
+        times, pressures = np.pad(times, 1, "edge"), np.pad(pressures, 1)
+        moves = np.hypot(np.diff(times, prepend=-1.0), np.diff(pressures, prepend=0.0)) > _ROUNDING
+        return times[moves], pressures[moves]
+
     def time_to(self, piece: NDArray[np.intp]) -> Values:
         return (self.pieces[..., 0] * (np.arange(self.pieces.shape[1]) < piece[:, None])).sum(axis=1)
 
@@ -132,3 +145,10 @@ class Profile:
         )
         sudden = jumps[:, ::2].sum(axis=1) + (jumps[:, 1::2] * (length == 0)).sum(axis=1)
         return sudden[:, None] + bends.sum(axis=1)[:, None] / (2 * np.pi * periods)
+
+
+def same_shape(pieces: Values, other: Values) -> NDArray[np.bool_]:
+    """For each sample of the `pieces` of two profiles."""
+    if pieces.shape[1] != other.shape[1]:
+        return np.zeros(max(len(pieces), len(other)), dtype=bool)
+    return np.asarray(np.isclose(pieces, other, atol=1e-6).all(axis=(1, 2)))

@@ -11,7 +11,6 @@ from typing import Any, Self
 import numpy as np
 
 from ..errors import InputError
-from ..numerics import bisect
 from ..parameters import Check, Parameter, Quantity, Values
 from .atmosphere import vacuum_check
 from .load import Axis, Diagram, Load
@@ -112,7 +111,7 @@ class Triangular(Pulse):
         return f"a rise time of {100 * share:.3g} % of its duration" if self.rise_time.any() else ""
 
     def profile(self) -> Profile:
-        rise = _shared(self.rise_time / self.duration) if self.rise_time.any() else np.zeros(1)
+        rise = shared(self.rise_time / self.duration) if self.rise_time.any() else np.zeros(1)
         return Profile.through(np.stack([0 * rise, rise, 1 + 0 * rise], axis=1), np.array([[0.0, 1.0, 0.0]]))
 
 
@@ -150,7 +149,7 @@ class Exponential(Pulse):
         return 1 / self.decay
 
     def profile(self) -> Profile:
-        decay = _shared(self.decay)
+        decay = shared(self.decay)
         end = 16.0  # time constants, which leaves out 1e-7 of the impulse
         return Profile.of(lambda t: np.exp(-decay[:, None, None] * t), _graded(np.array([end])) * end / decay[:, None])
 
@@ -201,9 +200,7 @@ class Friedlander(Pulse):
             yield Check("negative_pressure", np.array([False]), "A negative_duration needs its negative_pressure.")
 
     def shape_in_words(self) -> str:
-        depth, length = (self.negative_pressure / self.peak_pressure)[0], (self.negative_duration / self.duration)[0]
-        suction = f"a suction of {100 * depth:.3g} % of its peak, for {length:.3g} times its duration"
-        return suction if self.negative_pressure.any() else ""
+        return suction_in_words(self) if self.negative_pressure.any() else ""
 
     def shape_checks(self) -> Iterator[Check]:
         yield vacuum_check(self.negative_pressure, "Lower negative_pressure.")
@@ -212,30 +209,46 @@ class Friedlander(Pulse):
         positive = friedlander_profile(self.decay)
         if not self.negative_pressure.any():
             return positive
-        depth = _shared(self.negative_pressure / self.peak_pressure)[:, None, None]
-        length = _shared(self.negative_duration / self.duration)[:, None]
+        depth = shared(self.negative_pressure / self.peak_pressure)[:, None, None]
+        length = shared(self.negative_duration / self.duration)[:, None]
 
         def suction(t: Values) -> Values:
             s = t / length[..., None]
             return -depth * 6.75 * s * (1 - s) ** 2
 
-        # A sudden load that then changes slowly leaves a vibration smaller than its own static effect. With a slow
-        # suction well short of the peak on top, that stays below the first swing.
-        slow = _SLOW * np.maximum(1 + _shared(self.decay), 1 / length[:, 0])
         whole = positive.then(Profile.of(suction, length * np.array([0.0, 1 / 3, 1.0])))
-        return replace(whole, mild_from=np.where(depth[:, 0, 0] <= _MILD, slow, np.inf))
+        return mild_suction(whole, depth[:, 0, 0], length[:, 0], shared(self.decay))
+
+
+def suction_in_words(pulse: Any) -> str:
+    depth, length = (pulse.negative_pressure / pulse.peak_pressure)[0], (pulse.negative_duration / pulse.duration)[0]
+    return f"a suction of {100 * depth:.3g} % of its peak, for {length:.3g} times its duration"
+
+
+def mild_suction(profile: Profile, depth: Values, length: Values, decay: Values) -> Profile:
+    """Mark from which duration a suction of this relative `depth` and `length` cannot govern.
+
+    A sudden load that then changes slowly leaves a vibration smaller than its own static effect. With a slow suction
+    well short of the peak on top, that stays below the first swing.
+    """
+    return replace(profile, mild_from=np.where(depth <= _MILD, _SLOW * np.maximum(1 + decay, 1 / length), np.inf))
 
 
 def friedlander_profile(decay: Values) -> Profile:
-    decay = _shared(decay)
+    decay = shared(decay)
     return Profile.of(lambda t: (1 - t) * np.exp(-decay[:, None, None] * t), _graded(decay))
 
 
 def friedlander_decay(fullness: Values) -> Values:
     """The decay of the Friedlander pulse with this impulse over peak times duration, or NaN if there is none."""
     possible = (fullness <= 0.5 * (1 + 1e-12)) & (fullness >= _friedlander_fullness(np.array(STEEPEST_DECAY)))
-    decay, _ = bisect(lambda decay: _friedlander_fullness(decay) <= fullness, 0.0, STEEPEST_DECAY, 52)
-    return np.where(possible, decay, np.nan)
+    # 1 / fullness - 2 is two thirds of the decay at first, and all of it in the end. That ratio changes slowly.
+    decays = np.geomspace(1e-3, STEEPEST_DECAY, 4096)
+    excesses, excess = 1 / _friedlander_fullness(decays) - 2, np.maximum(1 / fullness - 2, 0.0)
+    decay = excess * np.interp(excess, excesses, decays / excesses)
+    for _ in range(4):
+        decay *= np.where(decay > 1e-3, excess / np.maximum(1 / _friedlander_fullness(decay) - 2, 1e-4), 1.0)
+    return np.where(possible, np.minimum(decay, STEEPEST_DECAY), np.nan)
 
 
 def _friedlander_fullness(decay: Values) -> Values:
@@ -251,6 +264,6 @@ def _graded(decay: Values) -> Values:
     return knots
 
 
-def _shared(values: Values) -> Values:
+def shared(values: Values) -> Values:
     """One value if all samples have the same, so that they share a profile."""
     return values[:1] if (values == values[0]).all() else values

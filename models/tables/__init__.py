@@ -1,4 +1,4 @@
-"""Published tables: steel sections and grades, masonry units and response limits. Each file names its source."""
+"""Published data: sections, grades, masonry units, response limits and a chart. Each file names its source."""
 
 import csv
 import functools

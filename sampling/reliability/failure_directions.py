@@ -165,3 +165,10 @@ def _confirmed(g: LimitStates, cases: np.ndarray, planes: Planes) -> np.ndarray:
 
 def unit(vectors: np.ndarray) -> np.ndarray:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+
+
+def mirror_for(direction: np.ndarray) -> np.ndarray:
+    """The normal of the Householder reflection that lays the first axis along each unit direction (n, d)."""
+    mirror = direction.copy()
+    mirror[:, 0] += np.where(direction[:, 0] < 0, -1.0, 1.0)
+    return unit(mirror)

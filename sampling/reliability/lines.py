@@ -17,6 +17,7 @@ from .failure_directions import (
     at_points,
     descend,
     failure_planes,
+    mirror_for,
     normal_points,
     tangent,
     unit,
@@ -171,9 +172,7 @@ def _sample(
 def _across(direction: np.ndarray, lines: int) -> np.ndarray:
     """Normal points (case, line, d) at right angles to each direction, by a Householder reflection."""
     points = np.pad(normal_points(lines, direction.shape[1] - 1), ((0, 0), (1, 0)))
-    mirror = direction.copy()
-    mirror[:, 0] += np.where(direction[:, 0] < 0, -1.0, 1.0)
-    mirror = unit(mirror)
+    mirror = mirror_for(direction)
     return points - 2 * (mirror @ points.T)[..., None] * mirror[:, None]
 
 
@@ -190,7 +189,7 @@ def _along_lines(
     values = at_points(g, cases, feet[:, :, None] + nodes[:, None, :, None] * direction[:, None, None])
     fails = values <= 0
     case, line, node = np.nonzero(fails[..., 1:] != fails[..., :-1])
-    crossings = _zeros(
+    crossings = zeros_between(
         lambda i, t: g(cases[case[i]], feet[case[i], line[i]] + t[:, None] * direction[case[i]]),
         np.array([nodes[case, node], nodes[case, node + 1]]),
         np.array([values[case, line, node], values[case, line, node + 1]]),
@@ -222,8 +221,8 @@ def _by_counting(
     return probability
 
 
-def _zeros(f: LimitStates, ends: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The zero or the jump within each bracket (2, n), by false position and halving in turn."""
+def zeros_between(f: LimitStates, ends: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The zero or the jump within each bracket (2, n), to about 0.005, by false position and halving in turn."""
 
     def interpolated(i: np.ndarray) -> np.ndarray:
         return ends[0, i] + (ends[1, i] - ends[0, i]) * values[0, i] / (values[0, i] - values[1, i])

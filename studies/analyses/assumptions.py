@@ -1,14 +1,19 @@
 """Checks of what the bands and lookups take for granted about the load. Each gives cautions where it does not hold."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
-import numpy as np
-
+from ...models.calculations.left_out_suction import suction_cautions
 from ...models.cautions import Caution
 from ...models.errors import InputError
+from ...models.loads.profile import same_shape
 from ...models.parameters import Values
+from ...sampling.distributions.joint import Inputs
+from ...sampling.reliability.failure_directions import normal_points
 from ..problem.problem import Problem
 from ..units.display import Display
+
+_MEMBERS, _NOTABLE_SHARE = 256, 0.1
 
 
 def shape_scatter(problem: Problem) -> Iterator[Caution]:
@@ -38,7 +43,7 @@ def shaped_by_size(problem: Problem) -> Iterator[str]:
             pieces = problem.load({name: distribution.from_score([-1.0, 1.0])}).profile().pieces
         except InputError:
             continue
-        if not np.allclose(pieces, mean, atol=1e-6):
+        if not same_shape(pieces, mean).all():
             yield name
 
 
@@ -53,3 +58,16 @@ def load_beyond_bands(problem: Problem, sweep: Values, display: Display) -> Iter
             "fragility has a curve of its own there.",
             "load",
         )
+
+
+def left_out_suction(problem: Problem, inputs: Inputs, fixed: Mapping[str, float]) -> list[Caution]:
+    """Whether the suction of a burst would govern the mean member, or a good part of all members."""
+    if not problem.load().with_suction():
+        return []
+    at_mean = {name: distribution.moments()[0] for name, distribution in inputs.distributions.items()}
+    for values in (at_mean, inputs.from_normal(normal_points(_MEMBERS, len(inputs)))):
+        with suppress(InputError):  # impossible members are told of elsewhere
+            values = {**fixed, **values}
+            if found := suction_cautions(problem.solution(values), problem.load(values), _NOTABLE_SHARE):
+                return found
+    return []

@@ -1,25 +1,28 @@
 """What a study's inputs amount to, and how much of them lies within the model's validity."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from ...models.cautions import Caution, caution_entries
 from ...models.definition.member_definition import has_levels, size_under
 from ...models.errors import InputError
 from ...models.parameters import Parameter, passing
 from ..problem.problem import Problem, pilot
 from ..units.display import Display, percent
+from .assumptions import left_out_suction
 from .levels import level_meanings
 
 
 @np.errstate(all="ignore")  # a number that overflows is refused in words
-def check(problem: Problem, display: Display) -> dict[str, Any]:
+def check(problem: Problem, display: Display, of_tables: Iterable[Caution] = ()) -> dict[str, Any]:
     member = problem.member()
     properties = member.properties()
     if "period" in properties and not 0 < (period := np.ravel(properties["period"].values)[0]) < np.inf:
         raise InputError(f"These inputs give a period of {period:g} s. Check their values and units.", key="member")
     outside, failed_checks = validity(problem, pilot(problem.inputs))
+    cautions = [*(Caution("outside_validity", outside_sentence(failed)) for failed in failed_checks), *of_tables]
     return {
         "model": member.name,
         "inputs": describe_inputs(problem),
@@ -31,6 +34,7 @@ def check(problem: Problem, display: Display) -> dict[str, Any]:
         "level_meanings": level_meanings(member, display),
         "outside_validity": outside,
         "failed_checks": failed_checks,
+        **caution_entries(cautions + left_out_suction(problem, problem.inputs, {})),
     }
 
 

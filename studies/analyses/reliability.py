@@ -37,6 +37,9 @@ class Margin:
     def __call__(self, **values: Any) -> Values:
         return self._each_sample(self.margin, values)
 
+    def of(self, values: Mapping[str, Any], *, sign_only: bool) -> Values:
+        return self._each_sample(self.sign if sign_only else self.margin, values)
+
     def same_sign(self, **values: Any) -> Values:
         return self._each_sample(self.sign, values)
 
@@ -45,11 +48,14 @@ class Margin:
         return np.broadcast_to(f(values, self.problem.load(values)), max(map(np.size, values.values()), default=1))
 
     def sign(self, values: Mapping[str, Any], load: Load) -> Values:
+        return np.clip(self.shortfall(values, load), -1.0, 1.0)
+
+    def shortfall(self, values: Mapping[str, Any], load: Load) -> Values:
         """One run under the load itself says whether it reaches the level. A capacity takes several."""
         solution = self.problem.solution(values)
-        if not solution.dynamics.has_response:
-            return self.margin(values, load)
-        return np.clip(solution.peak_shortfall(load, self.level), -1.0, 1.0)
+        return (
+            solution.peak_shortfall(load, self.level) if solution.dynamics.has_response else self.margin(values, load)
+        )
 
     @np.errstate(divide="ignore")
     def margin(self, values: Mapping[str, Any], load: Load) -> Values:

@@ -9,17 +9,21 @@ import xarray as xr
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from ...models.cautions import Caution, caution_attrs
+from ...models.cautions import Caution, caution_attrs, cautions_of
 from ...models.labels import labels
+from ...models.loads.profile import same_shape
 from ...models.parameters import Values
 from ...sampling.distributions.joint import Inputs
 from ..capacity.fitting import Fitted
 from ..context import CONFIRMATION_STREAM, SEARCH_STREAM, RunContext
+from ..problem.hazard import Hazard
 from ..problem.problem import Problem, pilot
 from ..reading.target import Target
-from ..units.display import Display, number
+from ..units.display import number
+from .assumptions import left_out_suction
 from .input_check import outside_sentence, validity
 from .reliability import Margin, estimate
+from .risk import FINE_COV, annual, ends_of_curve, level_risk, load_validity
 
 _POINTS = 9
 _SEARCH_COV, _CONFIRM_COV = 0.03, 0.02
@@ -77,10 +81,10 @@ class _Search:
         i = crossings[-1] if excess[-1] >= excess[0] else crossings[0]  # the one beyond which the target stays met
         low, high = values[i : i + 2]
         value = float(brentq(excess_at, low, high, xtol=2e-3 * (high - low)))  # pyright: ignore[reportArgumentType]
-        if not len(self.problem.inputs):  # the probability jumps from 1 to 0, so step to the safe side
+        if self.is_certain:  # the probability jumps, so step to the safe side
             value = float(np.clip(value + np.sign(excess[i + 1]) * 0.01 * (high - low), *ends))
             confirmed = self._confirm(value, 0)
-            status = "found" if confirmed["probability"] == 0 else "unconfirmed"
+            status = "found" if confirmed["probability"] <= self.target.probability else "unconfirmed"
             return _Outcome(status, value, (value, value), confirmed, trials, len(crossings))
         before, after = np.clip(value + np.array([-0.25, 0.25]) * (high - low), *ends).tolist()
         slope = (excess_at(after) - excess_at(before)) / (after - before) or (excess[i + 1] - excess[i]) / (high - low)
@@ -94,6 +98,14 @@ class _Search:
         )
         status = "found" if _holds(confirmed, self.target.probability) else "unconfirmed"
         return _Outcome(status, value, (lower, upper), confirmed, trials, len(crossings))
+
+    @property
+    def is_certain(self) -> bool:
+        return not len(self.problem.inputs)
+
+    def cautions_at(self, found: _Outcome) -> list[Caution]:
+        """What else to know about the load at the designed value."""
+        return left_out_suction(self.problem, *_moved(self.problem, self.target.variable, found.value))
 
     def _excess(self, probability: xr.DataArray) -> float:
         """The reliability index beyond the target's."""
@@ -114,21 +126,71 @@ class _Search:
         return estimate(Margin(self.problem, self.target.level, fixed), inputs, "auto", self.context, **options)
 
 
-def design(problem: Problem, target: Target, fitted: Fitted, context: RunContext) -> xr.Dataset:
-    """Search on the surrogate, and confirm on the model.
+@dataclass(frozen=True)
+class _AnnualSearch(_Search):
+    """The same search for an annual probability, on the model throughout."""
 
-    The surrogate knows only the shape of the mean load. If the design input changes that shape, or the model does not
-    confirm the result, the search is made on the model itself.
-    """
+    hazard: Any = None
+
+    @property
+    def is_certain(self) -> bool:
+        return super().is_certain and not self.hazard.is_curve
+
+    def _trial(self, value: float) -> xr.Dataset:
+        return self._annual(value, (self.context.seed, SEARCH_STREAM), _SEARCH_COV)
+
+    def _confirm(self, value: float, attempt: int) -> xr.Dataset:
+        self.context.report("Design: confirming on the model")
+        return self._annual(value, (self.context.seed, CONFIRMATION_STREAM, attempt), FINE_COV)
+
+    def _annual(self, value: float, seed: tuple[int, ...], cov: float, hazard: Hazard | None = None) -> xr.Dataset:
+        moved = _moved(self.problem, self.target.variable, value)
+        found = level_risk(self.problem, hazard or self.hazard, self.target.level, self.context, seed, cov, moved)
+        found = found.rename(probability="in_scenario")
+        for end in ("", "_lower", "_upper"):
+            meaning = "annual probability" + (f", {end[1:]} 95 % limit" if end else "")
+            found[f"probability{end}"] = ((), annual(found[f"rate{end}"].item()), labels("", meaning))
+        found["beta"] = ((), -ndtri(found["probability"].item()), labels("", "reliability index for one year"))
+        return found
+
+    def cautions_at(self, found: _Outcome) -> list[Caution]:
+        confirmed, level, at = found.confirmed, self.target.level, {self.target.variable: np.array([found.value])}
+        cautions = cautions_of(confirmed)
+        cautions += load_validity(self.problem, self.hazard, confirmed["share"].values[None], at)[1]
+        if self.hazard.is_curve:
+            first = self._annual(
+                found.value, (self.context.seed, SEARCH_STREAM), _SEARCH_COV, self.hazard.first_point()
+            )
+            cautions += ends_of_curve(confirmed, level, first["in_scenario"].item(), self.hazard)
+        return cautions
+
+
+def _searched(
+    problem: Problem, target: Target, fitted: Fitted, hazard: Hazard | None, context: RunContext
+) -> tuple[_Search, _Outcome]:
+    """The surrogate knows only the shape of the mean load. If the design input changes that shape, or the model does
+    not confirm the result, the search is made on the model itself."""
+    if target.annual:
+        search = _AnnualSearch(problem, target, None, context, hazard)
+        return search, search.outcome()
     shapes = [problem.load({target.variable: end}).profile().pieces for end in target.ends]
-    using = "surrogate" if shapes[0].shape == shapes[1].shape and np.allclose(shapes[0], shapes[1]) else "model"
-    found = _Search(problem, target, fitted if using == "surrogate" else None, context).outcome()
-    if found.status == "unconfirmed" and using == "surrogate":
-        using, found = "model", _Search(problem, target, None, context).outcome()
+    if same_shape(*shapes).all():
+        search = _Search(problem, target, fitted, context)
+        if (found := search.outcome()).status != "unconfirmed":
+            return search, found
+    search = _Search(problem, target, None, context)
+    return search, search.outcome()
 
+
+def design(problem: Problem, target: Target, fitted: Fitted, hazard: Hazard | None, context: RunContext) -> xr.Dataset:
+    """Search on the surrogate where it serves, and confirm on the model."""
+    search, found = _searched(problem, target, fitted, hazard, context)
+    using = "surrogate" if search.fitted else "model"
     name, unit = target.variable, problem.variables[target.variable].unit
-    statement = _statement(problem, target, found.status, found.value, found.confirmed, context.display)
+    statement = _statement(search, found.status, found.value, found.confirmed)
     cautions = [] if found.status == "found" else [Caution("design_not_found", statement)]
+    for caution in search.cautions_at(found):
+        cautions.append(caution._replace(text=f"At the designed {name}: {caution.text}"))
     if found.crossings > 1:
         text = f"The probability crosses the target more than once as {name} changes."
         cautions.append(Caution("several_designs", text))
@@ -159,6 +221,7 @@ def design(problem: Problem, target: Target, fitted: Fitted, context: RunContext
                 "level": target.level,
                 "status": found.status,
                 "using": using,
+                "measure": "annual probability" if target.annual else "probability",
                 "statement": statement,
             },
         )
@@ -181,17 +244,19 @@ def _holds(confirmed: xr.Dataset, probability: float) -> bool:
     return bool(inside and confirmed["converged"] and not confirmed["is_bound"])
 
 
-def _statement(
-    problem: Problem, target: Target, status: str, value: float, confirmed: xr.Dataset, display: Display
-) -> str:
+def _statement(search: _Search, status: str, value: float, confirmed: xr.Dataset) -> str:
+    problem, target, display = search.problem, search.target, search.context.display
     unit = problem.variables[target.variable].unit
     at, ends = display.text(value, unit), " to ".join(display.text(end, unit) for end in target.ends)
-    goal = f"a probability of {number(target.probability, 3)} for level {target.level}"
+    goal = "an annual" if target.annual else "a"
+    goal += f" probability of {number(target.probability, 3)} for level {target.level}"
     found = ("below " if confirmed["is_bound"] else "") + number(confirmed["probability"].item(), 3)
     limits = "95 % limits " + " to ".join(
         number(confirmed[f"probability_{end}"].item(), 3) for end in ("lower", "upper")
     )
-    if status == "found" and not len(problem.inputs):
+    if status == "found" and search.is_certain and target.annual:
+        return f"With {target.variable} at {at}, the annual probability of level {target.level} drops to {found}."
+    if status == "found" and search.is_certain:
         return f"With {target.variable} at {at}, the member just stays short of level {target.level}."
     variable = problem.variables[target.variable]
     kept = ""

@@ -141,22 +141,13 @@ def _one_test(
 
     Also the failed checks of validity, and whether several loads give that displacement.
     """
-    load = problem.load_class(**_without_error(_merged_load(problem, of_load)))
+    load = problem.load_class(**_without_error(problem.load_class.revised(problem.load_means, of_load)))
     values = _without_error({**problem.member_means, **of_member})
     member = problem.member_class(damage={"measured": {"displacement": measured}}, **values)
     peak, factor, several = matching_load(member, load, measured, rebound=rebound)
     applied, messages = load.intensity[0], [check.message for check in member.failed_checks(load)]
     test = {"measured": measured, "calculated": peak, "displacement_ratio": peak / measured, "applied": applied}
     return test | {"capacity": applied * factor, "model_error": 1 / factor, "valid": not messages}, messages, several
-
-
-def _merged_load(problem: Problem, of_test: Mapping[str, Any]) -> dict[str, Any]:
-    """The table may size the load by other keys than the study does. Those of the study then give way."""
-    stated, keys = problem.load_means, problem.load_class.alternatives
-    merged = {**stated, **of_test}
-    excess = sum(key in merged for key in keys) - max(len(keys) - 1, sum(key in stated for key in keys))
-    giving_way = [key for key in keys if key in stated and key not in of_test][: max(excess, 0)]
-    return {key: value for key, value in merged.items() if key not in giving_way}
 
 
 def _from_capacities(file: TableFile) -> Found:

@@ -1,6 +1,6 @@
 """The probability of each damage level under a given load, from a stored result and without xarray."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,14 +8,17 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from ...models.base.member import Member
+from ...models.calculations.left_out_suction import suction_cautions
 from ...models.cautions import Caution
+from ...models.dynamics.solution import Solution
 from ...models.errors import InputError
 from ...models.loads import load_class
 from ...models.loads.load import Load
 from ...models.members import member_class
-from ...models.parameters import Parameter, Values, common_size, passing, suggest
+from ...models.parameters import Check, Parameter, Values, common_size, passing, suggest
 from ...sampling.reliability.failure_directions import normal_points
 from ..units.display import Display, percent
+from .bursts import BURST_UNITS, burst_probabilities, bursts_of
 from .distribution import CapacityDistribution, Cases, Probabilities
 
 OTHER_LOAD_KEYS = ("drop_height", "charge", "standoff")
@@ -58,26 +61,40 @@ class Lookup:
         self.diagram = load_class(settings["shape"]).diagram
         self.asymptotic, self.failed_share = settings["asymptotic"], settings["failed_share"]
         self.display = Display(settings["display"])
+        self.burst_units = BURST_UNITS if load_class(settings["shape"]).scaled_distances else {}
         self.axes = {axis.name: axis for axis in (self.diagram.intensity, self.diagram.sweep, self.diagram.dose)}
 
     def unit(self, name: str) -> str:
         """The SI unit of a quantity of the load or of a design input. Any other name is refused."""
         if name in self.axes:
             return self.axes[name].unit
+        if name in self.burst_units:
+            return self.burst_units[name]
         if name in self.names:
             return self._settings["units"][name]
         if name in self.fixed:
             fix = f"Run the study again with {name} = {{ value = …, design = [low, high] }}."
             raise InputError(f"The surrogate was fitted with {name} fixed, so it cannot move it. {fix}", key=name)
         if name in self._settings["units"] or name in OTHER_LOAD_KEYS:
-            raise InputError(f"A lookup takes its load as two of {', '.join(self.axes)}, and not by {name}.", key=name)
-        raise InputError(f"This result has no input {name!r}. {suggest(name, [*self.axes, *self.names])}", key=name)
+            raise InputError(f"A lookup takes its load as {self.ways_to_load()}, and not by {name}.", key=name)
+        raise InputError(f"This result has no input {name!r}. {suggest(name, self.keys)}", key=name)
+
+    @property
+    def keys(self) -> list[str]:
+        """All that a query may hold."""
+        return [*self.axes, *self.burst_units, *self.names]
+
+    def ways_to_load(self, prefix: str = "") -> str:
+        by_burst = f", or {prefix}charge and {prefix}standoff" if self.burst_units else ""
+        return f"two of {', '.join(prefix + name for name in self.axes)}{by_burst}"
 
     def __call__(self, query: Mapping[str, Any]) -> Answer:
         """Answer for SI numbers or arrays: two quantities of the load, and any design values."""
         query = {name: self._accept(name, value) for name, value in query.items()}
         size = common_size({name: len(values) for name, values in query.items()})
-        intensity, sweep = (np.broadcast_to(values, size) for values in self._load(query))
+        bursts = self._bursts(query, size)
+        given = (bursts.intensity, bursts.sweep) if bursts else self._load(query)
+        intensity, sweep = (np.broadcast_to(values, size) for values in given)
         design = np.tile(self.capacity.scatter.nominal, (size, 1))
         for i, name in enumerate(self.names):
             design[:, i] = query.get(name, design[:, i])
@@ -85,9 +102,13 @@ class Lookup:
         by_dose = [int(axis.name not in query) for axis in (self.diagram.sweep, self.diagram.intensity)]
 
         cautions = [Caution(*caution) for caution in self._settings["cautions"]]
-        outside = self._outside_validity(design, intensity, sweep, cautions)
+        outside = self._outside_validity(design, intensity, sweep, bursts, cautions)
         extrapolated = self._off_ranges(design, cautions) | self._off_grid(sweep, cautions)
-        found = self.capacity.probabilities(Cases(level, sweep[rows], design[rows], *by_dose), intensity[rows])
+        if bursts:
+            cautions = [caution for caution in cautions if caution.code != "shape_assumed"]
+            found = burst_probabilities(self.capacity, bursts, rows, Cases(level, sweep[rows], design[rows]))
+        else:
+            found = self.capacity.probabilities(Cases(level, sweep[rows], design[rows], *by_dose), intensity[rows])
         cautions += self._accuracy_cautions(found, extrapolated[rows])
         probability, is_bound = self._bounded(found)
         shape = (size, len(self.levels))
@@ -123,16 +144,23 @@ class Lookup:
             )
 
     def _accept(self, name: str, value: Any) -> Values:
-        parameter = Parameter(self.unit(name), "", above=0.0 if name in self.axes else -np.inf)
+        parameter = Parameter(self.unit(name), "", above=0.0 if name in self.axes | self.burst_units else -np.inf)
         parameter.name = name
         return parameter.accept(value if value is not None else "nothing")
+
+    def _bursts(self, query: Mapping[str, Values], size: int) -> Load | None:
+        if query.keys().isdisjoint(self.burst_units):
+            return None
+        if not query.keys().isdisjoint(self.axes):
+            raise InputError(f"Give the load in one way: {self.ways_to_load()}.")
+        return bursts_of(self.capacity, query, size)
 
     def _load(self, query: Mapping[str, Values]) -> tuple[Values, Values]:
         """The intensity and the sweep, from any two quantities of the diagram."""
         given: list[Any] = [query.get(name) for name in self.axes]
         intensity, sweep, dose = given
         if sum(value is not None for value in given) != 2:
-            raise InputError(f"Give the load as exactly two of {', '.join(self.axes)}.")
+            raise InputError(f"Give the load as exactly {self.ways_to_load()}.")
         dose_of, fullness = self.diagram.dose_of, self._settings["fullness"]
         if sweep is None:
             sweep = dose / dose_of(intensity, 1.0, fullness)
@@ -162,36 +190,49 @@ class Lookup:
         then = "This answer is from the model itself, which is slower." if self.capacity.model else fix
         return Caution("extrapolated", f"Extrapolated: the surrogate was fitted for {fitted}. {then}")
 
-    def _outside_validity(self, design: Values, intensity: Values, sweep: Values, cautions: list[Caution]) -> Values:
+    def _outside_validity(
+        self, design: Values, intensity: Values, sweep: Values, bursts: Load | None, cautions: list[Caution]
+    ) -> Values:
         """The share of members outside the model's validity, for each load. Failed checks go into `cautions`."""
         if self._settings["model"] is None:
             text = "The model is the user's own, so a lookup does not run its validity checks."
             cautions.append(Caution("validity_unchecked", text))
-            return np.full(len(intensity), np.nan)
+            suited = _suited(bursts.checks(0.0) if bursts else (), len(intensity), cautions)
+            return np.where(suited, np.nan, 1.0)
+        build = member_class(self._settings["model"]).taking(load_class(self._settings["shape"]))
         groups: dict[bytes, list[int]] = {}
         for row, point in enumerate(design):
             groups.setdefault(point.tobytes(), []).append(row)
         outside = np.empty(len(design))
         for rows in groups.values():
-            outside[rows] = self._validity(design[rows[0]], intensity[rows], sweep[rows], cautions)
-        return outside
+            outside[rows] = self._members_outside(build, design[rows[0]], cautions)
+        if not bursts and build.load_checks is Member.load_checks:
+            return outside
+        means = {name: column for name, column in zip(self.names, design.T, strict=True) if name in self.fixed}
+        typical = build(**self.fixed | means)
+        if bursts:
+            cautions += suction_cautions(Solution(typical), bursts)
+            checks = (*bursts.checks(typical.loaded_length), *typical.load_checks(bursts))
+        else:
+            duration = sweep * self._settings["fullness"] / build.default_load().fullness
+            checks = typical.load_checks(build.default_load.of(intensity, duration))
+        return np.where(_suited(checks, len(intensity), cautions), outside, 1.0)
 
-    def _validity(self, design: Values, intensity: Values, sweep: Values, cautions: list[Caution]) -> Values:
-        settings, z = self._settings, normal_points(_CHECKED, self.capacity.dimensions)
+    def _members_outside(self, build: type[Member], design: Values, cautions: list[Caution]) -> float:
+        z = normal_points(_CHECKED, self.capacity.dimensions)
         values = self.capacity.scatter.values(z, np.broadcast_to(design, (len(z), len(design))))
         values = {name: column for name, column in values.items() if name in self.fixed}
-        build = member_class(settings["model"]).taking(load_class(settings["shape"]))
-        member = build(damage=settings["damage"], **self.fixed | values)
+        member = build(damage=self._settings["damage"], **self.fixed | values)
         failed = member.failed_checks()
         for check in failed:
             share = percent(1 - np.mean(check.passed))
             text = f"{share} of members are outside the model's validity. {check.message}"
             cautions.append(Caution("outside_validity", text))
-        outside = np.full(len(intensity), 1 - passing(failed, member.size).mean())
-        if build.load_checks is Member.load_checks:
-            return outside
-        typical = build(**self.fixed | {name: column.mean() for name, column in values.items()})
-        load = build.default_load.of(intensity, sweep * settings["fullness"] / build.default_load().fullness)
-        unsuited = [check for check in typical.load_checks(load) if not np.all(check.passed)]
-        cautions += [Caution("outside_validity", check.message, "load") for check in unsuited]
-        return np.where(passing(unsuited, len(intensity)), outside, 1.0)
+        return float(1 - passing(failed, member.size).mean())
+
+
+def _suited(checks: Iterable[Check], size: int, cautions: list[Caution]) -> NDArray[np.bool_]:
+    """Which loads pass these checks. Those that fail go into `cautions`."""
+    failed = [check for check in checks if not np.all(check.passed)]
+    cautions += [Caution("outside_validity", check.message, "load") for check in failed]
+    return passing(failed, size)

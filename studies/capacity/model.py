@@ -27,30 +27,31 @@ class ModelCapacity:
         Builds the members at given inputs.
     longest
         Beyond this point of the sweep a run would take too long, and the curve follows its asymptote.
-    on_dask
+    where
         The arguments of `map_chunks` that say where to run.
     """
 
     member: Callable[[Mapping[str, Any]], Member]
     shape: Shape
     longest: float
-    on_dask: Mapping[str, Any]
+    where: Mapping[str, Any]
 
     @classmethod
-    def beside(cls, grid: Values, member: Callable[..., Member], shape: Shape, **on_dask: Any) -> Self:
+    def beside(cls, grid: Values, member: Callable[..., Member], shape: Shape, **where: Any) -> Self:
         """The model that stands in for a surrogate on this grid."""
-        return cls(member, shape, _PAST_THE_GRID * grid[-1], on_dask)
+        return cls(member, shape, _PAST_THE_GRID * grid[-1], where)
 
     def __call__(self, values: Mapping[str, Values], sweep: Values, level: str) -> Values:
         """The capacity of each sample. NaN where its inputs are impossible or its run fails."""
         run, scale = self._within_reach(sweep)
-        return self._on_dask(partial(_capacity, self.member, self.shape, level), {**values, _SWEEP: run}) * scale
+        f = partial(_capacity, self.member, self.shape, level)
+        return on_dask(f, {**values, _SWEEP: run}, len(run), self.where) * scale
 
     def shortfall(self, values: Mapping[str, Values], sweep: Values, intensity: Values, level: str) -> Values:
         """`Solution.peak_shortfall` of each sample under its own load, or NaN."""
         run, scale = self._within_reach(sweep)
         columns = {**values, _SWEEP: run, _INTENSITY: intensity / scale}
-        return self._on_dask(partial(_shortfall, self.member, self.shape, level), columns)
+        return on_dask(partial(_shortfall, self.member, self.shape, level), columns, len(run), self.where)
 
     def possible(self, values: Mapping[str, Values]) -> Values:
         """1 for each sample, or NaN if no member or no load has these inputs. Nothing is run."""
@@ -66,13 +67,16 @@ class ModelCapacity:
         run = np.minimum(sweep, self.longest)
         return run, (sweep / run) ** tails[1]
 
-    def _on_dask(self, f: Callable[..., Values], columns: Mapping[str, Values]) -> Values:
-        from ...sampling.execution.scheduling import map_chunks  # only a lookup that runs the model waits for dask
 
-        starts = range(0, len(columns[_SWEEP]), _CHUNK)
-        chunks = [{name: column[i : i + _CHUNK] for name, column in columns.items()} for i in starts]
-        run = partial(_run, f)
-        return np.concatenate([run(chunks[0])] if len(chunks) == 1 else list(map_chunks(run, chunks, **self.on_dask)))
+def on_dask(f: Callable[..., Values], columns: Mapping[str, Values], size: int, where: Mapping[str, Any]) -> Values:
+    """``f(columns)`` for so many samples, one number each, or NaN where a run fails. `where` is for `map_chunks`."""
+    from ...sampling.execution.scheduling import map_chunks  # only a lookup that runs the model waits for dask
+
+    starts, run = range(0, size, _CHUNK), partial(_run, f)
+    chunks = [
+        ({name: column[i : i + _CHUNK] for name, column in columns.items()}, min(_CHUNK, size - i)) for i in starts
+    ]
+    return np.concatenate([run(chunks[0])] if len(chunks) == 1 else list(map_chunks(run, chunks, **where)))
 
 
 def _capacity(member: Callable[..., Member], shape: Shape, level: str, values: Mapping[str, Values]) -> Values:
@@ -83,7 +87,7 @@ def _shortfall(member: Callable[..., Member], shape: Shape, level: str, values: 
     return Solution(member(values)).peak_shortfall(shape(values).at(values[_INTENSITY], values[_SWEEP]), level)
 
 
-def _run(f: Callable[..., Values], columns: Mapping[str, Values]) -> Values:
+def _run(f: Callable[..., Values], chunk: tuple[Mapping[str, Values], int]) -> Values:
     from ...sampling.execution.chunks import run_scalar
 
-    return run_scalar(lambda **values: f(values), columns, len(columns[_SWEEP]))[0]
+    return run_scalar(lambda **values: f(values), *chunk)[0]

@@ -127,6 +127,8 @@ def lookup(
     mass: Annotated[str | None, _quantity("For impact: the striker's mass.")] = None,
     velocity: Annotated[str | None, _quantity("For impact: the striker's velocity.")] = None,
     energy: Annotated[str | None, _quantity("Its kinetic energy, instead of either.")] = None,
+    charge: Annotated[str | None, _quantity("For a burst: its charge, instead of the pulse.")] = None,
+    standoff: Annotated[str | None, _quantity("For a burst: its distance.")] = None,
     design: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Move a design input.")] = None,
     table: Annotated[
         Path | None, Option(metavar="FILE", help="A table of loads and design values. Prints CSV.")
@@ -136,7 +138,7 @@ def lookup(
     """The probability of damage under one load, or many."""
     from . import lookup as looking_up
 
-    blast = {"pressure": pressure, "impulse": impulse, "duration": duration}
+    blast = {"pressure": pressure, "impulse": impulse, "duration": duration, "charge": charge, "standoff": standoff}
     looking_up.lookup(
         directory, blast | {"mass": mass, "velocity": velocity, "energy": energy}, design or [], table, json
     )

@@ -20,8 +20,8 @@ def lookup(
 ) -> None:
     table = Results.open(directory)._lookup
     written = [(f"--{name}", name, text) for name, text in load.items() if text is not None]
-    if stray := [flag for flag, name, _ in written if name not in table.axes]:
-        raise InputError(f"{stray[0]}: this result takes its load as two of --{', --'.join(table.axes)}.")
+    if stray := [flag for flag, name, _ in written if name not in table.axes | table.burst_units]:
+        raise InputError(f"{stray[0]}: this result takes its load as {table.ways_to_load('--')}.")
     for setting in design:
         name, equals, text = setting.partition("=")
         if not equals:
@@ -61,9 +61,9 @@ def _lookup_table(lookup: Lookup, query: dict[str, Any], path: Path, as_json: bo
     from ..files.read_table import TableFile
     from ..files.write_table import write_rows
 
-    table, known, unused = TableFile(path), [*lookup.axes, *lookup.names], []
+    table, known, unused = TableFile(path), lookup.keys, []
     for column in table.columns:
-        name = column.name.removeprefix("peak_") if column.name == "peak_pressure" else column.name
+        name = {"peak_pressure": "pressure", "stand_off": "standoff"}.get(column.name, column.name)
         if name not in (*known, *lookup.fixed, *OTHER_LOAD_KEYS) and not nearest(name, known, 0.8):
             unused.append(column.heading)
             continue
@@ -74,7 +74,7 @@ def _lookup_table(lookup: Lookup, query: dict[str, Any], path: Path, as_json: bo
         except InputError as error:
             raise InputError(f"{path}: column {column.heading!r}: {error}") from None
         query[name] = table.in_si(column, unit)
-        if name in lookup.axes and (query[name] <= 0).any():
+        if name in lookup.axes | lookup.burst_units and (query[name] <= 0).any():
             raise table.error(column, int((query[name] <= 0).argmax()), "must be above zero.")
     if len(unused) == len(table.columns):
         raise InputError(f"{path}: no column names a load or a design input. Choose from: {', '.join(known)}.")

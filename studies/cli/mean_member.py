@@ -6,7 +6,6 @@ from typing import Any
 from ...models.cautions import Caution, caution_entries, cautions_of
 from ...models.definition.member_definition import has_levels
 from ...models.errors import InputError
-from ..analyses.input_check import outside_sentence
 from ..report import text
 from ..study import Study
 from ..units.display import number, percent
@@ -19,10 +18,10 @@ def check(path: Path, as_json: bool) -> None:
     with compiling_notice():
         found = study.check()
     display = study.display
-    warn(map(outside_sentence, found["failed_checks"]))
+    warn(found["warnings"])
     if as_json:
         return print_json(found)
-    print(f"{study.title}: the study {'can be run, but see the warnings' if found['failed_checks'] else 'is sound'}.")
+    print(f"{study.title}: the study {'can be run, but see the warnings' if found['warnings'] else 'is sound'}.")
     print_table(*text.input_table(found["inputs"], display))
     rows = [(entry["meaning"], display.text(entry["value"], entry["unit"])) for entry in found["properties"].values()]
     rows += [(f"limit of level {level}", display.text(limit, "m")) for level, limit in found["levels"].items()]
@@ -48,10 +47,14 @@ def response(path: Path, output: Path | None, as_json: bool) -> None:
         words = f"The load was divided by the mean model_error, {number(member.model_error[0])}."
         cautions.append(Caution("load_divided", words, "load"))
     warn(caution.text for caution in cautions)
-    if output and "time" in history.dims:
+    if output:
+        from ...models.calculations.time_history import pulse_history
         from ..report.figures import draw_response
 
-        _save(study, history[[name for name in history if history[name].dims == ("time",)]], output, "response")
+        if "time" in history.dims:
+            _save(study, history[[name for name in history if history[name].dims == ("time",)]], output, "response")
+        if load.diagram.has_knee:
+            _save(study, pulse_history(load), output, "pulse")
         draw_response(study, history, output)
     if as_json:
         about = {name: quantity.values for name, quantity in load.properties().items()}

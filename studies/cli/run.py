@@ -38,15 +38,22 @@ def run(path: Path, output: Path, workers: int | None, scheduler: str | None, ov
 
 def _print_summary(study: Study, results: Results) -> None:
     summary, shown = results.summary, (results.bands, study.problem.diagram, study.display)
-    print(f"{summary['title']} ({summary['model']})\n{text.answer(summary, *shown)}")
+    print(f"{summary['title']} ({summary['model']})")
+    if summary["risk"]:
+        print(text.risk_answer(summary))
+    print(f"{text.answer(summary, *shown)} {text.stated_load_sentence(summary)}".strip())
     if summary["design"]:
         print(summary["design"]["statement"])
     print_table(*text.level_table(summary["level_meanings"]))
+    if summary["risk"]:
+        print_table(*text.risk_table(summary))
     if summary["reliability"]:
         print_table(*text.reliability_table(summary))
     if summary["modes"]:
         print_table(*text.mode_table(summary, *shown[1:]))
     print_table(*text.band_table(*shown))
+    if study.problem.load_class.scaled_distances:
+        print_table(*text.standoff_table(results.standoff, study.problem.load_means["charge"], study.display))
     lines = [*text.driver_sentences(summary), text.runs_sentence(summary), text.surrogate_sentence(summary)]
     lines.append(text.lookup_sentence(summary))
     if not summary["model_error_included"]:

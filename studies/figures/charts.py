@@ -171,4 +171,5 @@ def plot_history(
                 ax.axhline(limit / unit.size, color=colour, linestyle="--", label=f"Level {plain(level)}")
         legend_below(ax)
     ax.set(xlabel=time.titled("Time"), ylabel=unit.titled(plain(of).capitalize()))
+    ax.set_xlim(left=min(response["time"].values[0] / time.size, 0.0))
     return ax

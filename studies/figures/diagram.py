@@ -10,6 +10,7 @@ from matplotlib.ticker import LogLocator
 
 from ...models.loads import LOADS
 from ...models.loads.load import Diagram, Load
+from ...models.loads.profile import same_shape
 from ..units.display import Display, percent
 from .style import axes_or_new, legend_below, line_style, log_axes, plain
 
@@ -66,7 +67,7 @@ class Plane:
         log_axes(ax)
         if not self.diagram.has_knee:
             self._draw_doses(ax)
-        if load and load.scaled_distances:
+        if load and load.scaled_distances and _keeps_its_shape(load):
             self._draw_bursts(ax, load)
         if legend:
             legend_below(ax)
@@ -122,6 +123,14 @@ class Plane:
         """How near each curve comes to each axis."""
         least = (np.nanmin(values, axis=-1, initial=np.inf) for values in self.points(dataset))
         return [v[(v > 0) & (v < np.inf)] if ((v > 0) & (v < np.inf)).any() else np.ones(1) for v in least]
+
+
+def _keeps_its_shape(burst: Any) -> bool:
+    """Otherwise the bands do not hold for other bursts."""
+    others = burst.replace(
+        charge=burst.charge[0], standoff=np.geomspace(*burst.scaled_distances, 9) * np.cbrt(burst.charge[0])
+    )
+    return bool(same_shape(others.profile().pieces, burst.profile().pieces[:1]).all())
 
 
 def diagram_of(dataset: xr.Dataset) -> Diagram:

@@ -132,9 +132,12 @@ def plot_design(design: xr.Dataset, ax: Axes | None = None, *, units: Units = "S
     confirmed_at = design["confirmed_at"] / unit.size
     ax.plot(confirmed_at, design["probability"], "o", color=COLOURS[1], label="Check on the model")
     shown = np.nanmin([resolved.min(), design["probability"].item()])
-    ax.set(yscale="log", ylim=(min(max(shown, target * 1e-4), target) / 3, 1.5))
+    ax.set(
+        yscale="log",
+        ylim=(min(max(shown, target * 1e-4), target) / 3, min(3 * np.nanmax([resolved.max(), target]), 1.5)),
+    )
     ax.set_xlabel(unit.titled(plain(design.attrs["variable"]).capitalize()))
-    ax.set_ylabel(f"Probability of level {plain(design.attrs['level'])}")
+    ax.set_ylabel(f"{design.attrs.get('measure', 'probability').capitalize()} of level {plain(design.attrs['level'])}")
     if trial[0] > 0 and trial[-1] > 8 * trial[0]:
         ax.set_xscale("log")
         log_axes(ax, "x")

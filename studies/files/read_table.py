@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 import pandas as pd
 
 from ...models.cautions import Caution
 from ...models.errors import InputError
-from ...models.parameters import Values, suggest
+from ...models.parameters import Choice, Parameter, Values, suggest
 from ..units.parse import factor
 from .column import Column, key_of
 from .delimited import read_delimited
@@ -23,6 +23,7 @@ from .workbook import read_sheet
 
 MAX_BYTES = 500_000_000
 _THOUSANDS = r"[-+−]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _PLAIN = str.maketrans(",−dD", ".-ee", "%")
 
 
@@ -68,6 +69,13 @@ class TableFile:
             if not keys:
                 self._refuse_uncalculated(column)
                 self.refuse_unheaded(column)
+
+    @classmethod
+    def named(cls, entry: Any, folder: Path) -> Self:
+        """The table that a study names."""
+        if not isinstance(entry, str):
+            raise InputError(f"Give the name of a file, in quotes, not {entry!r:.60}.")
+        return cls(folder / entry)
 
     def _find_layout(self, frame: Any, keys: RowChoice | None) -> Layout:
         layout, *others = find_layout(self.path, frame, keys.rows if keys else None)
@@ -142,6 +150,24 @@ class TableFile:
     def in_si(self, column: Column, unit: str) -> Values:
         """The numbers of a column in the SI `unit`. Every row must have one."""
         return self.scale_to_si(column, unit) * self.required_numbers(column)
+
+    def arguments(self, column: Column, declared: Parameter | Choice) -> list[Any]:
+        """Each cell as that input takes it, in SI units, and None for an empty one."""
+        empty = (column.cells == "").to_numpy()
+        if isinstance(declared, Parameter):
+            values = self.scale_to_si(column, declared.unit) * self.numbers(column)
+            if (bad := ~empty & ~declared.admits(values)).any():
+                problem = "is not a number." if np.isnan(values[bad][0]) else f"must be {declared.range}."
+                raise self.error(column, int(bad.argmax()), problem)
+            return [None if is_empty else float(value) for is_empty, value in zip(empty, values, strict=True)]
+        found = []
+        for position, cell in enumerate(column.cells):
+            try:
+                value = _TRUTH.get(cell.lower(), cell) if isinstance(declared.default, bool) else cell
+                found.append(declared.accept(value) if cell else None)
+            except InputError as error:
+                raise self.error(column, position, f"is refused: {error}") from None
+        return found
 
     def scale_to_si(self, column: Column, unit: str) -> float:
         if column.unit is None and unit:

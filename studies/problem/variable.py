@@ -21,6 +21,11 @@ class Variable:
     design: tuple[float, float] | None = None
 
     @property
+    def stated(self) -> float:
+        """What a scenario's value replaces: the whole distribution is scaled by their ratio."""
+        return self.nominal or self.mean
+
+    @property
     def truncated(self) -> bool:
         """Whether it has bounds that stay put when a design value moves its mean."""
         bounds = (getattr(self.distribution, end, None) for end in ("lower", "upper"))

@@ -19,7 +19,7 @@ from ...sampling.distributions.base import Distribution
 from .study_file import read_own_model
 
 _IN_ITS_UNIT = ("value", "mean", "std", "lower", "mode", "upper", "design")
-_SWEEPS = {"durations": "s", "masses": "kg"}
+_SWEEPS = {"durations": "s", "masses": "kg", "charges": "kg"}
 
 
 def study_text(content: Mapping[str, Any], folder: Path) -> str:

@@ -12,6 +12,7 @@ MAX_SAMPLES = 20_000_000
 MAX_INPUTS = 64
 MAX_LEVELS = 16
 MAX_SWEEP_POINTS = 256
+MAX_SCENARIOS = 50_000
 
 Number = Annotated[float, BeforeValidator(lambda value: quantity(value, ""))]
 Probability = Annotated[Number, Field(gt=0, lt=1)]
@@ -37,6 +38,7 @@ class Bands(Table):
     using: Using = "surrogate"
     durations: Sweep | None = None
     masses: Sweep | None = None
+    charges: Sweep | None = None
 
 
 class Sensitivity(Table):
@@ -55,6 +57,12 @@ class Design(Table):
     level: str | None = None
     target_probability: Annotated[Number, Field(ge=1e-12, lt=1)] | None = None
     target_beta: Annotated[Number, Field(ge=-7, le=7)] | None = None
+    target_annual_probability: Annotated[Number, Field(ge=1e-12, lt=1)] | None = None
+
+
+class Risk(Table):
+    scenarios: Any = None
+    exceedance: Any = None
 
 
 class Correlation(Table):
@@ -74,6 +82,7 @@ class StudyFile(Table):
     bands: Bands = Bands()
     sensitivity: Sensitivity = Sensitivity()
     reliability: Reliability = Reliability()
+    risk: Risk | None = None
     design: Design | None = None
 
 

@@ -15,11 +15,13 @@ from ...models.declared import Declared
 from ...models.definition.member_definition import size_under
 from ...models.errors import InputError
 from ...models.loads import LOADS, load_class
+from ...models.loads.load import Axis, Load
 from ...models.members import member_class, member_names
 from ...models.numerics import ignoring_overflow
 from ...models.parameters import Parameter, Points, Values
 from ...sampling.distributions.joint import Inputs
 from ..files.text import decode, read_bytes
+from ..problem.hazard import Hazard
 from ..problem.own_model import OwnModel
 from ..problem.problem import LOAD, Problem, pilot
 from ..problem.variable import Variable
@@ -43,10 +45,10 @@ class StudyDefinition:
         self.text, self.name = text, name
         with self.naming_errors():
             self.settings = settings = validated(read_toml(text))
-            problem = read_problem(settings, Path(folder))
+            problem, self.hazard, self.stated_scenario = read_problem(settings, Path(folder))
             with error_context("design"):
-                self.target = read_target(settings.design, problem) if settings.design else None
-            self.sweep = _read_sweep(settings, problem)
+                self.target = read_target(settings.design, problem, self.hazard) if settings.design else None
+            self.sweep, self.charges = _read_sweep(settings, problem), _read_charges(settings, problem)
         self.problem, self.variables, self.inputs = problem, problem.variables, problem.inputs
         self.title = settings.title or problem.member_class.name
         self.display = Display(settings.units)
@@ -66,7 +68,8 @@ class StudyDefinition:
 
 
 @ignoring_overflow
-def read_problem(settings: StudyFile, folder: Path) -> Problem:
+def read_problem(settings: StudyFile, folder: Path) -> tuple[Problem, Hazard | None, str | None]:
+    """The problem, its hazard if it has one, and the scenario from which its [load] was completed if it was."""
     with error_context("member"):
         table = dict(settings.member)
         if not isinstance(name := table.pop("model", None), str):
@@ -85,8 +88,16 @@ def read_problem(settings: StudyFile, folder: Path) -> Problem:
         mean_member = member(**member_means)
     with error_context("damage"):
         damage = None if settings.damage is None else read_damage(settings.damage, mean_member, folder)
+    table, risk, scenario = {key: entry for key, entry in settings.load.items() if key != "shape"}, None, None
+    if settings.risk:
+        from .risk import RiskTable  # pandas is slow to import
+
+        with error_context("risk"):
+            risk = RiskTable(settings.risk, load, folder)
+        if not _has_size(table, load, folder):
+            completed = [(load.revised(entries, table), name) for name, entries in risk.rarest()]
+            table, scenario = next((pair for pair in completed if _has_size(pair[0], load, folder)), completed[0])
     with error_context("load"):
-        table = {key: entry for key, entry in settings.load.items() if key != "shape"}
         load_means, load_variables = _read_table(table, load, folder)
         size_under(mean_member, load(**load_means))
         for key, variable in load_variables.items():
@@ -103,7 +114,15 @@ def read_problem(settings: StudyFile, folder: Path) -> Problem:
     for table in {"reliability", "design"} & settings.model_fields_set:
         if not problem.load().has_magnitude:
             raise InputError("A probability of damage needs the size of the load. Give it in [load].", key=table)
-    return problem
+    with error_context("risk"):
+        return problem, risk and risk.hazard(problem, named_shape="shape" in settings.load), scenario
+
+
+def _has_size(table: Mapping[str, Any], load: type[Load], folder: Path) -> bool:
+    try:
+        return load(**_read_table(table, load, folder)[0]).has_magnitude
+    except InputError:
+        return False
 
 
 def read_own_model(name: str, folder: Path, table: Mapping[str, Any]) -> OwnModel:
@@ -184,13 +203,23 @@ def _read_sweep(settings: StudyFile, problem: Problem) -> Values | None:
     for other in {load.diagram.sweep_key for load in LOADS.values()} - {key}:
         if getattr(settings.bands, other):
             raise InputError(f"This member's curves run over {key}, so write {key} = […].", key=f"bands.{other}")
-    if (entries := getattr(settings.bands, key)) is None:
+    return _rising(getattr(settings.bands, key), axis, key)
+
+
+def _read_charges(settings: StudyFile, problem: Problem) -> Values | None:
+    if settings.bands.charges and not problem.load_class.scaled_distances:
+        raise InputError("Only a burst has bands of charge against stand-off. Remove this.", key="bands.charges")
+    return _rising(settings.bands.charges, Axis("charge", "kg", "charge"), "charges")
+
+
+def _rising(entries: list[Any] | None, axis: Axis, key: str) -> Values | None:
+    if entries is None:
         return None
     with error_context(f"bands.{key}"):
-        sweep = np.array([quantity(entry, axis.unit) for entry in entries])
-        if not ((sweep > 0) & np.isfinite(sweep)).all():
+        values = np.array([quantity(entry, axis.unit) for entry in entries])
+        if not ((values > 0) & np.isfinite(values)).all():
             raise InputError(f"Each {axis.long_name} must be above zero.")
-    return np.unique(sweep)
+    return np.unique(values)
 
 
 def _refuse_impossible(problem: Problem) -> None:

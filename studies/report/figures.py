@@ -1,6 +1,7 @@
 """The figures that the commands save."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
@@ -9,6 +10,7 @@ from ..figures.charts import plot_history, plot_modes, plot_response_sensitivity
 from ..figures.diagram import plot_bands, plot_curves
 from ..figures.probabilities import plot_design, plot_fragility, plot_probability_map
 from ..figures.style import plain, saved
+from ..figures.threats import plot_pulse, plot_risk, plot_standoff
 from ..reading.study_file import StudyDefinition
 
 
@@ -29,14 +31,21 @@ def draw_results(study: StudyDefinition, datasets: Mapping[str, xr.Dataset], dir
     if (indices := datasets.get("response_sensitivity")) and indices["total"].notnull().any():
         with saved(directory / "response_sensitivity", height=1.6 + 0.36 * indices.sizes["input"]) as (ax,):
             plot_response_sensitivity(indices, ax)
+    if "standoff" in datasets:
+        with saved(directory / "standoff") as (ax,):
+            plot_standoff(datasets["standoff"], ax, load=load, units=units)
+    if risk := datasets.get("risk"):
+        bars = (1 + min(risk.sizes["scenario"], 9)) * (1 + risk.sizes["level"])
+        with saved(directory / "risk", height=1.5 + 0.11 * bars) as (ax,):
+            plot_risk(risk, ax)
     if "design" in datasets:
         with saved(directory / "design", height=3.9) as (ax,):
             plot_design(datasets["design"], ax, units=units)
     if datasets["surrogate"].sizes["input"]:
         with saved(directory / "surrogate", height=3.7) as (ax,):
             plot_validation(datasets["surrogate"], ax, units=units)
-    if "response" in datasets and "time" in datasets["response"].dims:
-        draw_response(study, datasets["response"], directory)
+    if load.has_magnitude:
+        draw_response(study, datasets.get("response", xr.Dataset()), directory)
 
 
 def _for_each_level(plot: Callable[..., object], dataset: xr.Dataset, stem: Path, units: str) -> None:
@@ -55,7 +64,13 @@ def draw_curves(study: StudyDefinition, curves: xr.Dataset, directory: Path) -> 
 
 
 def draw_response(study: StudyDefinition, response: xr.Dataset, directory: Path) -> None:
-    shown = [name for name in ("pressure", *study.problem.member().second_limit, "displacement") if name in response]
-    with saved(directory / "response", len(shown), 1.3 + 1.8 * len(shown)) as axes:
-        for ax, name in zip(axes, shown, strict=True):
-            plot_history(response, ax, of=name, units=study.settings.units)
+    """The whole pulse, even where the member is not followed to its end, and each history that the member has."""
+    load, units = study.problem.load(), study.settings.units
+    names = (*study.problem.member().second_limit, "displacement")
+    plots = [partial(plot_history, response, of=name) for name in names if name in response]
+    if load.diagram.has_knee:
+        plots.insert(0, partial(plot_pulse, load))
+    if plots:
+        with saved(directory / "response", len(plots), 1.3 + 1.8 * len(plots)) as axes:
+            for ax, plot in zip(axes, plots, strict=True):
+                plot(ax, units=units)

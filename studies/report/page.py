@@ -18,6 +18,8 @@ from ..reading.study_file import StudyDefinition
 from ..units.display import number, percent
 from . import text
 
+_SCENARIOS = 12
+
 
 @functools.cache
 def _templates() -> jinja2.Environment:
@@ -60,6 +62,11 @@ def write_report(
         if "response" in datasets
         else None,
         modes=text.mode_table(summary, diagram, display) if summary["modes"] else None,
+        scenarios=text.scenario_table(datasets["risk"], display, _SCENARIOS) if summary["risk"] else None,
+        hazard=study.hazard,
+        standoff=text.standoff_table(datasets["standoff"], study.problem.load_means["charge"], display)
+        if "standoff" in datasets
+        else None,
         fits=_fits(study, datasets["fragility"]),
         description=" ".join(description(type(member)).split("\n\n")[0].split()),
         shape=[caution.text for caution in shape_cautions(load)],

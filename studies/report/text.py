@@ -53,6 +53,70 @@ def answer(summary: Mapping[str, Any], bands: xr.Dataset, diagram: Diagram, disp
     return f"{share} of members reach level {first['level'].item()} under {', or '.join(ends)}."
 
 
+def risk_answer(summary: Mapping[str, Any]) -> str:
+    parts = [f"{_yearly(found, 'annual_probability')} for level {level}" for level, found in summary["risk"].items()]
+    return f"The annual probability of damage is {joined(parts)}."
+
+
+def _yearly(found: Mapping[str, Any], name: str) -> str:
+    return ("below " if found["is_bound"] else "") + _exponent(found[name], 3 if found["cov"] < 0.01 else 2)
+
+
+def _exponent(value: float, digits: int) -> str:
+    return f"{value:.{digits - 1}e}".replace("e-0", "e-") if 0 < value < 0.01 else number(value, digits)
+
+
+def risk_table(summary: Mapping[str, Any]) -> Table:
+    def row(level: str, found: Mapping[str, Any]) -> list[str]:
+        limits = " to ".join(_exponent(found[f"annual_probability_{end}"], 3) for end in ("lower", "upper"))
+        leading = [f"{name} ({percent(share, 2)})" for name, share in found["leading"].items() if share >= 0.05]
+        return [level, _yearly(found, "annual_probability"), limits, _yearly(found, "rate"), ", ".join(leading[:3])]
+
+    headings = ["Level", "Annual probability", "95 % limits", "Rate [1/yr]", "Mostly from"]
+    return headings, [row(level, found) for level, found in summary["risk"].items()]
+
+
+def scenario_table(risk: xr.Dataset, display: Display, most: int) -> Table:
+    """The scenarios with the greatest shares, in their own order."""
+    risk = risk.isel(scenario=np.sort(np.argsort(-risk["share"].max("level").values, kind="stable")[:most]))
+    keys = [str(key) for key in risk.coords if key not in ("level", "scenario", "frequency", "exceedance", "valid")]
+    columns = {"Scenario": risk["scenario"].values.tolist()}
+    for key in () if "exceedance" in risk.coords else keys:
+        unit = display.unit(risk[key].attrs["units"], risk[key])
+        cells = ["" if np.isnan(value) else number(value / unit.size) for value in risk[key].values]
+        columns[unit.titled(key.replace("_", " ").capitalize())] = cells
+    columns["Frequency [1/yr]"] = [_exponent(value, 3) for value in risk["frequency"].values]
+    for level in risk["level"].values:
+        pairs = zip(*(risk[name].sel(level=level).values for name in ("probability", "share")), strict=True)
+        columns[f"Level {level}: probability (share)"] = [
+            f"{_exponent(p, 2) if p >= 1e-9 else 'below 1e-9'} ({100 * share:.0f} %)" for p, share in pairs
+        ]
+    return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
+
+
+def standoff_table(standoff: xr.Dataset, charge: float, display: Display) -> Table:
+    """The bands at the charge nearest this one."""
+    one, unit = standoff.sel(charge=charge, method="nearest"), display.unit("m", 10.0)
+    cells = [
+        [
+            level,
+            *(
+                number(x / unit.size, 3) + " (not valid)" * (not ok) if np.isfinite(x) else "outside the fit"
+                for x, ok in row
+            ),
+        ]
+        for level, *pair in zip(one["level"].values, one["standoff"].values, one["valid"].values, strict=True)
+        for row in [zip(*pair, strict=True)]
+    ]
+    heading = unit.titled(f"Stand-off from {display.text(one['charge'].item(), 'kg')}")
+    return [f"{heading} at which a level has", *map(percent, one["probability"].values)], cells
+
+
+def stated_load_sentence(summary: Mapping[str, Any]) -> str:
+    name = summary.get("stated_scenario")
+    return f"The stated load is that of the scenario {name!r}, as [load] gives no size." if name else ""
+
+
 def _ends(bands: xr.Dataset, diagram: Diagram) -> tuple[tuple[Any, int], ...]:
     """The ends of the curves. A sweep of one point has one."""
     return diagram.ends[-bands.sizes[diagram.sweep.name] :]

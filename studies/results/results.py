@@ -129,6 +129,16 @@ class Results:
         return self._dataset("modes.nc", "a limit on shear in [damage]")
 
     @cached_property
+    def standoff(self) -> xr.Dataset:
+        """The bands of a burst: `standoff` (level, probability, charge), with its confidence limits."""
+        return self._dataset("standoff.nc", "a burst as its load")
+
+    @cached_property
+    def risk(self) -> xr.Dataset:
+        """`rate` and `annual_probability` (level) with their limits, and each `share` (level, scenario)."""
+        return self._dataset("risk.nc", "a [risk] table")
+
+    @cached_property
     def design(self) -> xr.Dataset:
         """The designed `value`, the model's `probability` there, and the curve that was searched."""
         return self._dataset("design.nc", "a [design] table")
@@ -147,7 +157,7 @@ class Results:
         ----------
         **query
             In SI units: two of `pressure`, `impulse` and `duration` (for impact, of `mass`, `velocity` and
-            `energy`), and the new mean of any design input. Arrays are
+            `energy`), or for a burst `charge` and `standoff`; and the new mean of any design input. Arrays are
             broadcast along the dimension `case`.
 
         Returns

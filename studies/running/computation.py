@@ -22,7 +22,9 @@ from ..analyses.formulae import formulae_of
 from ..analyses.fragility import fragility
 from ..analyses.modes import modes
 from ..analyses.reliability import reliability
+from ..analyses.risk import risk
 from ..analyses.sensitivity import response_sensitivity, sensitivity
+from ..analyses.standoff import standoff_bands
 from ..analyses.target_design import design
 from ..capacity import fitting
 from ..capacity.distribution import CapacityDistribution
@@ -86,6 +88,7 @@ def compute(
         *cautions_of(datasets["bands"]),
         *assumptions.shape_scatter(problem),
         *assumptions.load_beyond_bands(problem, sweep, study.display),
+        *assumptions.left_out_suction(problem, problem.inputs, {}),
     ]
     datasets = {"samples": samples, "surrogate": fitting.to_dataset(problem, distribution)} | datasets
     for name, (key, analysis) in _further_analyses(study, samples, fitted, context).items():
@@ -95,7 +98,7 @@ def compute(
             datasets |= {name: dataset} if dataset else {}
 
     summary = summarise(problem, datasets, fitted.surrogate.validation, cautions, study.display)
-    summary = {"title": study.title} | summary | {"formulae": formulae}
+    summary = {"title": study.title} | summary | {"formulae": formulae, "stated_scenario": study.stated_scenario}
     for_lookups = _lookup_settings(problem, distribution, summary)
     datasets["surrogate"].attrs["lookup"] = json.dumps(for_lookups, default=np.ndarray.tolist)
     return Computed(datasets, summary, Lookup(distribution, for_lookups))
@@ -165,8 +168,17 @@ def _further_analyses(
         )
     if problem.member().failure_modes():
         analyses["modes"] = ([], lambda: modes(problem, samples, context))
+    if problem.load_class.scaled_distances:
+        shares = np.unique(study.settings.bands.probabilities)
+        analyses["standoff"] = (
+            [study.charges, shares],
+            lambda: standoff_bands(problem, study.charges, shares, context),
+        )
+    if hazard := study.hazard:
+        analyses["risk"] = ([hazard], lambda: risk(problem, hazard, context))
     if target := study.target:
-        analyses["design"] = ([target, ranges, study.settings.units], lambda: design(problem, target, fitted, context))
+        key = [target, ranges, study.settings.units, hazard if target.annual else None]
+        analyses["design"] = (key, lambda: design(problem, target, fitted, hazard, context))
     return analyses
 
 

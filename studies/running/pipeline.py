@@ -121,6 +121,7 @@ def _sources(study: StudyDefinition) -> dict[str, Any]:
     """What the study's text only names: the user's model, and a digest of each table."""
     problem = study.problem
     tables = {key: digest(v) for key, v in {**problem.member_means, **problem.load_means}.items() if np.ndim(v) == 2}
+    tables |= {"risk": digest(study.hazard)} if study.hazard else {}
     sources = {"tables": tables, "model": problem.own_model and problem.own_model.source}
     return {key: source for key, source in sources.items() if source}
 

@@ -19,6 +19,7 @@ from ..problem.problem import Problem, pilot
 from ..units.display import Display
 
 _CHECKED = 1 << 15
+_LEADING = 5
 
 
 def count_samples(samples: xr.Dataset) -> dict[str, int]:
@@ -65,6 +66,17 @@ def _modes(found: xr.Dataset | None, problem: Problem) -> dict[str, Any] | None:
             for mode in limits
         }
     return modes
+
+
+def _risk(found: xr.Dataset | None) -> dict[str, Any] | None:
+    """By level: its rate and annual probability, and the shares of its `leading` scenarios."""
+    if found is None:
+        return None
+    shares = {level: found["share"].sel(level=level).to_series().nlargest(_LEADING) for level in found["level"].values}
+    return {
+        level: _scalars(found.sel(level=level)) | {"leading": leading[leading > 0].to_dict()}
+        for level, leading in shares.items()
+    }
 
 
 def _failed_checks(problem: Problem, samples: xr.Dataset) -> list[dict[str, Any]]:
@@ -131,6 +143,7 @@ def summarise(
         "convergence": _convergence(samples, datasets["bands"], problem.diagram.intensity.name),
         "reliability": _by_level(datasets.get("reliability")),
         "modes": _modes(datasets.get("modes"), problem),
+        "risk": _risk(datasets.get("risk")),
         "design": _scalars(datasets["design"]) | datasets["design"].attrs if "design" in datasets else None,
         "assumptions": list(member.assumptions),
         "agreement": member.agreement,

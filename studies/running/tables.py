@@ -17,10 +17,13 @@ def write_tables(
     problem: Problem, datasets: Mapping[str, xr.Dataset], summary: Mapping[str, Any], display: Display, folder: Path
 ) -> None:
     fragility = datasets["fragility"]
-    for name in ("bands", "sensitivity", "response_sensitivity", "reliability", "modes"):
+    for name in ("bands", "sensitivity", "response_sensitivity", "reliability", "modes", "standoff", "risk"):
         if dataset := datasets.get(name):
             dims = next(iter(dataset.values())).dims
             write_table(dataset[[key for key in dataset if dataset[key].dims == dims]], folder / f"{name}.csv", display)
+    if risk := datasets.get("risk"):
+        by_scenario = risk[["share", "probability", "probability_error"]].reset_coords()
+        write_table(by_scenario, folder / "risk_scenarios.csv", display)
     write_table(fragility.drop_dims("point").drop_vars("state"), folder / "fragility.csv", display)
     _write_pelicun(problem, fragility, folder / "fragility_pelicun.csv")
     if summary["formulae"]:

@@ -34,6 +34,7 @@ SCALARS = NAMES | st.sampled_from(
 )
 JUNK = st.recursive(SCALARS, lambda x: st.lists(x, max_size=3) | st.dictionaries(NAMES, x, max_size=3), max_leaves=4)
 PULSE = {"peak_pressure": "300 kPa", "duration": "5 ms"}
+BUILDING = {"building_height": "3 m", "building_width": "5 m"}
 LOADS = [
     *({"shape": shape} | PULSE for shape in ("triangular", "rectangular", "half_sine", "exponential", "friedlander")),
     {"shape": "triangular", "rise_time": "2 ms"} | PULSE,
@@ -42,6 +43,11 @@ LOADS = [
     {"shape": "triangular", "peak_pressure": "300 kPa", "impulse": "500 Pa*s"},
     {"shape": "half_sine"},
     {"shape": "surface_burst", "charge": "100 kg", "standoff": "15 m"},
+    {"shape": "free_air_burst", "charge": "100 kg", "standoff": "15 m", "pulse": "friedlander", "suction": True},
+    {"shape": "surface_burst", "charge": "100 kg", "standoff": "15 m", "angle": "50 deg"} | BUILDING,
+    {"shape": "surface_burst", "charge": "100 kg", "standoff": "15 m", "face": "roof", "swept_length": "4 m"},
+    {"shape": "side_on"} | PULSE | BUILDING,
+    {"shape": "side_on", "face": "rear", "swept_length": "4 m"} | PULSE,
     {"shape": "recorded", "file": [["0 ms", "0 kPa"], ["1 ms", "300 kPa"], ["5 ms", "0 kPa"]]},
     {"shape": "impact", "mass": "500 kg", "velocity": "8 m/s"},
 ]

@@ -62,6 +62,17 @@ class Direct:
 
         return self._between(load, self.of_capacity, rare)
 
+    def under_a_burst(self, charge, standoff, rare=False):
+        """Under exactly this burst, or between two such stand-offs."""
+        near, far = np.broadcast_to(standoff, 2)
+
+        def load(values, factor):
+            return self._scaled(
+                self.problem.load().replace(charge=charge, standoff=far if factor < 1 else near), factor
+            )
+
+        return self._between(load, self.of_capacity, rare)
+
     @staticmethod
     def _scaled(load, factor):
         return load.at(factor * load.intensity, load.sweep)
@@ -106,7 +117,7 @@ class Direct:
 def compare(study, computed, seed):
     rng = np.random.default_rng([13, seed])
     has_gaps = bool(computed.datasets["surrogate"]["lookup_gap"].any())
-    for check in (_bands, _fragility, _lookups, _reliability, _design):
+    for check in (_bands, _fragility, _lookups, _bursts, _reliability, _design):
         yield from check(study, computed, rng, seed, has_gaps)
 
 
@@ -176,6 +187,21 @@ def _lookups(study, computed, rng, seed, has_gaps):
             yield _lookup(
                 "lookup", computed, level, query, lambda p, d=direct, at=(intensity, sweep): d.at(*at, p < 0.01)
             )
+
+
+def _bursts(study, computed, rng, seed, has_gaps):
+    """A point of the bands of charge against stand-off, and the lookup there."""
+    if bands := computed.datasets.get("standoff"):
+        band = bands.isel({dim: rng.integers(size) for dim, size in bands.sizes.items()})
+        level, p, charge = (band[name].item() for name in ("level", "probability", "charge"))
+        value, lower, upper = (band["standoff" + suffix].item() for suffix in ("", "_lower", "_upper"))
+        ends, fitted = np.exp(doubled(*np.log([value, lower or np.nan, upper]))), np.array([0.2, 40]) * np.cbrt(charge)
+        if fitted[0] < ends[0] and ends[1] < fitted[1]:
+            direct = Direct(study, level, seed)
+            found = direct.under_a_burst(charge, ends, p < 0.01)
+            yield judged(f"stand-off {p} of {level} at {charge:.4g}", (p, p), found, may_be_high=has_gaps)
+            query = {"charge": charge, "standoff": value}
+            yield _lookup("lookup", computed, level, query, lambda q: direct.under_a_burst(charge, value, q < 0.01))
 
 
 def _reliability(study, computed, rng, seed, has_gaps):

@@ -77,6 +77,8 @@ def _text(rng, base, load_class, number):
     bands = {"probabilities": [0.05, 0.5, 0.95], "using": rng.choice(["surrogate", "model"], p=[0.8, 0.2])}
     if rng.random() < 0.1:
         bands["probabilities"] = [10.0 ** -rng.integers(3, 7), 0.5]
+    if load_class.scaled_distances:
+        bands["charges"] = [f"{factor * load_means['charge']} kg" for factor in (0.2, 1, 5)]
     return (
         f"seed = {number}\n"
         + _table("member", {"model": member_class.name} | entries)
@@ -129,19 +131,21 @@ def _load(rng, load_class, member):
     diagram = load_class.diagram
     scales = {"kg": 100.0, "m": 20.0, "": 1.0, "rad": 0.5}
     scales |= {diagram.intensity.unit: intensity, diagram.sweep.unit: sweep, diagram.dose.unit: intensity * sweep / 3}
-    for _ in range(100):
-        means = {}
+    choices = {key: d.options for key, d in load_class.declarations.items() if isinstance(d, Choice)}
+    for attempt in range(2000):
+        if not attempt % 40:  # the choices stay for a while, so that those which few keys go with have their turn
+            chosen = {key: options[rng.integers(len(options))] for key, options in choices.items()}
+        means = dict(chosen)
         for key, declared in load_class.declarations.items():
-            if not (declared.required or rng.random() < 0.6):
+            if key in choices or not (declared.required or rng.random() < 0.6):
                 continue
-            if isinstance(declared, Choice):
-                means[key] = declared.options[rng.integers(len(declared.options))]
-            elif isinstance(declared, Points):
+            if isinstance(declared, Points):
                 means[key] = _record(rng) * [sweep, intensity]
             elif key in load_class.size_keys:
                 means[key] = scales[declared.unit] * np.exp(rng.uniform(-0.5, 0.5))
             else:  # a part of the shape: smaller than the peak, but perhaps longer than the duration
-                means[key] = scales[declared.unit] * np.exp(rng.uniform(-2.3, -0.7 if declared.unit == "Pa" else 1.1))
+                longest = 1.1 if declared.unit in ("s", "", "rad") else -0.7
+                means[key] = scales[declared.unit] * np.exp(rng.uniform(-2.3, longest))
         try:
             if load_class(**means).has_magnitude:
                 return means

@@ -1,0 +1,1 @@
+"""The load that a blast wave puts on each face of a building."""
