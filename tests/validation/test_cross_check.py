@@ -1,9 +1,11 @@
 import pytest
 
 from cross_check import cross_check
+from isodamage.models.loads import LOADS
+from isodamage.models.members import member_names
 
 QUICK = (1, 3, 4)
-STUDIES = 312
+STUDIES = len(member_names()) * len(LOADS)  # every member under every load that it takes
 
 
 @pytest.mark.parametrize(
