@@ -52,11 +52,15 @@ class Declared:
                     raise InputError(check.message, key=check.name, samples=~np.broadcast_to(check.passed, self.size))
 
     @classmethod
-    def check_names(cls, names: Collection[str]) -> None:
-        """Refuse unknown names and missing ones."""
+    def check_known(cls, names: Collection[str]) -> None:
         for name in names:
             if name not in cls.declarations:
                 raise InputError(f"{cls.name} has no parameter {name!r}. {suggest(name, cls.declarations)}", key=name)
+
+    @classmethod
+    def check_names(cls, names: Collection[str]) -> None:
+        """Refuse unknown names and missing ones."""
+        cls.check_known(names)
         for name, declared in cls.declarations.items():
             if declared.required and name not in names:
                 raise InputError(f"{cls.name} needs {name} ({declared.meaning.rstrip('.')}).", key=name)

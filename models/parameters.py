@@ -2,6 +2,7 @@
 
 import math
 import operator
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, overload
@@ -246,6 +247,10 @@ class Points(Declaration[Values]):
     def accept(self, value: Any) -> Values:
         if value is None:
             return np.empty((0, 2))
+        for heading, unit in zip(getattr(value, "columns", ()), self.columns.values(), strict=False):
+            if (written := re.search(r"[\[(](.+)[\])]", str(heading))) and written[1].strip() != unit:
+                message = f"{self.name} is taken in SI units, but has a column {heading!r}. Convert it to {unit}"
+                raise InputError(f"{message}, or give the table to Study.from_dict, which reads units.", key=self.name)
         try:
             points = np.array(value, dtype=float)
         except (TypeError, ValueError):

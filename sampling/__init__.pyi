@@ -13,4 +13,9 @@ from .execution.evaluation import evaluate as evaluate
 from .execution.status import Status as Status
 from .reliability.methods import failure_probability as failure_probability
 from .sensitivity.morris import morris_screening as morris_screening
+from .sensitivity.shapley import shapley_effects as shapley_effects
 from .sensitivity.sobol import sobol_indices as sobol_indices
+from .sensitivity.two_steps import sobol_analysis as sobol_analysis
+from .sensitivity.two_steps import sobol_design as sobol_design
+from .updating.as_inputs import posterior_inputs as posterior_inputs
+from .updating.posterior import posterior as posterior

@@ -74,7 +74,8 @@ class Study(StudyDefinition):
         ----------
         content
             A dict for each table. A value is as in the file, or a number in SI units, or a distribution of
-            `isodamage.sampling`. A curve may be an array of (point, 2) numbers in SI units.
+            `isodamage.sampling` or `scipy.stats`. A curve may be an array of (point, 2) numbers in SI units. A
+            DataFrame with units in its headings may stand for any file.
 
         Returns
         -------

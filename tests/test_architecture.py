@@ -15,7 +15,8 @@ import pytest
 ROOT = Path(__file__).parent.parent
 SHARED = ("models.errors", "models.cautions", "models.labels", "models.numerics", "models.file_format")
 # Methods by which our own files talk to each other. The manual names none of them.
-INTERNAL = {"accept", "admits", "named", "checked", "refusal", "written_with", "check_names", "callbacks"}
+INTERNAL = {"accept", "admits", "named", "checked", "refusal", "written_with", "check_names", "check_known"}
+INTERNAL |= {"callbacks"}
 INTERNAL |= {"sampled", "revised", "with_suction", "profile", "shape_in_words", "naming_errors"}
 ALLOWED = {
     "models": (),

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..components import protection_categories
+from ..components.names import nominal_strength
 from ..components.one_way import ASSUMPTIONS, OneWayMember
 from ..components.steel.material import SHEAR_YIELD, Steel
 from ..components.steel.sections import Plates, Properties, named_section, section_name
@@ -15,6 +16,7 @@ from ..definition.named_limits import limit_set
 from ..parameters import Check, Choice, Parameter, Quantity, Values
 
 _NO_SECTION = Properties(None, None, None)
+_COMPACT_FLANGE, _COMPACT_WEB = 0.38, 3.76  # AISC 360-16, Table B4.1b, cases 10, 13 and 15
 
 
 class SteelBeam(Steel, OneWayMember):
@@ -27,8 +29,9 @@ class SteelBeam(Steel, OneWayMember):
     source = "Biggs (1964); UFC 3-340-02 (2008, Change 2)"
     assumptions = (
         *ASSUMPTIONS,
-        "The section is compact and braced, and does not harden. Buckling and the connections are unchecked.",
-        "Shear is unchecked unless web_area or a section is given.",
+        "The section is compact and braced, and does not harden. Lateral buckling and the connections are unchecked.",
+        "Shear is unchecked unless web_area or a section is given, and local buckling unless a section is. Thin "
+        "sheeting and corrugations can buckle, and are then on the unsafe side.",
     )
     agreement = (
         "It reproduces Example 5A-1 of UFC 3-340-02 within 1 %, but for the ductility, which the manual reads from a "
@@ -144,3 +147,17 @@ class SteelBeam(Steel, OneWayMember):
                 "The web yields in shear before the beam reaches its bending resistance, so the capacity is "
                 "overstated. Choose a larger web, or add direct_shear = 1 to each damage level.",
             )
+        if self._plates:
+            yield self._compactness(self._plates)
+
+    def _compactness(self, plates: Plates) -> Check:
+        depth, width, web, flange = plates
+        root = np.sqrt(self.steel_modulus / (nominal_strength(self.grade) if self.grade else self.steel_yield_strength))
+        return Check(
+            "local buckling",
+            (width / (2 * flange) <= _COMPACT_FLANGE * root)
+            & ((self.axis == "weak") | ((depth - 2 * flange) / web <= _COMPACT_WEB * root)),
+            "The section is not compact (AISC 360-16, Table B4.1b), so local buckling can take its moment away, and "
+            "the capacity is overstated. Thin-walled tests that buckled moved over 20 times as far as calculated. "
+            "Choose thicker flanges or a thicker web.",
+        )

@@ -8,11 +8,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from numbers import Real
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, stdtrit
 
 from ...models.errors import InputError
 
@@ -96,6 +96,17 @@ class Distribution(ABC):
         """
         return ndtr(self.to_score(x))
 
+    def as_keys(self) -> dict[str, Any]:
+        """Describe it as a study does.
+
+        Returns
+        -------
+        dict
+            `distribution`, and each parameter that it has, in the unit of the input.
+        """
+        parameters = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {"distribution": type(self).__name__.lower()} | {k: v for k, v in parameters.items() if v is not None}
+
     def moved(self, factor: float) -> Self:
         """Move the mean and keep the CoV. Bounds that truncate the distribution stay where they are.
 
@@ -124,7 +135,7 @@ class Distribution(ABC):
         Distribution
             A new one of the same family.
         """
-        factor = _positive(factor, "factor")
+        factor = check_positive(factor, "factor")
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return replace(self, **{name: factor * value for name, value in values.items() if value is not None})
 
@@ -148,16 +159,47 @@ class ByMoments(Distribution):
         lower: float | None = None,
         upper: float | None = None,
     ) -> None:
-        mean = _positive(mean, "mean") if self._parent_minimum == 0 else check_finite(mean, "mean")
+        mean = check_positive(mean, "mean") if self._parent_minimum == 0 else check_finite(mean, "mean")
         if (cov is None) == (std is None):
             raise InputError("give the scatter as either cov or std, and not as both", key="cov")
         if cov is not None and mean == 0:
             raise InputError("cov has no meaning when the mean is zero: give std instead", key="cov")
-        std = _positive(std, "std") if cov is None else _positive(cov, "cov") * abs(mean)
+        std = check_positive(std, "std") if cov is None else check_positive(cov, "cov") * abs(mean)
         lower = None if lower is None or lower == -math.inf else check_finite(lower, "lower")
         upper = None if upper is None or upper == math.inf else check_finite(upper, "upper")
         vars(self).update(mean=mean, std=std, lower=lower, upper=upper)
         self._check("std" if cov is None else "cov")
+
+    @classmethod
+    def fitted(cls, measurements: ArrayLike, *, lower: float | None = None, upper: float | None = None) -> Self:
+        """Fit it to measurements, and widen it for how few they are.
+
+        A normal or a lognormal then has the median and the 5 % fractile that Student's t predicts for one more
+        measurement. The others have the mean of the measurements, and their deviation times the same factor.
+
+        Parameters
+        ----------
+        measurements
+            At least three, in the unit of the input.
+        lower, upper
+            Bounds, as for the class itself.
+
+        Returns
+        -------
+        Distribution
+        """
+        values = np.asarray(measurements, dtype=float).ravel()
+        if len(values) < 3 or not np.isfinite(values).all() or not np.ptp(values):
+            raise InputError("A fit needs at least three finite measurements that differ.", key="data")
+        low = max(cls._parent_minimum, -math.inf if lower is None else lower)
+        if values.min() < low or values.min() == cls._parent_minimum or values.max() > (upper or math.inf):
+            raise InputError("A measurement lies outside the bounds of this distribution.", key="data")
+        mean, std = cls._fitted_moments(values, widening(len(values) - 1) * math.sqrt(1 + 1 / len(values)))
+        return cls(mean=mean, std=std, lower=lower, upper=upper)
+
+    @staticmethod
+    def _fitted_moments(values: np.ndarray, factor: float) -> tuple[float, float]:
+        return float(values.mean()), factor * float(values.std(ddof=1))
 
     def moved(self, factor: float) -> Self:
         if self._truncation is None:
@@ -228,6 +270,11 @@ class ByMoments(Distribution):
         return mean, math.sqrt(np.average((x - mean) ** 2, weights=weights))
 
 
+def widening(degrees_of_freedom: float) -> float:
+    """The factor on a normal's deviation that gives it the 5 % fractile of Student's t."""
+    return float(stdtrit(degrees_of_freedom, 0.95) / ndtri(0.95))
+
+
 def score_of_tails(below: np.ndarray, above: np.ndarray) -> np.ndarray:
     """Return the normal score from the smaller, and so more precise, of two complementary probabilities."""
     return np.copysign(ndtri(np.minimum(below, above)), below - above)
@@ -244,7 +291,7 @@ def check_finite(value: object, key: str) -> float:
     return float(value)
 
 
-def _positive(value: object, key: str) -> float:
+def check_positive(value: object, key: str) -> float:
     if (number := check_finite(value, key)) <= 0:
         raise InputError(f"{key} must be above zero, not {number:g}", key=key)
     return number

@@ -6,6 +6,7 @@ Lookups import this module, so it takes nothing from SciPy but ``special``.
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ from scipy.special import log_ndtr, ndtr, ndtri_exp
 from ...models.errors import InputError
 from ...models.numerics import bisect
 from .base import ByMoments, Distribution, check_finite, check_ordered, score_of_tails
+from .from_scipy import PREFIX, NamedSciPy
 
 
 class Normal(ByMoments):
@@ -52,6 +54,11 @@ class LogNormal(ByMoments):
 
     _parent_minimum = 0.0
 
+    @staticmethod
+    def _fitted_moments(values: np.ndarray, factor: float) -> tuple[float, float]:
+        logs = np.log(values)
+        return lognormal_moments(float(logs.mean()), factor * float(logs.std(ddof=1)))
+
     @cached_property
     def _parameters(self) -> tuple[float, float]:
         return self.mean / math.hypot(1, self.cov), math.sqrt(math.log1p(self.cov**2))
@@ -63,6 +70,13 @@ class LogNormal(ByMoments):
     def _score(self, x: np.ndarray) -> np.ndarray:
         median, dispersion = self._parameters
         return np.log(x / median) / dispersion
+
+
+def lognormal_moments(centre: float, dispersion: float) -> tuple[float, float]:
+    """The mean and the standard deviation, from those of the logarithm."""
+    with np.errstate(over="ignore"):
+        mean = np.exp(centre + dispersion**2 / 2)
+        return float(mean), float(mean * np.sqrt(np.expm1(dispersion**2)))
 
 
 class Gumbel(ByMoments):
@@ -281,3 +295,10 @@ class Triangular(Distribution):
 DISTRIBUTIONS: dict[str, type[Distribution]] = {
     family.__name__.lower(): family for family in (Normal, LogNormal, Gumbel, Weibull, Gamma, Beta, Uniform, Triangular)
 }
+
+
+def from_keys(distribution: str, **parameters: Any) -> Distribution:
+    """The reverse of `Distribution.as_keys`."""
+    if distribution.startswith(PREFIX):
+        return NamedSciPy.of(distribution.removeprefix(PREFIX), **parameters)
+    return DISTRIBUTIONS[distribution](**parameters)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from numbers import Real
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from scipy.special import ndtri
 
 from ...models.errors import InputError
 from .base import Distribution
+from .from_scipy import as_distribution
 
 
 class Inputs:
@@ -19,23 +21,25 @@ class Inputs:
     ----------
     distributions
         The distribution of each input, by name. Their order is that of the columns in every array. May be empty.
+        Any continuous distribution of `scipy.stats` serves too.
     correlation
         The correlation coefficient of the normal scores (Gaussian copula), by pair of names. It equals the correlation
         of the values themselves only between untruncated normal inputs.
     """
 
     def __init__(
-        self, distributions: Mapping[str, Distribution], correlation: Mapping[tuple[str, str], float] | None = None
+        self, distributions: Mapping[str, Any], correlation: Mapping[tuple[str, str], float] | None = None
     ) -> None:
-        self._distributions = dict(distributions)
+        self._distributions: dict[str, Distribution] = {}
         self._correlation = dict(correlation or {})
-        for name, distribution in self._distributions.items():
-            if not isinstance(name, str) or not isinstance(distribution, Distribution):
+        for name, given in distributions.items():
+            if not isinstance(name, str) or (distribution := as_distribution(given)) is None:
                 raise InputError(
                     f"each input needs a name and a distribution, as in 'x': Normal(mean=5, std=1), "
-                    f"not {name!r}: {distribution!r}",
+                    f"not {name!r}: {given!r}",
                     key="distributions",
                 )
+            self._distributions[name] = distribution
         try:
             self._factor = np.linalg.cholesky(_correlation_matrix(self.names, self._correlation))
         except np.linalg.LinAlgError:

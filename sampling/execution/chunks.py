@@ -155,6 +155,8 @@ def _machine_fault(error: BaseException | None, seen: list[BaseException | None]
 
 def _as_dataset(outcome: object, size: int, *, constant: bool) -> xr.Dataset:
     """Check and label what `f` returned. With no inputs it is `constant`, and one sample stands for all."""
+    if isinstance(outcome, dict):
+        raise InputError('f returned a dict. For the margins of a system, say system="series" or "parallel".', key="f")
     if not isinstance(outcome, xr.DataArray | xr.Dataset):
         array = np.ma.filled(outcome.astype(float), np.nan) if isinstance(outcome, np.ma.MaskedArray) else outcome
         array = np.array(array, copy=None, ndmin=1 if constant else 0)

@@ -77,6 +77,8 @@ def importance(state: LimitState, rng: np.random.Generator, target_cov: float, m
     search_calls, pilot_size = state.calls + budget // 2, min(_PILOT_SAMPLES, budget // 20)
     first = search(state, origin, state.calls + budget // 4)
     spread, seen = _pilot(rare, rng, first, (pilot_size, state.dimensions))
+    if state.known_failures and not flipped:
+        seen = np.vstack([seen, state.known_failures])
     points, others = _regions(state, rare, first, seen, search_calls)
     if not points and not others:
         return None

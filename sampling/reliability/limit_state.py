@@ -38,6 +38,8 @@ class LimitState:
         The points evaluated so far, and those of them whose run failed.
     nearest_failed
         The least distance of a failed run from the origin.
+    known_failures
+        Points that a search for the regions of failure must not pass over.
     """
 
     def __init__(
@@ -52,6 +54,7 @@ class LimitState:
         self.calls = self.failed_runs = 0
         self.nearest_failed = math.inf
         self.error: Exception | None = None
+        self.known_failures: list[np.ndarray] = []
         self._run, self._run_for_sign = partial(_run, g, inputs), partial(_run, getattr(g, "same_sign", g), inputs)
         self._client = client
         self._workers = None if workers is None else check_count(workers, "workers", 1)

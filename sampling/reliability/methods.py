@@ -1,7 +1,8 @@
 """The probability that a vectorised function of uncertain inputs is zero or less."""
 
 from dataclasses import replace
-from typing import Literal, get_args
+from functools import partial
+from typing import Any, Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -17,6 +18,7 @@ from .importance import importance
 from .limit_state import Estimate, LimitState, check_target_cov, to_dataset
 from .monte_carlo import monte_carlo
 from .subset import subset
+from .systems import System, system_probability
 
 Method = Literal["auto", "form", "monte_carlo", "importance", "subset"]
 
@@ -31,6 +33,7 @@ def failure_probability(
     inputs: Inputs,
     *,
     method: Method = "auto",
+    system: System | None = None,
     seed: Seed = 1,
     target_cov: float = 0.05,
     max_calls: int = 2_000_000,
@@ -48,6 +51,9 @@ def failure_probability(
     method
         ``"form"``, ``"monte_carlo"``, ``"importance"`` or ``"subset"``. ``"auto"`` takes Monte Carlo where that is
         cheap, then importance sampling, then subset simulation. A method that cannot start hands over, and says so.
+    system
+        ``"series"`` fails when any of its components does, and ``"parallel"`` when all do. `g` then returns a dict of
+        margins, one for each component, in any units.
     target_cov
         The coefficient of variation at which sampling stops.
     max_calls
@@ -63,6 +69,8 @@ def failure_probability(
         ``probability`` is an upper bound. FORM gives NaN for ``cov`` and the limits, and ``probability_second_order``
         instead. Where a design point was found, ``design_point`` and ``importance`` (which sums to 1) are given over
         ``input``. The attribute ``method`` names the method really used, and ``note`` holds anything else to know.
+        For a system, ``component_probability`` with its limits, ``component_beta``, ``component_converged`` and
+        ``component_is_bound`` are given over ``component``. Each of them may take `max_calls` too.
 
     Raises
     ------
@@ -78,15 +86,31 @@ def failure_probability(
     if method not in get_args(Method):
         raise InputError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}", key="method")
     target_cov, max_calls = check_target_cov(target_cov), check_count(max_calls, "max_calls", 100)
-    state, rng = LimitState(g, inputs, client=client, workers=workers), generator(seed)
+    solve = partial(_solve, inputs, target_cov, max_calls, {"client": client, "workers": workers})
+    if system is None:
+        return solve(g, method, generator(seed), [])[0]
+    return system_probability(solve, g, inputs, system, method, seed)
 
+
+def _solve(
+    inputs: Inputs,
+    target_cov: float,
+    max_calls: int,
+    where: dict[str, Any],
+    g: Function,
+    method: Method,
+    rng: np.random.Generator,
+    known_failures: list[np.ndarray],
+) -> tuple[xr.Dataset, Estimate]:
+    state = LimitState(g, inputs, **where)
+    state.known_failures = known_failures
     estimate = _estimate(method, state, rng, target_cov, max_calls)
     if not estimate.converged and estimate.cov > target_cov:
         estimate = estimate.with_note(
             f"The CoV is {estimate.cov:.2g} after {state.calls:,} runs, above the target of {target_cov:g}: "
             "raise max_calls or try another method."
         )
-    return to_dataset(estimate, state)
+    return to_dataset(estimate, state), estimate
 
 
 def _estimate(method: Method, state: LimitState, rng: np.random.Generator, cov: float, max_calls: int) -> Estimate:

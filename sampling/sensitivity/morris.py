@@ -16,7 +16,7 @@ from ..distributions.joint import Inputs
 from ..execution.chunks import Function, check_alike
 from ..execution.evaluation import run_points
 from ..execution.scheduling import OptionalClient, chunk_size, map_chunks
-from .sobol import by_input, non_finite, single_output, with_limits
+from .replicates import by_input, group_labels, non_finite, single_output, with_limits
 
 _TAIL = 0.01  # the grid's four levels are evenly spaced in probability, from this quantile to its complement
 _TRAJECTORY_STREAM, _BOOTSTRAP_STREAM = 0, 1
@@ -91,7 +91,9 @@ def morris_screening(
         for key in ("mu", "mu_star", "sigma", "mu_star_conf")
     )
     mu[[len(group) > 1 for group in inputs.groups]] = np.nan
-    result = by_input(outputs[0], inputs).assign_attrs(calls=calls, trajectories=trajectories, **caution_attrs([]))
+    result = by_input(outputs[0], group_labels(inputs)).assign_attrs(
+        calls=calls, trajectories=trajectories, **caution_attrs([])
+    )
     result["mu"] = (dims, mu, labels(unit, "mean elementary effect"))
     result["sigma"] = (dims, sigma, labels(unit, "deviation of the elementary effects"))
     values = np.array([mu_star, mu_star - margin, mu_star + margin])

@@ -1,48 +1,31 @@
 """Sobol sensitivity indices, with confidence limits from independent scrambles of the design."""
 
-from contextlib import closing
+from collections.abc import Sequence
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.special import stdtrit
 
-from ...models.cautions import Caution, caution_attrs, warns
-from ...models.errors import InputError
+from ...models.cautions import caution_attrs, warns
 from ...models.labels import labels
-from ..designs import Design, Seed, check_count, seed_parts
+from ..designs import Seed, check_count
 from ..distributions.joint import Inputs
-from ..execution.chunks import Function, blank, check_alike, default_attrs, describe, run_chunk
-from ..execution.files import FORMAT_ATTRS
-from ..execution.scheduling import ChunkProgress, OptionalClient, map_chunks
-
-_LIMITS = {"": "", "_lower": ", lower 95 % limit", "_upper": ", upper 95 % limit"}
-_SCRAMBLES = 8
-_CHUNK_POINTS = 1024
-_ROUNDING = 1e-13  # scatter below this share of the mean is rounding error
-
-
-class NonFiniteOutputError(InputError):
-    """Some model runs failed or gave an infinite output, so the variance is undefined.
-
-    Attributes
-    ----------
-    count, calls
-        The number of such runs, and of all runs made.
-    """
-
-    def __init__(self, message: str, count: int = 0, calls: int = 0) -> None:
-        super().__init__(message, key="f")
-        self.count, self.calls = count, calls
-
-
-def non_finite(what: str, count: int, calls: int, error: Exception | None) -> NonFiniteOutputError:
-    """Return the error for an analysis that cannot give `what`, from the first `error` that f raised, if any."""
-    remedy = "bound the inputs to where f is finite" if error is None else describe(error)
-    message = f"{count:,} of {calls:,} runs failed or gave NaN or infinity, so there are no {what}: {remedy}"
-    return NonFiniteOutputError(message, count, calls)
+from ..execution.chunks import Function, check_alike
+from ..execution.scheduling import ChunkProgress, OptionalClient
+from .replicates import (
+    SCRAMBLES,
+    ChunkSummary,
+    by_chunk,
+    by_input,
+    constant_outputs,
+    group_labels,
+    run_matrices,
+    scrambles,
+    share_of,
+    with_limits,
+)
 
 
 @warns
@@ -94,34 +77,23 @@ def sobol_indices(
         If an output is constant (code ``"constant_output"``). Its indices are NaN. The result holds the same caution.
     """
     samples = check_count(samples, "samples", 2)
-    starts = range(0, samples, _CHUNK_POINTS)
-    designs = (Design("sobol", samples, 2 * len(inputs), (*seed_parts(seed), k)) for k in range(_SCRAMBLES))
-    chunks = (design.points(start, start + _CHUNK_POINTS) for design in designs for start in starts)
-    calls = _SCRAMBLES * samples * ((2 if second_order else 1) * len(inputs.groups) + 2)
+    calls = SCRAMBLES * samples * ((2 if second_order else 1) * len(inputs.groups) + 2)
+    run, sums = partial(_run, f, inputs, second_order), None
+    where = {"client": client, "workers": workers, "progress": progress}
+    for scramble, weight, found in by_chunk(
+        run, scrambles(samples, 2 * len(inputs), seed), calls, "Sobol indices", **where
+    ):
+        sums = sums or Sums(found)
+        sums.add(scramble, found, weight)
+    assert sums is not None
+    return sums.result(group_labels(inputs), second_order).assign_attrs(calls=calls, samples=samples)
 
-    sums = error = None
-    done = bad = 0
-    run = partial(_run, f, inputs, second_order)
-    with closing(map_chunks(run, chunks, client=client, workers=workers)) as results:
-        for (scramble, _), chunk in zip(product(range(_SCRAMBLES), starts), results, strict=True):
-            done, bad = done + chunk.calls, bad + chunk.bad
-            error = chunk.error if error is None else error
-            if bad == done:
-                break  # nothing works, so do not go on counting
-            if chunk.moments is not None:
-                sums = sums or _Sums(chunk.moments)
-                sums.add(scramble, chunk.moments, weight=_SCRAMBLES * chunk.calls / calls)
-            if progress is not None:
-                progress(done, calls)
 
-    if bad or sums is None:
-        raise non_finite("Sobol indices", bad, done, error) from error
-    indices, cautions = sums.indices(), []
-    if constant := np.count_nonzero(np.isnan(indices["total"][0]).any(axis=0)):
-        message = f"{constant} of {sums.origin.size} outputs are constant, so their Sobol indices are undefined (NaN)"
-        cautions.append(Caution("constant_output", message))
-    result = _labelled(indices, sums.layout, inputs, second_order)
-    return result.assign_attrs(calls=calls, samples=samples, scrambles=_SCRAMBLES, **caution_attrs(cautions))
+def matrices(inputs: Inputs, pairs: bool, points: np.ndarray) -> list[dict[str, np.ndarray]]:
+    """A, B and, for each group, A with that group from B (Saltelli et al. 2010). For `pairs`, also the reverse."""
+    a, b = (inputs.from_unit(half) for half in np.hsplit(points, 2))
+    found = [a, b, *(a | {x: b[x] for x in group} for group in inputs.groups)]
+    return found + [b | {x: a[x] for x in group} for group in inputs.groups if pairs]
 
 
 class _Moments(NamedTuple):
@@ -138,43 +110,11 @@ class _Moments(NamedTuple):
     drift: np.ndarray  # the mean of f(AB) - f(A), which moves `first_order` to another centre
 
 
-class _ChunkSummary(NamedTuple):
-    calls: int
-    bad: int
-    error: Exception | None = None
-    moments: _Moments | None = None
+def _run(f: Function, inputs: Inputs, pairs: bool, points: np.ndarray) -> ChunkSummary:
+    return run_matrices(f, matrices(inputs, pairs, points), len(points), partial(moments, groups=len(inputs.groups)))
 
 
-def _run(f: Function, inputs: Inputs, pairs: bool, points: np.ndarray) -> _ChunkSummary:
-    """Run f on the matrices A, B and, for each group, A with that group from B (Saltelli et al. 2010).
-
-    For `pairs`, run it also on B with each group from A.
-    """
-    a, b = (inputs.from_unit(half) for half in np.hsplit(points, 2))
-    groups = inputs.groups
-    matrices = [a, b, *(a | {x: b[x] for x in group} for group in groups)]
-    matrices += [b | {x: a[x] for x in group} for group in groups if pairs]
-    values = {x: np.concatenate([matrix[x] for matrix in matrices]) for x in a}
-    calls = len(points) * len(matrices)
-    runs = run_chunk(f, values, calls)
-    if runs.outputs is None:
-        return _ChunkSummary(calls, calls, runs.error)
-    y = single_output(runs.outputs)
-    if bad := int(np.count_nonzero(~np.isfinite(y).all(axis=1))):
-        return _ChunkSummary(calls, bad, runs.error)
-    y = y.reshape(len(matrices), len(points), -1)
-    return _ChunkSummary(calls, 0, moments=_moments(y, len(groups), blank(runs.outputs, 0)))
-
-
-def single_output(outputs: xr.Dataset) -> np.ndarray:
-    """Return the one output of a sensitivity analysis, with shape (sample, output)."""
-    if len(outputs) != 1 or {"input", "other_input"} & {*outputs.dims, *outputs.coords}:
-        message = "f must return a single output, with no dimension or coordinate named 'input' or 'other_input'"
-        raise InputError(message, key="f")
-    return next(iter(outputs.values())).values.astype(float, copy=False).reshape(outputs.sizes["sample"], -1)
-
-
-def _moments(y: np.ndarray, groups: int, layout: xr.Dataset) -> _Moments:
+def moments(y: np.ndarray, layout: xr.Dataset, groups: int) -> _Moments:
     """Reduce outputs of shape (matrix, point, output), overwriting them."""
     # The first-order estimator is noisy about a large mean, so centre. Taking one value off first keeps a constant
     # output exactly constant.
@@ -195,14 +135,14 @@ def _moments(y: np.ndarray, groups: int, layout: xr.Dataset) -> _Moments:
     return _Moments(layout, origin + offset, y[:2].var(axis=(0, 1)), first, total, drift)
 
 
-class _Sums:
+class Sums:
     """Running moments of each scramble, about the mean of the first chunk."""
 
     def __init__(self, first: _Moments) -> None:
         self.layout, self.origin = first.layout, first.mean
-        self.mean, self.square = np.zeros((2, _SCRAMBLES, 1, len(first.mean)))
-        self.first_order, self.drift = np.zeros((2, _SCRAMBLES, *first.drift.shape))
-        self.total = np.zeros((_SCRAMBLES, *first.total.shape))
+        self.mean, self.square = np.zeros((2, SCRAMBLES, 1, len(first.mean)))
+        self.first_order, self.drift = np.zeros((2, SCRAMBLES, *first.drift.shape))
+        self.total = np.zeros((SCRAMBLES, *first.total.shape))
 
     def add(self, scramble: int, chunk: _Moments, weight: float) -> None:
         check_alike(self.layout, chunk.layout)
@@ -217,36 +157,20 @@ class _Sums:
         """Return each kind of index with its lower and upper limit, as (3, group, output)."""
         centre = self.mean.mean(axis=0)
         variances = self.square - 2 * centre * self.mean + centre**2
-        variance = variances.mean(axis=0)
-        variance[variance <= (_ROUNDING * self.origin) ** 2] = np.nan
-        indices = {}
-        for name, partials in {"first_order": self.first_order - centre * self.drift, "total": self.total}.items():
-            # A ratio of means over independent scrambles: Student's t on its linearised error.
-            index = partials.mean(axis=0) / variance
-            error = (partials - index * variances).std(axis=0, ddof=1) / (variance * np.sqrt(_SCRAMBLES))
-            margin = stdtrit(_SCRAMBLES - 1, 0.975) * error
-            indices[name] = np.array([index, index - margin, index + margin])
-        return indices
+        partials = {"first_order": self.first_order - centre * self.drift, "total": self.total}
+        return {name: share_of(part, variances, self.origin) for name, part in partials.items()}
+
+    def result(self, groups: Sequence[str], pairs: bool) -> xr.Dataset:
+        indices = self.indices()
+        cautions = constant_outputs(indices["total"], "Sobol indices")
+        return _labelled(indices, self.layout, groups, pairs).assign_attrs(
+            scrambles=SCRAMBLES, **caution_attrs(cautions)
+        )
 
 
-def by_input(layout: xr.Dataset, inputs: Inputs) -> xr.Dataset:
-    """Return a result with no variables yet: the output's coordinates, and a label for each group of inputs."""
-    groups = np.array([" + ".join(group) for group in inputs.groups], str)
-    result = xr.Dataset(coords=layout.coords, attrs=FORMAT_ATTRS).assign_coords(input=groups).copy()
-    for name, variable in result.variables.items():
-        variable.attrs = default_attrs(name, variable) | variable.attrs
-    return result
-
-
-def with_limits(name: str, dims: tuple, values: np.ndarray, unit: str, title: str) -> dict[str, tuple]:
-    """Return the variables of an estimate and of its lower and upper limits, which lie along the first axis."""
-    rows = zip(_LIMITS.items(), values, strict=True)
-    return {name + suffix: (dims, row, labels(unit, title + note)) for (suffix, note), row in rows}
-
-
-def _labelled(indices: dict[str, np.ndarray], layout: xr.Dataset, inputs: Inputs, pairs: bool) -> xr.Dataset:
+def _labelled(indices: dict[str, np.ndarray], layout: xr.Dataset, names: Sequence[str], pairs: bool) -> xr.Dataset:
     (output,) = layout.values()
-    result, groups = by_input(layout, inputs), len(inputs.groups)
+    result, groups = by_input(layout, names), len(names)
     dims, shape = output.dims[1:], output.shape[1:]
     for name, title in {"first_order": "first-order Sobol index", "total": "total Sobol index"}.items():
         values = indices[name][:, :groups].reshape(3, groups, *shape)

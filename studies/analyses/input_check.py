@@ -23,6 +23,7 @@ def check(problem: Problem, display: Display, of_tables: Iterable[Caution] = ())
         raise InputError(f"These inputs give a period of {period:g} s. Check their values and units.", key="member")
     outside, failed_checks = validity(problem, pilot(problem.inputs))
     cautions = [*(Caution("outside_validity", outside_sentence(failed)) for failed in failed_checks), *of_tables]
+    cautions += problem.input_cautions
     return {
         "model": member.name,
         "inputs": describe_inputs(problem),
@@ -49,6 +50,7 @@ def describe_inputs(problem: Problem) -> dict[str, dict[str, Any]]:
                 "std": variable.distribution.moments()[1],
                 "quantiles": dict(zip(("0.05", "0.5", "0.95"), quantiles, strict=True)),
             }
+        entry |= {"origin": variable.origin} if variable.origin else {}
         described[name] = entry | ({"design": list(variable.design)} if variable.design else {})
     for name, declared in problem.member_class.declarations.items():
         if name not in described and isinstance(declared, Parameter) and declared.default is not None:

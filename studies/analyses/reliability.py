@@ -1,6 +1,6 @@
 """The probability that the uncertain load takes the uncertain member to each damage level."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -15,8 +15,9 @@ from ...models.loads.load import Load
 from ...models.parameters import Values
 from ...sampling.distributions.joint import Inputs
 from ...sampling.reliability.methods import failure_probability
-from ..context import RELIABILITY_STREAM, RunContext
+from ..context import RELIABILITY_STREAM, SYSTEM_STREAM, RunContext
 from ..problem.problem import Problem
+from ..reading.schema import Reliability
 
 _FINE_COV, _FINE_CALLS, _USUAL_COV = 0.02, 400_000, 0.05
 _NEGLIGIBLE = 1e-10
@@ -112,3 +113,17 @@ def reliability(problem: Problem, method: str, target_cov: float | None, context
         variable.attrs = next((one[name].attrs for one in found if name in one.variables), variable.attrs)
     methods = ", ".join(dict.fromkeys(one["method"].item() for one in found))
     return result.assign_attrs(caution_attrs(cautions), method=methods)
+
+
+def _margins(problem: Problem, levels: Sequence[str], /, **values: Any) -> dict[str, Values]:
+    return {level: Margin(problem, level)(**values).clip(-30.0, 30.0) for level in levels}
+
+
+def system(problem: Problem, levels: Sequence[str], settings: Reliability, context: RunContext) -> xr.Dataset:
+    """The probability that the load takes the member to any of these levels, or to all, and that of each."""
+    context.report("The system's probability")
+    method = "auto" if settings.method == "active" else settings.method
+    options = {"system": settings.system, "target_cov": settings.target_cov, "seed": (context.seed, SYSTEM_STREAM)}
+    found = estimate(partial(_margins, problem, levels), problem.inputs, method, context, **options)
+    cautions = [Caution("doubtful_probability", f"The system: {c.text}", "load") for c in cautions_of(found)]
+    return found.assign_attrs(caution_attrs(cautions))

@@ -12,7 +12,9 @@ from ...models.labels import labels
 from ...models.parameters import Values
 from ...sampling.distributions.joint import Inputs
 from ...sampling.sensitivity.morris import morris_screening
-from ...sampling.sensitivity.sobol import NonFiniteOutputError, sobol_indices
+from ...sampling.sensitivity.replicates import NonFiniteOutputError, group_labels
+from ...sampling.sensitivity.shapley import shapley_effects
+from ...sampling.sensitivity.sobol import sobol_indices
 from ..capacity.fitting import Fitted
 from ..capacity.function import Capacity
 from ..context import SENSITIVITY_STREAM, RunContext
@@ -82,6 +84,9 @@ def _indices(f: Any, inputs: Inputs, points: int, settings: Sensitivity, context
             if settings.morris
             else xr.Dataset()
         )
+        if settings.shapley:
+            effects = without_warning(shapley_effects)(f, inputs, samples=2 * points, seed=seed, **options)
+            indices = indices.assign(effects.rename({n: f"shapley_{n}" for n in effects} | {"input": "single_input"}))
     except NonFiniteOutputError as error:
         caution = Caution("no_indices", f"There are no sensitivity indices of the {of}: {error}")
         return xr.Dataset(attrs=caution_attrs([caution]))
@@ -89,7 +94,7 @@ def _indices(f: Any, inputs: Inputs, points: int, settings: Sensitivity, context
 
 
 def _undefined(inputs: Inputs, capacity: xr.DataArray) -> xr.Dataset:
-    groups = np.array([" + ".join(group) for group in inputs.groups], dtype=str)
+    groups = np.array(group_labels(inputs), dtype=str)
     dims, shape = ("level", "input", capacity.dims[2]), (capacity.shape[1], len(groups), capacity.shape[2])
     names = [index + suffix for index in ("first_order", "total") for suffix in ("", "_lower", "_upper")]
     variables = {name: (dims, np.full(shape, np.nan), labels("", "undefined Sobol index")) for name in names}

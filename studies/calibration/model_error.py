@@ -1,153 +1,168 @@
 """A member's model error, estimated from a table of tests."""
 
-import os
-from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import optimize, stats
 
 from ...models.cautions import Caution, caution_entries
 from ...models.definition.member_definition import member_cautions
+from ...models.dynamics.solution import Solution
 from ...models.errors import InputError
-from ...models.parameters import Parameter, Values, suggest
-from ..files.read_table import Column, TableFile
-from ..problem.problem import Problem
-from ..study import Study
+from ...models.loads.pulses import Triangular
+from ...models.parameters import Values
+from ..files.read_table import Column, Table, TableFile
 from ..units.parse import factor
 from .matching_load import matching_load
+from .setup import Setup, Source
+from .statistics import by_series, lognormal_fit, trends
+from .table_of_tests import TableOfTests, Test, labels_of, rows_in_words, unused_columns
 
-_LABELS = ("test", "case", "specimen", "name", "id", "note")
 _LOADS = ("Pa", "Pa*s", "N", "N*s", "m/s")
 _FEWEST, _FEW = 3, 10
 _DIFFERENT = 0.05  # between the table's predicted peak and ours
 _NO_SCATTER = 1e-4  # in the logarithm: within the error of the search
-
-
-def calibrate(table: str | os.PathLike[str], study: Study | None = None) -> dict[str, Any]:
-    """Estimate `model_error`, the true over the calculated capacity, from tests.
-
-    Parameters
-    ----------
-    table
-        A file with a row for each test. With a study, `measured` is the peak displacement in the direction of the
-        load, or else `measured_rebound` that against it, and columns named as parameters of the member or the load
-        replace the study's means. Without one, `measured` and `predicted` are
-        capacities.
-    study
-        The model. Any `model_error` in it is left out.
-
-    Returns
-    -------
-    dict
-        `count`; the lognormal `mean` and `cov`, with their 95 % `mean_limits` and `cov_limits`; the distribution
-        `for_study`, widened for the size of the sample, and its `line`; the `tests`, in SI units; `warnings`; and
-        those with their codes as `cautions`.
-    """
-    file = TableFile(Path(table))
-    tests, inputs, cautions = _through_model(file, study.problem) if study else _from_capacities(file)
-    if len(tests) < _FEWEST:
-        raise InputError(f"{file.path}: a scatter needs at least {_FEWEST} tests, not {len(tests)}.")
-    logs = np.log([test["model_error"] for test in tests])
-    found = _lognormal(logs)
-    mean, cov = found["for_study"].values()
-    if len(logs) < _FEW:
-        text = f"Only {len(logs)} tests: the scatter is poorly known, and the lower tail is an assumption."
-        cautions.append(Caution("few_tests", text))
-    if cov >= 1:
-        text = "The scatter is too wide to design with. Check the table's units and the model, or add tests."
-        cautions.append(Caution("wide_scatter", text))
-    if logs.std() < _NO_SCATTER:
-        text = "Every test gives the same model error, so they show no scatter. Are they independent tests?"
-        cautions.append(Caution("no_scatter", text))
-        line = f"model_error = {mean:.4g}"
-    else:
-        cautions += _trends(logs, inputs)
-        line = f'model_error = {{ distribution = "lognormal", mean = {mean:.4g}, cov = {cov:.3g} }}'
-    label = next(filter(None, map(file.find, _LABELS)), None)
-    names = label.cells if label else map(str, range(1, len(tests) + 1))
-    tests = [{"test": name, "row": int(row)} | test for name, row, test in zip(names, file.rows, tests, strict=True)]
-    return found | {
-        "line": line,
-        "tests": tests,
-        **caution_entries(cautions),
-    }
-
+_LONG = 0.4  # natural periods: from here on the shape of a pulse matters, and not its impulse alone
 
 Found = tuple[list[dict[str, Any]], dict[str, Values], list[Caution]]
 """The tests, the inputs that may explain a trend, and the warnings."""
 
 
-def _through_model(file: TableFile, problem: Problem) -> Found:
-    of_member = _numeric(problem.member_class.declarations)
-    of_load = {problem.load_input(key): p for key, p in _numeric(problem.load_class.declarations).items()}
-    if not problem.solution().dynamics.has_response:
-        raise InputError("This model gives no displacement. Give measured and predicted capacities, without the study.")
-    for name in (*problem.member_class.declarations, *map(problem.load_input, problem.load_class.declarations)):
-        if name not in of_member | of_load and file.find(name):
-            raise InputError(f"{file.path}: {name} cannot change from test to test. Remove that column.")
-    rebound = file.find("measured_rebound") is not None
-    if rebound and file.find("measured"):
-        raise InputError(f"{file.path}: give measured or measured_rebound. Both come from one test, so keep one.")
-    columns = _columns(file, [*of_member, *of_load, "measured", "measured_rebound", "predicted"])
-    measured = _positive(file, file.column("measured_rebound" if rebound else "measured"), "m")
-    predicted = _positive(file, columns["predicted"], "m") if "predicted" in columns else None
-    inputs = {name: file.in_si(columns[name], p.unit) for name, p in (of_member | of_load).items() if name in columns}
+def calibrate(
+    table: Table,
+    study: Source | Setup | None = None,
+    *,
+    update: Sequence[str] = (),
+    ignore: Sequence[str] = (),
+    seed: int = 1,
+) -> dict[str, Any]:
+    """Estimate `model_error`, the true over the calculated capacity, from tests.
 
-    tests, outside, ambiguous = [], {}, []
-    for i, row in enumerate(file.rows):
-        member = {name: values[i] for name, values in inputs.items() if name in of_member}
-        load = {of_load[name].name: values[i] for name, values in inputs.items() if name in of_load}
-        try:
-            test, messages, several = _one_test(problem, member, load, measured[i], rebound)
-        except InputError as error:
-            raise InputError(f"{file.path}: row {row}: {error}") from None
-        tests.append(test if predicted is None else test | {"predicted": predicted[i]})
-        if several:
-            ambiguous.append(row)
-        for message in messages:
-            outside.setdefault(message, []).append(row)
+    Parameters
+    ----------
+    table
+        A file or a DataFrame with a row for each test. With a study, `measured` is the peak displacement in the
+        direction of the load, or else `measured_rebound` that against it. Columns named as inputs of the member or the
+        load replace the study's, and `record` names a test's own pressure record. Without a study, `measured` and
+        `predicted` are capacities. `series` groups the tests that share a bias.
+    study
+        The model: a `Study`, or the path or the dict of one, which may then lack what the table gives. Any
+        `model_error` in it is left out.
+    update
+        Inputs to update along with the model error, by Bayes' rule. Their distributions in the study are the prior.
+    ignore
+        Columns to leave out.
+    seed
+        For the sampling of `update`.
 
-    cautions = [
-        Caution("outside_validity", f"Outside the model's validity, but counted: {_rows(rows)}. {text}")
-        for text, rows in outside.items()
-    ]
-    if ambiguous:
-        text = (
-            f"The peak does not rise steadily with the load, and several loads give the one measured in "
-            f"{_rows(ambiguous)}. The one nearest the applied load was taken, which may understate the model error."
-        )
-        cautions.append(Caution("several_loads", text))
-    cautions += member_cautions(problem.member(), ())
-    if "model_error" in problem.load_means:
+    Returns
+    -------
+    dict
+        `count`; the lognormal `mean` and `cov`, with their 95 % `mean_limits` and `cov_limits`; the distribution
+        `for_study`, widened for the size of the sample, and its `line`; any `series`; the `tests`, in SI units;
+        `warnings`; and those with their codes as `cautions`. With `update` also `updated`, a summary of each input;
+        `converged`; the `posterior` draws; and for the next study its `inputs` and its `lines`.
+    """
+    file, setup = TableFile.of(table), None if study is None else Setup.of(study)
+    update, ignore = ([names] if isinstance(names, str) else list(names) for names in (update, ignore))
+    if update and setup is None:
+        raise InputError("Inputs are updated through the model, so name the study first.", key="update")
+    of_model = setup and TableOfTests(file, setup, ignore)
+    tests, inputs, cautions = _through_model(of_model) if of_model else _from_capacities(file)
+    if len(tests) < _FEWEST:
+        raise InputError(f"{file.path}: a scatter needs at least {_FEWEST} tests, not {len(tests)}.")
+    logs = np.log([test["model_error"] for test in tests])
+    found = lognormal_fit(logs) | (by_series(logs, [test["series"] for test in tests]) if "series" in tests[0] else {})
+    mean, cov = found["for_study"].values()
+    if setup and "model_error" in setup.problem.load_means:
         text = "The load's model_error was left out, so this estimate includes the error of the tests' loads."
         cautions.append(Caution("load_error_left_out", text))
-    if predicted is not None:
-        apart = ~(np.abs(np.array([test["calculated"] for test in tests]) / predicted - 1) <= _DIFFERENT)
-        if apart.any():
-            text = (
-                f"The column 'predicted' differs from the model's own peak by more than {100 * _DIFFERENT:g} % in "
-                f"{_rows(file.rows[apart])}. The estimate is for the study's model: check that its inputs are the same."
-            )
-            cautions.append(Caution("predictions_differ", text))
-    return tests, inputs | {"the measured displacement": measured}, cautions
+    cautions += _about_the_sample(logs, cov, len(found.get("series", ())))
+    if logs.std() < _NO_SCATTER:
+        line = f"model_error = {mean:.4g}"
+    else:
+        cautions += trends(logs, inputs)
+        line = f'model_error = {{ distribution = "lognormal", mean = {mean:.4g}, cov = {cov:.3g} }}'
+    found |= {"line": line, "tests": tests}
+    if setup and of_model and update:
+        from .updating import updated  # its sampler is slow to import
+
+        more, of_updating = updated(setup, of_model, update, -logs, seed)
+        found, cautions = found | more, [c for c in cautions if c.code != "trend"] + of_updating
+    return found | caution_entries(cautions)
 
 
-def _one_test(
-    problem: Problem, of_member: dict[str, Any], of_load: dict[str, Any], measured: float, rebound: bool
-) -> tuple[dict[str, Any], list[str], bool]:
-    """The applied load is the true capacity for the displacement that it caused.
+def _about_the_sample(logs: Values, cov: float, series: int) -> Iterator[Caution]:
+    if len(logs) < _FEW:
+        text = f"Only {len(logs)} tests: the scatter is poorly known, and the lower tail is an assumption."
+        yield Caution("few_tests", text)
+    if series == 1:
+        text = "The tests are of one series, so their scatter leaves out that between series, which is often as large."
+        yield Caution("one_series", text)
+    if cov >= 1:
+        text = "The scatter is too wide to design with. Check the table's units and the model, or add tests."
+        yield Caution("wide_scatter", text)
+    if logs.std() < _NO_SCATTER:
+        text = "Every test gives the same model error, so they show no scatter. Are they independent tests?"
+        yield Caution("no_scatter", text)
 
-    Also the failed checks of validity, and whether several loads give that displacement.
-    """
-    load = problem.load_class(**_without_error(problem.load_class.revised(problem.load_means, of_load)))
-    values = _without_error({**problem.member_means, **of_member})
-    member = problem.member_class(damage={"measured": {"displacement": measured}}, **values)
-    peak, factor, several = matching_load(member, load, measured, rebound=rebound)
-    applied, messages = load.intensity[0], [check.message for check in member.failed_checks(load)]
-    test = {"measured": measured, "calculated": peak, "displacement_ratio": peak / measured, "applied": applied}
-    return test | {"capacity": applied * factor, "model_error": 1 / factor, "valid": not messages}, messages, several
+
+def _through_model(table: TableOfTests) -> Found:
+    tests, about = [], {}
+    for test in table.tests:
+        with table.naming(test.position):
+            found, cautions = _one_test(table, test)
+        tests.append(labels_of(table.file, test.position) | found)
+        for caution in cautions:
+            about.setdefault(caution, []).append(tests[-1]["row"])
+    cautions = [
+        caution._replace(text=caution.text.replace("{rows}", rows_in_words(rows))) for caution, rows in about.items()
+    ]
+    positions = [test.position for test in table.tests]
+    columns = {name: [cells[i] for i in positions] for name, cells in (table.of_member | table.of_load).items()}
+    inputs = {name: np.array(cells) for name, cells in columns.items() if all(isinstance(x, float) for x in cells)}
+    return (
+        tests,
+        inputs | {"the measured displacement": np.array([t.measured for t in table.tests])},
+        cautions + table.cautions,
+    )
+
+
+def _one_test(table: TableOfTests, test: Test) -> tuple[dict[str, Any], list[Caution]]:
+    """The applied load is the true capacity for the displacement that it caused. The cautions lack their ``{rows}``."""
+    load = test.load_class(**test.load)
+    member = table.member_class(damage={"measured": {"displacement": test.measured}}, **test.member)
+    if not Solution(member).dynamics.has_response:
+        raise InputError("This model gives no displacement. Give measured and predicted capacities, without the study.")
+    peak, factor, several = matching_load(member, load, test.measured, rebound=table.rebound)
+    applied, failed = load.intensity[0], member.failed_checks(load)
+    found = {"measured": test.measured, "calculated": peak, "displacement_ratio": peak / test.measured}
+    found |= {"applied": applied, "capacity": applied * factor, "model_error": 1 / factor, "valid": not failed}
+    found |= {"unit": load.diagram.intensity.unit} | ({"predicted": test.predicted} if test.predicted else {})
+
+    outside = "Outside the model's validity, but counted: {rows}. "
+    cautions = [Caution("outside_validity", outside + check.message) for check in failed]
+    if several:
+        text = (
+            "The peak does not rise steadily with the load, and several loads give the one measured in {rows}. The one "
+            "nearest the applied load was taken, which may understate the model error."
+        )
+        cautions.append(Caution("several_loads", text))
+    cautions += member_cautions(member, ())
+    if test.predicted and not abs(peak / test.predicted - 1) <= _DIFFERENT:
+        text = (
+            f"The column 'predicted' differs from the model's own peak by more than {100 * _DIFFERENT:g} % in "
+            "{rows}. The estimate is for the study's model: check that its inputs are the same."
+        )
+        cautions.append(Caution("predictions_differ", text))
+    if isinstance(load, Triangular) and "impulse" in table.of_load and load.sweep[0] > _LONG * member.period[0]:
+        text = (
+            "In {rows} a triangle stands for a pulse that is long enough for its shape to matter. A real one decays "
+            "faster, so the triangle overrates the member: by 20 % on slabs in a blast simulator (Reynolds 2015). Name "
+            "each test's own record in a column 'record'."
+        )
+        cautions.append(Caution("triangle_for_record", text))
+    return found, cautions
 
 
 def _from_capacities(file: TableFile) -> Found:
@@ -169,59 +184,13 @@ def _from_capacities(file: TableFile) -> Found:
             "striker's velocity, as in measured [kPa]. A ratio of energies, rotations or ductilities is not a ratio "
             "of capacities."
         )
-    _columns(file, [measured.name, predicted.name])
+    unused = unused_columns(file, [c for c in file.columns if c is not measured and c is not predicted], [])
     true, calculated = _positive(file, measured, unit), _positive(file, predicted, unit)
     tests = [
-        {"measured": t, "predicted": c, "unit": unit, "model_error": t / c}
-        for t, c in zip(true, calculated, strict=True)
+        labels_of(file, i) | {"measured": t, "predicted": c, "unit": unit, "model_error": t / c}
+        for i, (t, c) in enumerate(zip(true, calculated, strict=True))
     ]
-    return tests, {"the predicted capacity": calculated}, []
-
-
-def _lognormal(logs: Values) -> dict[str, Any]:
-    n, centre, s = len(logs), logs.mean(), logs.std(ddof=1)
-    # What the true deviation could be, at equal steps of confidence. Given it, the true centre is normal.
-    sigma = max(s, 1e-12) * np.sqrt((n - 1) / stats.chi2.ppf((np.arange(4000) + 0.5) / 4000, n - 1))
-
-    def excess(shift: float, confidence: float) -> float:
-        return stats.norm.cdf((shift - sigma**2 / 2) * np.sqrt(n) / sigma).mean() - confidence
-
-    reach = sigma.max() * (sigma.max() + 10)
-    shifts = np.array([optimize.brentq(excess, -reach, reach, args=(p,)) for p in (0.025, 0.975)])
-    # The logarithm of a further test follows Student's t. This normal has the same median and 5 % fractile.
-    widened = s * np.sqrt(1 + 1 / n) * stats.t.ppf(0.95, n - 1) / stats.norm.ppf(0.95)
-    with np.errstate(over="ignore"):
-        return {
-            "count": n,
-            "mean": np.exp(centre + s**2 / 2),
-            "mean_limits": np.exp(centre + shifts),
-            "cov": np.sqrt(np.expm1(s**2)),
-            "cov_limits": np.sqrt(np.expm1(s**2 * (n - 1) / stats.chi2.ppf([0.975, 0.025], n - 1))),
-            "for_study": {"mean": np.exp(centre + widened**2 / 2), "cov": np.sqrt(np.expm1(widened**2))},
-        }
-
-
-def _trends(logs: Values, inputs: Mapping[str, Values]) -> Iterator[Caution]:
-    """Correlations with the rank of each input, at 5 % over all of them (Bonferroni)."""
-    varied = {name: values for name, values in inputs.items() if values.min() < values.max()}
-    for name, values in varied.items():
-        fit: Any = stats.pearsonr(stats.rankdata(values), logs)
-        if fit.pvalue < 0.05 / len(varied):
-            yield Caution(
-                "trend",
-                f"The model error {'rises' if fit.statistic > 0 else 'falls'} with {name} (correlation "
-                f"{fit.statistic:.2f}). One factor does not fit all these tests: use those most like your design.",
-            )
-
-
-def _columns(file: TableFile, names: list[str]) -> dict[str, Column]:
-    """The columns of these names. Any other, unless it is a label, is refused."""
-    known = [*names, *_LABELS]
-    found = {name: column for name in known if (column := file.find(name))}
-    for column in file.columns:
-        if not any(column is other for other in found.values()):
-            raise InputError(f"{file.path}: column {column.heading!r} is not known. {suggest(column.name, known)}")
-    return found
+    return tests, {"the predicted capacity": calculated}, unused
 
 
 def _positive(file: TableFile, column: Column, unit: str) -> Values:
@@ -236,16 +205,3 @@ def _is_in(column: Column, unit: str) -> bool:
         return bool(factor(column.unit or "", unit))
     except InputError:
         return False
-
-
-def _numeric(declarations: Mapping[str, Any]) -> dict[str, Parameter]:
-    return {name: item for name, item in _without_error(declarations).items() if isinstance(item, Parameter)}
-
-
-def _without_error(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if name != "model_error"}
-
-
-def _rows(rows: Iterable[int]) -> str:
-    numbers = list(map(str, rows))
-    return ("rows " if len(numbers) > 1 else "row ") + ", ".join(numbers)

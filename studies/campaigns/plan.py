@@ -12,25 +12,23 @@ from ...models.parameters import Parameter
 from ...sampling.designs import Design, check_count
 from ...sampling.distributions.joint import Inputs
 from ..files.text import decode, read_bytes
+from ..reading.input_tables import read_inputs
 from ..reading.schema import StudyFile, validated
-from ..reading.study_file import read_inputs, read_problem, read_toml
-from ..reading.variables import Variable, error_context, read_variable, written_unit
+from ..reading.study_file import read_problem, read_toml
+from ..reading.variables import Variable, error_context, naming_study, read_variable, written_unit
 from ..units.display import Display
 from ..units.parse import factor
 
 _MAX_RUNS = 1_000_000
 _RUNS_PER_INPUT = 10
-_KEYS = ("inputs", "seed", "units", "title", "correlation", "sampling")
+_POINTS_FOR_INDICES = 32
+_KEYS = ("inputs", "seed", "units", "title", "correlation", "sampling", "sensitivity")
 _ASCII = str.maketrans({"·": "*", "²": "^2", "³": "^3", "⁴": "^4"})
 
 
 def plan_runs(path: Path, samples: int | None, method: str | None) -> dict[str, np.ndarray]:
     """By heading, each input in the unit of its heading: the stated scatter, about means spread over design ranges."""
-    text = decode(read_bytes(path, most=1_000_000))
-    try:
-        settings, variables, inputs, written = _read(text, path.parent)
-    except InputError as error:
-        raise InputError(f"{path}: {error.key}: {error}" if error.key else f"{path}: {error}", key=error.key) from None
+    settings, variables, inputs, written = _read_file(path)
     ranges = {name: variable.design for name, variable in variables.items() if variable.design}
     if not (varied := len({*ranges, *inputs.distributions})):
         raise InputError(f"{path}: no input varies. Give one a distribution or a design range.")
@@ -49,6 +47,33 @@ def plan_runs(path: Path, samples: int | None, method: str | None) -> dict[str, 
     for (name, (low, high)), share in zip(ranges.items(), u[:, len(inputs) :].T, strict=True):
         mean = low + (high - low) * share
         values[name] = values[name] * mean / variables[name].nominal if name in values else mean
+    return _columns(values, samples, settings, variables, written)
+
+
+def plan_indices(path: Path, samples: int | None) -> dict[str, np.ndarray]:
+    """The same for the runs that Sobol indices need, at the stated design, with each one's place in that design."""
+    from ...sampling.sensitivity.two_steps import BOOKKEEPING, sobol_design
+
+    settings, variables, inputs, written = _read_file(path)
+    if not len(inputs):
+        raise InputError(f"{path}: no input scatters. Give one a distribution.")
+    samples = check_count(
+        _POINTS_FOR_INDICES if samples is None else samples, "samples", 2, _MAX_RUNS // 16 // len(inputs)
+    )
+    design = sobol_design(inputs, samples=samples, second_order=settings.sensitivity.second_order, seed=settings.seed)
+    values = {name: design[name].values for name in inputs.names}
+    return {name: design[name].values for name in BOOKKEEPING} | _columns(
+        values, design.sizes["run"], settings, variables, written
+    )
+
+
+def _columns(
+    values: dict[str, np.ndarray],
+    samples: int,
+    settings: StudyFile,
+    variables: dict[str, Variable],
+    written: dict[str, str],
+) -> dict[str, np.ndarray]:
     columns = {}
     for name, variable in variables.items():
         column = values.get(name, np.full(samples, variable.mean))
@@ -59,11 +84,17 @@ def plan_runs(path: Path, samples: int | None, method: str | None) -> dict[str, 
     return columns
 
 
+def _read_file(path: Path) -> tuple[StudyFile, dict[str, Variable], Inputs, dict[str, str]]:
+    text = decode(read_bytes(path, most=1_000_000))
+    with naming_study(str(path)):
+        return _read(text, path.parent)
+
+
 def _read(text: str, folder: Path) -> tuple[StudyFile, dict[str, Variable], Inputs, dict[str, str]]:
     """The settings, the inputs to write, their joint distribution, and the units that they are written in."""
     content = read_toml(text)
     if "member" in content:
-        problem = read_problem(settings := validated(content), folder)
+        problem, _, _ = read_problem(settings := validated(content), folder)
         varied = {name: v for name, v in problem.variables.items() if v.distribution or v.design}
         return settings, varied, problem.inputs, {}
     if stray := next((key for key in content if key not in _KEYS), None):
@@ -73,7 +104,8 @@ def _read(text: str, folder: Path) -> tuple[StudyFile, dict[str, Variable], Inpu
     settings, variables = validated(content | {"member": {}}), {}
     for name, entry in entries.items():
         with error_context(f"inputs.{name}"):
-            variables[name] = read_variable(entry, Parameter(written_unit(entry), name, above=-np.inf))
+            unit = written_unit(entry, name, folder)
+            variables[name] = read_variable(entry, Parameter(unit, name, above=-np.inf).named(name), folder)
     return settings, variables, read_inputs(settings, variables), {n: _as_written(e) for n, e in entries.items()}
 
 

@@ -16,7 +16,7 @@ from ...models.errors import InputError
 from ...models.labels import labels
 from ...sampling.designs import check_count
 from ...sampling.execution.files import write_netcdf
-from ..files.read_table import TableFile
+from ..files.read_table import Table, TableFile
 from ..migrations import migrate_table_fit
 from .file import read_dataset, to_dataset, to_regression
 from .runs_table import Label, read_column, read_runs
@@ -57,7 +57,11 @@ class TableSurrogate:
 
     @staticmethod
     def plan(
-        path: str | os.PathLike[str], *, samples: int | None = None, method: Literal["lhs", "sobol"] | None = None
+        path: str | os.PathLike[str],
+        *,
+        samples: int | None = None,
+        method: Literal["lhs", "sobol"] | None = None,
+        indices: bool = False,
     ) -> pd.DataFrame:
         """Design the runs for a study, or for a TOML file with an ``[inputs]`` table.
 
@@ -67,20 +71,24 @@ class TableSurrogate:
             The study or TOML file.
         samples, method
             By default those of the file's ``[sampling]``, or else a Latin hypercube of ten runs an input.
+        indices
+            List the runs of `isodamage.sampling.sobol_design` instead, with 32 `samples` by default.
 
         Returns
         -------
         pandas.DataFrame
             A row for each run, numbered from 1. Each heading gives its column's unit.
         """
-        from .plan import plan_runs
+        from .plan import plan_indices, plan_runs
 
-        return _numbered(plan_runs(Path(path), samples, method), 1)
+        if indices and method:
+            raise InputError("Sobol indices have a design of their own, so leave out the method.", key="method")
+        return _numbered(plan_indices(Path(path), samples) if indices else plan_runs(Path(path), samples, method), 1)
 
     @classmethod
     def fit(
         cls,
-        table: str | os.PathLike[str],
+        table: Table,
         target: str,
         *,
         inputs: Sequence[str] | None = None,
@@ -91,7 +99,7 @@ class TableSurrogate:
         Parameters
         ----------
         table
-            A CSV, TSV, space-separated or xlsx file with a row for each run.
+            A DataFrame, or a CSV, TSV, space-separated or xlsx file, with a row for each run.
         target
             The column to predict.
         inputs, ignore
@@ -103,14 +111,14 @@ class TableSurrogate:
         """
         from .assessment import fit_runs
 
-        file = TableFile(Path(table))
+        file = TableFile.of(table)
         inputs = [inputs] if isinstance(inputs, str) else inputs
         ignore = [ignore] if isinstance(ignore, str) else ignore
         runs = read_runs(file, target, inputs, ignore)
         try:
             fit, held_out, summary = fit_runs(runs)
         except InputError as error:
-            raise InputError(f"{table}: {error}") from None
+            raise InputError(f"{file.path}: {error}") from None
         versions = {package: version(package) for package in ("isodamage", "numpy", "scipy", "scikit-learn", "SALib")}
         texts = {
             "columns": {"inputs": runs.inputs, "target": runs.target, "constants": runs.constants},
@@ -144,13 +152,13 @@ class TableSurrogate:
         """
         write_netcdf(self.dataset, path)
 
-    def predict(self, table: str | os.PathLike[str] | TableFile) -> xr.Dataset:
-        """Predict each row of a table file, whose columns may be in any order, letter case and compatible unit.
+    def predict(self, table: Table | TableFile) -> xr.Dataset:
+        """Predict each row of a table, whose columns may be in any order, letter case and compatible unit.
 
         Parameters
         ----------
         table
-            A CSV, TSV, space-separated or xlsx file with a column for each input.
+            A DataFrame, or a CSV, TSV, space-separated or xlsx file, with a column for each input.
 
         Returns
         -------
@@ -164,7 +172,7 @@ class TableSurrogate:
         IsodamageWarning
             If an earlier release made the fit.
         """
-        predicted = predict_table(self, table if isinstance(table, TableFile) else TableFile(Path(table)))
+        predicted = predict_table(self, TableFile.of(table))
         warn(self._format_cautions)
         return predicted
 

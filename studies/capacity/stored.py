@@ -1,7 +1,6 @@
 """What a result stores for its lookups, beside the surrogate's arrays."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from ...models.loads import load_class
 from ...models.members import member_class
 from ...models.parameters import Values
-from ...sampling.distributions.families import DISTRIBUTIONS
+from ...sampling.distributions.families import from_keys
 from ...sampling.distributions.joint import Inputs
 from ...surrogates.curves.surrogate import CurveSurrogate
 from ..problem.problem import Problem
@@ -25,11 +24,7 @@ TABLE = "table_"
 def scatter_settings(scatter: Scatter, shape: Shape) -> dict[str, Any]:
     """The scatter and the shape of the load as plain values. Tables are left to be stored as arrays."""
     return {
-        "inputs": {
-            name: {"distribution": type(d).__name__.lower()}
-            | {field.name: getattr(d, field.name) for field in fields(d)}
-            for name, d in scatter.inputs.distributions.items()
-        },
+        "inputs": {name: distribution.as_keys() for name, distribution in scatter.inputs.distributions.items()},
         "correlation": [[*pair, coefficient] for pair, coefficient in scatter.inputs.correlation.items()],
         "names": scatter.names,
         "designs": [scatter.nominal, scatter.lower, scatter.upper],
@@ -42,10 +37,7 @@ def scatter_settings(scatter: Scatter, shape: Shape) -> dict[str, Any]:
 def stored_distribution(
     surrogate: CurveSurrogate, settings: Mapping[str, Any], errors: Values, gaps: np.ndarray
 ) -> CapacityDistribution:
-    distributions = {
-        name: DISTRIBUTIONS[entry["distribution"]](**{key: v for key, v in entry.items() if key != "distribution"})
-        for name, entry in settings["inputs"].items()
-    }
+    distributions = {name: from_keys(**entry) for name, entry in settings["inputs"].items()}
     inputs = Inputs(distributions, {(a, b): coefficient for a, b, coefficient in settings["correlation"]})
     nominal, lower, upper = np.array(settings["designs"], dtype=float)
     scatter = Scatter(inputs, tuple(settings["names"]), nominal, lower, upper, settings["truncated"])

@@ -1,55 +1,109 @@
 """`calibrate`: the model error, from tests."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from .options import Json
+from ..units.display import Display, number
+from .console import print_json, print_table, warn
+from .options import Json, Names, Output, names_in
 
 app = typer.Typer()
 
 Files = Annotated[list[Path], typer.Argument(metavar="[STUDY] TABLE", help="The study, and the table of tests.")]
+Update = Annotated[Names, typer.Option(metavar="A,B", help="Update these inputs too, from their scatter in the study.")]
+Ignore = Annotated[Names, typer.Option(metavar="A,B", help="Columns to leave out.")]
 
 
 @app.command()
-def calibrate(files: Files, json: Json = False) -> None:
+def calibrate(
+    files: Files, update: Update = None, ignore: Ignore = None, output: Output = None, json: Json = False
+) -> None:
     """Estimate model_error from a table of tests.
 
-    With a study, the column `measured` holds peak displacements, and columns named as parameters replace the study's
-    means. Without one, `measured` and `predicted` hold capacities.
+    With a study, the column `measured` holds peak displacements, and columns named as inputs replace the study's.
+    Without one, `measured` and `predicted` hold capacities.
     """
     from ...models.errors import InputError
     from ..calibration import model_error as calibration
-    from ..study import Study
-    from ..units.display import Display, number
-    from .console import print_json, print_table, warn
+    from ..calibration.setup import Setup
     from .progress import compiling_notice
 
     if len(files) > 2 or files[-1].suffix.lower() == ".toml":
         raise InputError("Give the study, then one table of tests: isodamage calibrate STUDY TABLE.")
-    study = Study.load(files[0]) if len(files) == 2 else None
+    setup = Setup.of(files[0]) if len(files) == 2 else None
     with compiling_notice():
-        found = calibration.calibrate(files[-1], study)
+        found = calibration.calibrate(files[-1], setup, update=names_in(update), ignore=names_in(ignore))
     warn(found["warnings"])
+    display = setup.display if setup else Display()
+    if output:
+        _save(found, output, display)
     if json:
-        return print_json(found)
+        return print_json({key: value for key, value in found.items() if key not in ("posterior", "inputs")})
+    columns = _columns(found["tests"], display)
+    print_table(
+        list(columns),
+        ([x if isinstance(x, str) else number(x) for x in row] for row in zip(*columns.values(), strict=True)),
+    )
+    (_print_update if "updated" in found else _print_fit)(found, display)
 
-    tests = found["tests"]
-    own, load = ("m", study.problem.diagram.intensity.unit) if study else (tests[0]["unit"], "")
+
+def _columns(tests: list[dict[str, Any]], display: Display) -> dict[str, list[Any]]:
+    load = tests[0]["unit"]
+    own = "m" if "calculated" in tests[0] else load
     units = {"measured": own, "predicted": own, "calculated": own, "displacement_ratio": "", "applied": load}
-    columns: dict[str, Any] = {"test": [test["test"] for test in tests]}
+    columns = {key: [test[key] for test in tests] for key in ("test", "series") if key in tests[0]}
     for key, si in (units | {"capacity": load, "model_error": ""}).items():
-        if key in tests[0]:
-            unit = (study.display if study else Display()).unit(
-                si, [t["applied" if si == load != "" else "measured"] for t in tests]
-            )
+        if any(key in test for test in tests):
+            unit = display.unit(si, [test["measured" if si == own else "applied"] for test in tests] if si else 0.0)
             heading = "calculated / measured" if key == "displacement_ratio" else key.replace("_", " ")
-            columns[unit.titled(heading)] = [number(test[key] / unit.size) for test in tests]
-    print_table(list(columns), zip(*columns.values(), strict=True))
+            columns[unit.titled(heading)] = [test.get(key, float("nan")) / unit.size for test in tests]
+    return columns
+
+
+def _print_fit(found: Mapping[str, Any], display: Display) -> None:
+    if len(series := found.get("series", {})) > 1:
+        rows = (
+            [name, str(one["count"]), number(one["mean"], 3), number(one["cov"], 2)] for name, one in series.items()
+        )
+        print_table(["series", "tests", "mean", "CoV"], rows)
     print(f"Model error (true over calculated capacity), lognormal, from {found['count']} tests:")
     for key, name, digits in (("mean", "mean", 4), ("cov", "CoV", 3)):
         low, high = (number(limit, digits) for limit in found[f"{key}_limits"])
         print(f"  {name} {number(found[key], digits)} (95 % limits {low} to {high})")
-    print("For [member], widened to the 5 % fractile that Student's t predicts from so many tests:")
+    sample = f"{len(series)} series, for a member of another" if len(series) > 1 else "so many tests"
+    print(f"For [member], widened to the 5 % fractile that Student's t predicts from {sample}:")
     print(found["line"])
+
+
+def _print_update(found: Mapping[str, Any], display: Display) -> None:
+    def row(name: str, one: Mapping[str, Any]) -> list[str]:
+        mean, std, low, high = (display.text(x, one["unit"], 3) for x in (one["mean"], one["std"], *one["limits"]))
+        checks = [f"{one['r_hat']:.3f}", f"{one['effective_draws']:,.0f}"] if "r_hat" in one else ["", ""]
+        return [name, mean, std, f"{low} to {high}", *checks]
+
+    headings = ["updated input", "mean", "deviation", "95 % limits", "R-hat", "effective draws"]
+    print_table(headings, (row(*item) for item in found["updated"].items()))
+    print(f"The chains have {'converged' if found['converged'] else 'NOT CONVERGED'}. For the next study:")
+    print(found["lines"])
+
+
+def _save(found: Mapping[str, Any], folder: Path, display: Display) -> None:
+    from ..figures.calibration import plot_calibration
+    from ..figures.style import saved
+    from ..files.encoding import ASCII
+    from ..files.write_table import make_folder, save_rows, write_table
+
+    make_folder(folder)
+    columns = _columns(found["tests"], display)
+    save_rows(
+        folder / "calibration.csv",
+        [heading.translate(ASCII) for heading in columns],
+        zip(*columns.values(), strict=True),
+    )
+    with saved(folder / "calibration") as (ax,):
+        plot_calibration(found, ax, units=display.system)
+    if "posterior" in found:
+        write_table(found["posterior"][list(found["updated"])], folder / "posterior.csv", display)

@@ -1,8 +1,8 @@
-"""The commands for runs that are made elsewhere: plan, fit, predict and suggest."""
+"""The commands for runs that are made elsewhere: plan, indices, fit, predict and suggest."""
 
-import re
 import sys
 from collections.abc import Mapping
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any, cast
 
@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from ...models.errors import InputError
 from .console import print_json, print_table, warn
+from .options import names_in
 
 app = typer.Typer()
 
@@ -27,6 +28,7 @@ def plan(
     output: Csv = None,
     samples: Annotated[int | None, Option(metavar="N", help="By default the file's, or ten runs an input.")] = None,
     method: Annotated[str | None, Option(metavar="lhs|sobol", help="By default the file's, or lhs.")] = None,
+    indices: Annotated[bool, Option("--indices", help="Runs for Sobol indices: 8 N (inputs + 2). N is 32.")] = False,
     overwrite: Overwrite = False,
     json: TableJson = False,
 ) -> None:
@@ -34,7 +36,38 @@ def plan(
     from ..campaigns.table_surrogate import TableSurrogate
 
     _check_table_output(output, overwrite)
-    _write_runs(TableSurrogate.plan(file, samples=samples, method=cast(Any, method)), output, json)
+    _write_runs(TableSurrogate.plan(file, samples=samples, method=cast(Any, method), indices=indices), output, json)
+
+
+@app.command()
+def indices(
+    table: TableArgument,
+    target: Annotated[str, Option(metavar="COLUMN", help="The column of results.")],
+    json: TableJson = False,
+) -> None:
+    """Sobol indices from the runs of `plan --indices`, with no surrogate."""
+    from ...models.cautions import caution_entries, cautions_of
+    from ..campaigns.indices import table_indices
+    from ..files.read_table import TableFile
+
+    found = table_indices(TableFile(table), target)
+    warn(caution.text for caution in cautions_of(found))
+    names = found["input"].values.tolist()
+    if json:
+        by_input = {key: dict(zip(names, array.values.tolist(), strict=True)) for key, array in found.items()}
+        return print_json(by_input | {"runs": found.attrs["calls"]} | caution_entries(cautions_of(found)))
+
+    def shown(key: str, **at: str) -> str:
+        return "{:.3f} ({:.3f} to {:.3f})".format(
+            *(found[key + end].sel(at).item() for end in ("", "_lower", "_upper"))
+        )
+
+    rows = [[name, shown("first_order", input=name), shown("total", input=name)] for name in names]
+    if "second_order" in found:
+        rows += [
+            [f"{a} with {b}", shown("second_order", input=a, other_input=b), ""] for a, b in combinations(names, 2)
+        ]
+    print_table(["Input", "Own share (95 % limits)", "Total"], rows)
 
 
 @app.command()
@@ -58,7 +91,7 @@ def fit(
     taken = [path for path in files if path.exists() and (path.is_dir() or path.stat().st_size)]
     if taken and not overwrite and not _is_a_fit(output):  # an earlier fit is replaced, with its figures
         raise InputError(f"{taken[0]}: the fit would replace another kind of file. Rename it, or add --overwrite.")
-    surrogate = TableSurrogate.fit(table, target, inputs=_names(inputs) or None, ignore=_names(ignore))
+    surrogate = TableSurrogate.fit(table, target, inputs=names_in(inputs) or None, ignore=names_in(ignore))
     output.parent.mkdir(parents=True, exist_ok=True)
     surrogate.save(output)
     draw_fit(surrogate.dataset, surrogate.summary, output)
@@ -146,11 +179,6 @@ def _print_fit(summary: Mapping[str, Any]) -> None:
     print(f"The Sobol indices are for {summary['sensitivity_basis']}.")
 
 
-def _names(lists: list[str] | None) -> list[str]:
-    """Split at the commas that are not inside a unit."""
-    return [name.strip() for text in lists or () for name in re.split(r",(?![^\[(]*[\])])", text) if name.strip()]
-
-
 def _is_a_fit(path: Path) -> bool:
     from ..campaigns.file import read_dataset
 
@@ -186,6 +214,7 @@ def _write_runs(runs: Any, output: Path | None, as_json: bool) -> None:
     if as_json:
         print_json({"run": runs.index, "inputs": dict(runs.items()), "file": output and str(output)})
     elif output:
-        print(f"Wrote {len(runs)} runs to {output}. Add a column of results, then run `isodamage fit`.")
+        command = "indices" if "scramble" in runs else "fit"
+        print(f"Wrote {len(runs)} runs to {output}. Add a column of results, then run `isodamage {command}`.")
     else:
         write_rows(sys.stdout, headings, runs.itertuples())

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from ..files.encoding import switch_to_utf8
 from . import calibrate as calibration
 from . import campaign_commands as campaign
-from .options import Json, StudyFile
+from .options import Json, Output, StudyFile
 
 app = typer.Typer(
     help="Probabilistic pressure-impulse diagrams for protective design. Start with: isodamage new curved_scs_shell",
@@ -21,8 +21,6 @@ app = typer.Typer(
 )
 app.add_typer(campaign.app)
 app.add_typer(calibration.app)
-
-Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Also save a table and a figure here.")]
 
 
 def _quantity(text: str) -> object:

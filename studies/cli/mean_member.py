@@ -5,7 +5,6 @@ from typing import Any
 
 from ...models.cautions import Caution, caution_entries, cautions_of
 from ...models.definition.member_definition import has_levels
-from ...models.errors import InputError
 from ..report import text
 from ..study import Study
 from ..units.display import number, percent
@@ -23,6 +22,8 @@ def check(path: Path, as_json: bool) -> None:
         return print_json(found)
     print(f"{study.title}: the study {'can be run, but see the warnings' if found['warnings'] else 'is sound'}.")
     print_table(*text.input_table(found["inputs"], display))
+    for sentence in text.origin_sentences(found["inputs"]):
+        print(sentence)
     rows = [(entry["meaning"], display.text(entry["value"], entry["unit"])) for entry in found["properties"].values()]
     rows += [(f"limit of level {level}", display.text(limit, "m")) for level, limit in found["levels"].items()]
     print_table(["At the mean inputs", ""], rows)
@@ -112,10 +113,7 @@ def curve(path: Path, output: Path | None, as_json: bool) -> None:
 
 
 def _save(study: Study, table: Any, directory: Path, name: str) -> None:
-    from ..files.write_table import write_table
+    from ..files.write_table import make_folder, write_table
 
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{directory}: cannot be made a folder ({error.strerror}).") from None
+    make_folder(directory)
     write_table(table, directory / f"{name}.csv", study.display)

@@ -49,6 +49,8 @@ def _print_summary(study: Study, results: Results) -> None:
         print_table(*text.risk_table(summary))
     if summary["reliability"]:
         print_table(*text.reliability_table(summary))
+    if summary["system"]:
+        print_table(*text.system_table(summary))
     if summary["modes"]:
         print_table(*text.mode_table(summary, *shown[1:]))
     print_table(*text.band_table(*shown))
@@ -56,6 +58,7 @@ def _print_summary(study: Study, results: Results) -> None:
         print_table(*text.standoff_table(results.standoff, study.problem.load_means["charge"], study.display))
     lines = [*text.driver_sentences(summary), text.runs_sentence(summary), text.surrogate_sentence(summary)]
     lines.append(text.lookup_sentence(summary))
+    lines += text.origin_sentences(summary["inputs"])
     if not summary["model_error_included"]:
         lines.append(text.NO_MODEL_ERROR)
     print(*lines, f"Agreement with tests: {summary['agreement']}", sep="\n")

@@ -10,9 +10,9 @@ from .style import axes_or_new, legend_below, line_style, log_axes, plain
 
 
 def plot_sensitivity(
-    indices: xr.Dataset, ax: Axes | None = None, *, level: str | None = None, units: Units = "SI"
+    indices: xr.Dataset, ax: Axes | None = None, *, level: str | None = None, of: str = "total", units: Units = "SI"
 ) -> Axes:
-    """Draw the total Sobol indices of the capacity against duration or mass, with their confidence intervals.
+    """Draw the sensitivity indices of the capacity against duration or mass, with their confidence intervals.
 
     Parameters
     ----------
@@ -22,6 +22,8 @@ def plot_sensitivity(
         The axes to draw on. By default those of a new figure.
     level
         The name of a damage level. By default the last.
+    of
+        "total" or "first_order" for the Sobol indices, or "shapley_effect".
     units
         The engineering units of the axes, "SI" or "US".
 
@@ -29,17 +31,19 @@ def plot_sensitivity(
     -------
     matplotlib.axes.Axes
     """
-    ax, axis = axes_or_new(ax), diagram_of(indices).sweep
-    order = indices["total"].mean(["level", axis.name]).values.argsort()[::-1]
+    ax, axis, title = axes_or_new(ax), diagram_of(indices).sweep, indices[of].attrs["long_name"]
+    indices = indices[[of, f"{of}_lower", f"{of}_upper"]]
+    indices = indices.rename(single_input="input") if "single_input" in indices.dims else indices
+    order = indices[of].mean(["level", axis.name]).values.argsort()[::-1]
     indices = indices.isel(level=-1) if level is None else indices.sel(level=level)
     unit = Display(units).unit(axis.unit, indices[axis.name])
     x = indices[axis.name].values / unit.size
     for rank, i in enumerate(order):
         one, style = indices.isel(input=i), line_style(rank)
-        ax.fill_between(x, one["total_lower"], one["total_upper"], color=style["color"], alpha=0.2, linewidth=0)
+        ax.fill_between(x, one[f"{of}_lower"], one[f"{of}_upper"], color=style["color"], alpha=0.2, linewidth=0)
         label = plain(one["input"].item()).replace(" + ", "\n+ ")
-        ax.plot(x, one["total"], label=label, marker="o" if len(x) < 8 else "", **style)
-    ax.set(ylim=(-0.02, 1.02), ylabel="Total Sobol index", xlabel=unit.titled(axis.long_name.capitalize()))
+        ax.plot(x, one[of], label=label, marker="o" if len(x) < 8 else "", **style)
+    ax.set(ylim=(-0.02, 1.02), ylabel=title[0].upper() + title[1:], xlabel=unit.titled(axis.long_name.capitalize()))
     ax.set(xscale="log", title=f"Level {plain(indices['level'].item())}")
     log_axes(ax, "x")
     legend_below(ax)

@@ -1,5 +1,6 @@
 """One reader for all tables: it finds the headings, their units and the numbers, and guesses at none of them."""
 
+import os
 import re
 from collections.abc import Sequence
 from functools import cached_property
@@ -21,7 +22,10 @@ from .numerals import EXPONENT, NUMBER, UNCALCULATED
 from .text import WESTERN, decode, encoding_of, read_bytes
 from .workbook import read_sheet
 
+Table = str | os.PathLike[str] | pd.DataFrame
+
 MAX_BYTES = 500_000_000
+IN_THE_STUDY = Path("its table")
 _THOUSANDS = r"[-+−]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _PLAIN = str.maketrans(",−dD", ".-ee", "%")
@@ -44,11 +48,13 @@ class TableFile:
         A CSV, TSV, space-separated or xlsx file. A workbook with several tables is read as ``book.xlsx#Sheet``.
     keys
         What a study says of the file, if it holds a curve. Its columns then need no headings.
+    text
+        The content, where there is no file. `path` then only names it in messages.
     """
 
-    def __init__(self, path: Path, keys: RowChoice | None = None) -> None:
+    def __init__(self, path: Path, keys: RowChoice | None = None, *, text: str | None = None) -> None:
         self.path = path
-        frame, self.separator, self._western = _read_cells(path)
+        frame, self.separator, self._western = _read_cells(path, text)
         self.layout = layout = self._find_layout(frame, keys)
         self.rows = layout.rows
         if layout.heading_row is None and not keys:
@@ -72,10 +78,21 @@ class TableFile:
 
     @classmethod
     def named(cls, entry: Any, folder: Path) -> Self:
-        """The table that a study names."""
+        """The table that a study names, or holds as ``{ text = "…" }``."""
+        if isinstance(entry, dict) and entry.keys() == {"text"} and isinstance(entry["text"], str):
+            return cls(IN_THE_STUDY, text=entry["text"])
         if not isinstance(entry, str):
             raise InputError(f"Give the name of a file, in quotes, not {entry!r:.60}.")
         return cls(folder / entry)
+
+    @classmethod
+    def of(cls, table: "Table | TableFile") -> "TableFile":
+        """The table that a caller gives."""
+        if isinstance(table, pd.DataFrame):
+            return cls(Path("DataFrame"), text=as_text(table))
+        if not isinstance(table, str | os.PathLike | TableFile):
+            raise InputError(f"Give a table as the path of a file or as a DataFrame, not {table!r:.60}.", key="table")
+        return table if isinstance(table, TableFile) else cls(Path(table))
 
     def _find_layout(self, frame: Any, keys: RowChoice | None) -> Layout:
         layout, *others = find_layout(self.path, frame, keys.rows if keys else None)
@@ -233,13 +250,18 @@ class TableFile:
         return InputError(f"{self.path}: row {row}, {column.label}: {problem}")
 
 
-def _read_cells(path: Path) -> tuple[Any, str, bool]:
+def as_text(frame: pd.DataFrame) -> str:
+    """A DataFrame as the file that it would be saved as: its first row is row 2. A named index is a column."""
+    return frame.to_csv(index=any(frame.index.names), lineterminator="\n")
+
+
+def _read_cells(path: Path, text: str | None) -> tuple[Any, str, bool]:
     """The cells, their separator ("" in a workbook), and whether the Western code page was assumed.
 
     Cells are text without outer spaces, indexed by the row number that an editor shows.
     """
     name, _, sheet = path.name.partition("#") if not path.exists() else (path.name, "", "")
-    content = read_bytes(path.with_name(name) if name else path, most=MAX_BYTES)
+    content = read_bytes(path.with_name(name) if name else path, most=MAX_BYTES) if text is None else text.encode()
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old or password-protected workbook. Save it as xlsx or CSV.")
     if content.startswith(b"PK"):

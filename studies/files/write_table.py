@@ -8,6 +8,7 @@ from typing import Any, TextIO
 import numpy as np
 import xarray as xr
 
+from ...models.errors import InputError
 from ...sampling.execution.files import replacing
 from ..units.display import Display
 from .encoding import ASCII, switch_to_utf8, with_ascii_unit
@@ -28,6 +29,13 @@ def write_table(dataset: xr.Dataset, path: Path, display: Display) -> None:
         headings.append(str(name))
         columns.append(values)
     save_rows(path, headings, zip(*columns, strict=True))
+
+
+def make_folder(directory: Path) -> None:
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{directory}: cannot be made a folder ({error.strerror}).") from None
 
 
 def save_rows(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...models.base.member import Member
+from ...models.cautions import Caution
 from ...models.definition.damage import Levels
 from ...models.dynamics.solution import Solution
 from ...models.loads.load import Diagram, Load
@@ -39,6 +40,10 @@ class Problem:
     @property
     def own_model(self) -> OwnModel | None:
         return self.model if isinstance(self.model, OwnModel) else None
+
+    @property
+    def input_cautions(self) -> list[Caution]:
+        return [caution for variable in self.variables.values() for caution in variable.cautions]
 
     @property
     def capacity_inputs(self) -> Inputs:

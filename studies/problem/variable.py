@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ...models.cautions import Caution
 from ...sampling.distributions.base import Distribution
 
 
@@ -19,6 +20,9 @@ class Variable:
     kind: str = "fixed"
     distribution: Distribution | None = None
     design: tuple[float, float] | None = None
+    origin: str = ""
+    """For one that was fitted: a sentence on what it rests on."""
+    cautions: tuple[Caution, ...] = ()
 
     @property
     def stated(self) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,15 @@ from ...models.errors import InputError
 from ...models.parameters import PointError, Values
 from ..files.column import Column
 from ..files.numerals import NO_VALUE
-from ..files.read_table import TableFile
+from ..files.read_table import IN_THE_STUDY, TableFile
 from ..units.parse import factor, split_reference, to_si_if_known
 from .curve_columns import choose_columns, size_of, unit_of
 from .curve_keys import ColumnKeys, CurveKeys
+
+
+def curve_in(keys: CurveKeys, folder: Path) -> Values:
+    """The curve that a study names or holds."""
+    return read_curve(TableFile(IN_THE_STUDY if keys.path is None else folder / keys.path, keys, text=keys.text), keys)
 
 
 def read_curve(table: TableFile, keys: CurveKeys) -> Values:

@@ -41,18 +41,19 @@ class ColumnKeys:
 
 
 class CurveKeys:
-    """The name of a file, or a table with `path`, `rows` and a table for each quantity of the declared curve."""
+    """The name of a file, or a table with `path` or `text`, `rows` and a table for each quantity of the curve."""
 
     def __init__(self, entry: str | Mapping[str, Any], declared: Points) -> None:
         entry = {"path": entry} if isinstance(entry, str) else entry
-        _refuse_unknown(entry, ["path", "rows", *declared.columns])
-        if not isinstance(entry.get("path"), str):
+        _refuse_unknown(entry, ["path", "text", "rows", *declared.columns])
+        if not isinstance(entry.get("path", entry.get("text")), str) or entry.keys() >= {"path", "text"}:
             raise InputError('Name the file, as in path = "test.csv".', key="path")
         rows = entry.get("rows")
         if rows is not None and not _is_range(rows):
             raise InputError("Give the first and the last row of numbers, as in rows = [6, 120].", key="rows")
         self.declared = declared
-        self.path: str = entry["path"]
+        self.path: str | None = entry.get("path")
+        self.text: str | None = entry.get("text")
         self.rows: tuple[int, int] | None = (rows[0], rows[1]) if rows else None
         """The first and the last row of numbers, as an editor counts them."""
         self.columns: list[ColumnKeys] = []

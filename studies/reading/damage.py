@@ -21,14 +21,15 @@ _NO_LIMIT = ("", "-", "–", "n/a", "N/A")
 def read_damage(table: Mapping[str, Any], member: Member, folder: Path) -> Levels | str:
     """The member's argument `damage`."""
     criteria = member.criteria()
-    if not isinstance(name := table.get("limits"), str):
+    name = table.get("limits")
+    if not (isinstance(name, str) or (isinstance(name, dict) and "text" in name)):
         levels = {level: _written_level(level, limits, criteria) for level, limits in table.items()}
     elif len(table) > 1:
         raise InputError("limits gives all the levels. Remove the others, or write them all out.", key="limits")
-    elif "." not in name:
+    elif isinstance(name, str) and "." not in name:
         return limit_set(name).name
     else:
-        levels = _levels_in(folder / name, criteria)
+        levels = _levels_in(name, folder, criteria)
     if len(levels) > MAX_LEVELS:
         raise InputError(f"There are {len(levels)} damage levels, and the limit is {MAX_LEVELS}. Keep fewer.")
     return levels
@@ -44,12 +45,12 @@ def _written_level(level: str, limits: Any, criteria: Mapping[str, Parameter]) -
     return read
 
 
-def _levels_in(path: Path, criteria: Mapping[str, Parameter]) -> Levels:
+def _levels_in(entry: Any, folder: Path, criteria: Mapping[str, Parameter]) -> Levels:
     """A row for each level, and a column for each limit. An empty cell sets none."""
     from ..files.numerals import NUMBER
     from ..files.read_table import TableFile  # pandas is slow to import
 
-    file = TableFile(path)
+    file = TableFile.named(entry, folder)
     names = file.column("level")
     if (wrong := (names.cells.duplicated() | (names.cells == "")).to_numpy()).any():
         raise file.error(names, int(wrong.argmax()), "is no new name. Give each level one row, with its own name.")

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -15,10 +14,10 @@ from ...models.errors import InputError
 from ...models.loads import LOADS
 from ...models.members import member_class, member_names
 from ...models.parameters import Parameter, Points
-from ...sampling.distributions.base import Distribution
-from .study_file import read_own_model
+from ...sampling.distributions.from_scipy import as_distribution
+from .input_tables import read_own_model
 
-_IN_ITS_UNIT = ("value", "mean", "std", "lower", "mode", "upper", "design")
+_IN_ITS_UNIT = ("value", "mean", "std", "lower", "mode", "upper", "design", "loc", "scale", "data")
 _SWEEPS = {"durations": "s", "masses": "kg", "charges": "kg"}
 
 
@@ -27,13 +26,15 @@ def study_text(content: Mapping[str, Any], folder: Path) -> str:
     if not isinstance(content, Mapping):
         raise InputError('Give the tables of a study as a dict, as in {"member": {"model": "oscillator", …}}.')
     study = _plain(content)
+    if _is_frame(content.get("damage")):
+        study["damage"] = {"limits": study["damage"]}
     member, load, damage, bands = (_table(study, name) for name in ("member", "load", "damage", "bands"))
     if owner := _member_class(member, folder):
         _add_units(member, owner.declarations)
         if shape := LOADS.get(str(load.get("shape", owner.default_load.name)).strip().lower()):
             _add_units(member, owner.taking(shape).declarations)
             _add_units(load, shape.declarations)
-    for level in damage:
+    for level in (level for level in damage if "text" not in _table(damage, level)):
         for name, limit in (limits := _table(damage, level)).items():
             limits[name] = _with_unit(limit, CRITERIA[name].unit if name in CRITERIA else "m")
     bands |= {key: _with_unit(bands[key], unit) for key, unit in _SWEEPS.items() if key in bands}
@@ -42,12 +43,19 @@ def study_text(content: Mapping[str, Any], folder: Path) -> str:
 
 def _plain(value: Any, key: str = "") -> Any:
     """A copy in the types that TOML has. A key whose value is None is left out."""
-    if isinstance(value, Distribution):
-        parameters = {field.name: getattr(value, field.name) for field in fields(value)}
-        return _plain({"distribution": type(value).__name__.lower()} | parameters, key)
+    if distribution := as_distribution(value):
+        return _plain(distribution.as_keys(), key)
+    if _is_frame(value):
+        from ..files.read_table import as_text
+
+        return {"text": as_text(value)}
     if isinstance(value, Mapping):
         table = {str(k): _plain(v, f"{key}.{k}".lstrip(".")) for k, v in value.items() if v is not None}
-        return table | table["distribution"] if isinstance(value.get("distribution"), Distribution) else table
+        if _is_frame(value.get("path")):
+            table |= table.pop("path")
+        return table | table["distribution"] if as_distribution(value.get("distribution")) else table
+    if hasattr(value, "to_numpy"):
+        return _plain(value.to_numpy(), key)
     if isinstance(value, np.ndarray | np.generic):
         return _plain(value.tolist(), key)
     if isinstance(value, list | tuple):
@@ -57,6 +65,10 @@ def _plain(value: Any, key: str = "") -> Any:
     if not isinstance(value, str | int | float):
         raise InputError(f"Give a number in SI units, text with a unit or a distribution, not {value!r:.60}.", key=key)
     return value
+
+
+def _is_frame(value: Any) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "to_csv")  # pandas is slow to import
 
 
 def _table(parent: dict[str, Any], name: str) -> dict[str, Any]:

@@ -45,11 +45,14 @@ class Sensitivity(Table):
     using: Using = "surrogate"
     second_order: bool = False
     morris: bool = False
+    shapley: bool = False
 
 
 class Reliability(Table):
     method: Annotated[Literal["auto", "form", "monte_carlo", "importance", "subset", "active"], Lower] = "auto"
     target_cov: Annotated[Number, Field(ge=0.002, le=0.5)] = 0.05
+    system: Annotated[Literal["series", "parallel"] | None, Lower] = None
+    levels: list[str] | None = None
 
 
 class Design(Table):

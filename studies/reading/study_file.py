@@ -11,28 +11,24 @@ from typing import Any
 import numpy as np
 
 from ...models.base.member import Member
-from ...models.declared import Declared
 from ...models.definition.member_definition import size_under
 from ...models.errors import InputError
-from ...models.loads import LOADS, load_class
+from ...models.loads import LOADS
 from ...models.loads.load import Axis, Load
-from ...models.members import member_class, member_names
 from ...models.numerics import ignoring_overflow
-from ...models.parameters import Parameter, Points, Values
-from ...sampling.distributions.joint import Inputs
-from ..files.text import decode, read_bytes
+from ...models.parameters import Values, suggest
 from ..problem.hazard import Hazard
-from ..problem.own_model import OwnModel
 from ..problem.problem import LOAD, Problem, pilot
 from ..problem.variable import Variable
 from ..units.display import Display, percent
 from ..units.parse import quantity
 from .as_drawn import spelled_out
-from .curve_keys import CurveKeys
 from .damage import read_damage
-from .schema import MAX_INPUTS, StudyFile, validated
+from .input_tables import member_table, read_classes, read_inputs, read_table
+from .measured_error import asks_for_tests, checked_against
+from .schema import StudyFile, validated
 from .target import read_target
-from .variables import error_context, read_variable, written_unit
+from .variables import error_context, naming_study
 
 _RESULT_NAMES = ("sample", "level", "status", "valid", "capacity")
 
@@ -48,6 +44,7 @@ class StudyDefinition:
             problem, self.hazard, self.stated_scenario = read_problem(settings, Path(folder))
             with error_context("design"):
                 self.target = read_target(settings.design, problem, self.hazard) if settings.design else None
+            self.system = _read_system(settings, problem)
             self.sweep, self.charges = _read_sweep(settings, problem), _read_charges(settings, problem)
         self.problem, self.variables, self.inputs = problem, problem.variables, problem.inputs
         self.title = settings.title or problem.member_class.name
@@ -56,36 +53,30 @@ class StudyDefinition:
     @contextmanager
     def naming_errors(self) -> Iterator[None]:
         """Put the study's name and the key in front of any input error."""
-        try:
-            yield
-        except Exception as raised:
-            own_model = self.problem.own_model if hasattr(self, "problem") else None
-            error = raised if isinstance(raised, InputError) else own_model and own_model.blame(raised)
-            if error is None:
+        with naming_study(self.name):
+            try:
+                yield
+            except InputError:
                 raise
-            where = f"{self.name}: {error.key}" if error.key else self.name
-            raise InputError(f"{where}: {error}", key=error.key) from None
+            except Exception as raised:
+                own_model = self.problem.own_model if hasattr(self, "problem") else None
+                if (error := own_model and own_model.blame(raised)) is None:
+                    raise
+                raise error from None
 
 
 @ignoring_overflow
 def read_problem(settings: StudyFile, folder: Path) -> tuple[Problem, Hazard | None, str | None]:
     """The problem, its hazard if it has one, and the scenario from which its [load] was completed if it was."""
+    model, member, load = read_classes(settings.member, settings.load, folder)
     with error_context("member"):
-        table = dict(settings.member)
-        if not isinstance(name := table.pop("model", None), str):
-            raise InputError(f'Name the model, as in model = "oscillator": {", ".join(member_names())}.', key="model")
-        with error_context("model"):
-            model = read_own_model(name, folder, table) if ".py:" in name else member_class(name.strip())
-            member = model.member_class() if isinstance(model, OwnModel) else model
-    with error_context("load"):
-        load = load_class(str(settings.load.get("shape", member.default_load.name)).strip().lower())
-    with error_context("member"):
-        member = member.taking(load)
-        table = {member.renamed.get(key, key): entry for key, entry in table.items()}
+        table = member_table(settings.member, member)
         member.check_names(table)
-        member_means, variables = _read_table(spelled_out(table, member), member, folder)
+        member_means, variables = read_table(spelled_out(table, member), member, folder)
         _refuse_result_names(member, variables)
         mean_member = member(**member_means)
+        if asks_for_tests(table.get("model_error")):
+            variables["model_error"] = checked_against(variables["model_error"], mean_member)
     with error_context("damage"):
         damage = None if settings.damage is None else read_damage(settings.damage, mean_member, folder)
     table, risk, scenario = {key: entry for key, entry in settings.load.items() if key != "shape"}, None, None
@@ -98,7 +89,8 @@ def read_problem(settings: StudyFile, folder: Path) -> tuple[Problem, Hazard | N
             completed = [(load.revised(entries, table), name) for name, entries in risk.rarest()]
             table, scenario = next((pair for pair in completed if _has_size(pair[0], load, folder)), completed[0])
     with error_context("load"):
-        load_means, load_variables = _read_table(table, load, folder)
+        load.check_names(table)
+        load_means, load_variables = read_table(table, load, folder)
         size_under(mean_member, load(**load_means))
         for key, variable in load_variables.items():
             if variable.design and not (settings.design and settings.design.variable.removeprefix(LOAD) == key):
@@ -120,15 +112,9 @@ def read_problem(settings: StudyFile, folder: Path) -> tuple[Problem, Hazard | N
 
 def _has_size(table: Mapping[str, Any], load: type[Load], folder: Path) -> bool:
     try:
-        return load(**_read_table(table, load, folder)[0]).has_magnitude
+        return load(**read_table(table, load, folder)[0]).has_magnitude
     except InputError:
         return False
-
-
-def read_own_model(name: str, folder: Path, table: Mapping[str, Any]) -> OwnModel:
-    path = (folder / name.rpartition(":")[0]).absolute()
-    units = tuple((key, written_unit(entry)) for key, entry in table.items())
-    return OwnModel(name, str(path), decode(read_bytes(path, most=10_000_000)), units)
 
 
 def read_toml(text: str) -> dict[str, Any]:
@@ -143,24 +129,6 @@ def read_toml(text: str) -> dict[str, Any]:
         ) from None
 
 
-def _read_table(
-    table: Mapping[str, Any], owner: type[Declared], folder: Path
-) -> tuple[dict[str, Any], dict[str, Variable]]:
-    """The arguments of a member or a load at the mean, and its numeric inputs."""
-    owner.check_names(table)
-    means, variables = {}, {}
-    for key, entry in table.items():
-        with error_context(key):
-            if isinstance(declared := owner.declarations[key], Parameter):
-                variables[key] = read_variable(entry, declared)
-                means[key] = variables[key].mean
-            elif isinstance(declared, Points):
-                means[key] = declared.accept(_read_points(entry, declared, folder))
-            else:
-                means[key] = declared.accept(entry)
-    return means, variables
-
-
 def _refuse_result_names(member: type[Member], variables: Mapping[str, Variable]) -> None:
     """Inputs are stored beside the results, so an own model's cannot share their names."""
     sweep = member.default_load.diagram.sweep.name
@@ -170,40 +138,28 @@ def _refuse_result_names(member: type[Member], variables: Mapping[str, Variable]
             raise InputError(f"The results use the name {name!r} themselves. Rename this input in the model.", key=name)
 
 
-def _read_points(entry: Any, declared: Points, folder: Path) -> Any:
-    if isinstance(entry, str | dict):
-        from ..files.read_table import TableFile
-        from .curve_file import read_curve  # pandas is slow to import
-
-        keys = CurveKeys(entry, declared)
-        return read_curve(TableFile(folder / keys.path, keys), keys)
-    if not isinstance(entry, list) or not all(isinstance(pair, list) and len(pair) == 2 for pair in entry):
-        raise InputError(f"Give the name of a file, or a list of pairs: [[{', '.join(declared.columns)}], …].")
-    return [
-        [quantity(value, unit) for value, unit in zip(pair, declared.columns.values(), strict=True)] for pair in entry
-    ]
-
-
-def read_inputs(settings: StudyFile, variables: Mapping[str, Variable]) -> Inputs:
-    correlation = {(entry.between[0], entry.between[1]): entry.coefficient for entry in settings.correlation}
-    if len(correlation) < len(settings.correlation):
-        raise InputError("A pair of inputs is given twice. Keep one.", key="correlation")
-    uncertain = {name: v.distribution for name, v in variables.items() if v.distribution}
-    if len(uncertain) > MAX_INPUTS:
-        raise InputError(
-            f"There are {len(uncertain)} uncertain inputs, and the limit is {MAX_INPUTS}. Give fixed values to those "
-            "that matter least.",
-            key="member",
-        )
-    return Inputs(uncertain, correlation)
-
-
 def _read_sweep(settings: StudyFile, problem: Problem) -> Values | None:
     axis, key = problem.diagram.sweep, problem.diagram.sweep_key
     for other in {load.diagram.sweep_key for load in LOADS.values()} - {key}:
         if getattr(settings.bands, other):
             raise InputError(f"This member's curves run over {key}, so write {key} = […].", key=f"bands.{other}")
     return _rising(getattr(settings.bands, key), axis, key)
+
+
+def _read_system(settings: StudyFile, problem: Problem) -> list[str] | None:
+    """The levels that are the components of a system."""
+    table = settings.reliability
+    if table.system is None:
+        if table.levels:
+            raise InputError('Say how they fail together: system = "series" or "parallel".', key="reliability.levels")
+        return None
+    levels = list(dict.fromkeys(table.levels or problem.levels))
+    for level in levels:
+        if level not in problem.levels:
+            raise InputError(f"There is no level {level!r}. {suggest(level, problem.levels)}", key="reliability.levels")
+    if len(levels) < 2:
+        raise InputError("A system needs two or more damage levels as its components.", key="reliability.system")
+    return levels
 
 
 def _read_charges(settings: StudyFile, problem: Problem) -> Values | None:

@@ -20,6 +20,9 @@ def draw_results(study: StudyDefinition, datasets: Mapping[str, xr.Dataset], dir
         plot_bands(datasets["bands"], ax, load=load, units=units).set_title(plain(study.title), wrap=True)
     if datasets["sensitivity"]["total"].notnull().any():
         _for_each_level(plot_sensitivity, datasets["sensitivity"], directory / "sensitivity", units)
+        if "shapley_effect" in datasets["sensitivity"]:
+            plot = partial(plot_sensitivity, of="shapley_effect")
+            _for_each_level(plot, datasets["sensitivity"], directory / "shapley", units)
     if "modes" in datasets:
         _for_each_level(plot_modes, datasets["modes"], directory / "modes", units)
     fragility, at = datasets["fragility"], load.sweep[0] if load.has_magnitude else None

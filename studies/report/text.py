@@ -176,6 +176,18 @@ def input_table(inputs: Mapping[str, Mapping[str, Any]], display: Display) -> Ta
     return headings, [row(name, entry) for name, entry in inputs.items()]
 
 
+def origin_sentences(inputs: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    """What each fitted input rests on."""
+    return [entry["origin"] for entry in inputs.values() if "origin" in entry]
+
+
+def system_table(summary: Mapping[str, Any]) -> Table:
+    found = summary["system"]
+    rows = [[name, chance(one | {"cov": 0.05})] for name, one in found["components"].items()]
+    whole = f"{found['system'].capitalize()} system: {'any' if found['system'] == 'series' else 'all'} of these"
+    return ["Component", "Probability"], [*rows, [whole, chance(found)]]
+
+
 def response_rows(response: xr.Dataset, display: Display) -> list[list[str]]:
     """The single values of a response."""
 

@@ -124,6 +124,11 @@ class Results:
         return self._dataset("reliability.nc", "a load with a size")
 
     @cached_property
+    def system(self) -> xr.Dataset:
+        """The `probability` of a series or parallel system of levels, and each `component_probability` (component)."""
+        return self._dataset("system.nc", "a system in [reliability]")
+
+    @cached_property
     def modes(self) -> xr.Dataset:
         """The `share` (level, mode, duration) of members that a mode governs, and its `probability` (level, mode)."""
         return self._dataset("modes.nc", "a limit on shear in [damage]")

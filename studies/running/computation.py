@@ -21,7 +21,7 @@ from ..analyses.bands import bands
 from ..analyses.formulae import formulae_of
 from ..analyses.fragility import fragility
 from ..analyses.modes import modes
-from ..analyses.reliability import reliability
+from ..analyses.reliability import reliability, system
 from ..analyses.risk import risk
 from ..analyses.sensitivity import response_sensitivity, sensitivity
 from ..analyses.standoff import standoff_bands
@@ -82,6 +82,7 @@ def compute(
         datasets, formulae = _curves(problem, samples, fitted, distribution, settings.bands, context)
     cautions = [
         *member_cautions(problem.member(), ()),
+        *problem.input_cautions,
         *(caution._replace(scope="capacity") for caution in cautions_of(samples)),
         *fitting.capacity_cautions(problem, fitted, distribution),
         *of_own_model,
@@ -161,6 +162,9 @@ def _further_analyses(
     if problem.load().has_magnitude:
         cov = chance.target_cov if "target_cov" in chance.model_fields_set else None
         analyses["reliability"] = ([chance.method, cov], lambda: reliability(problem, chance.method, cov, context))
+        if levels := study.system:
+            key = [chance.system, levels, chance.method, chance.target_cov]
+            analyses["system"] = (key, lambda: system(problem, levels, chance, context))
     if problem.has_response and len(problem.inputs):
         analyses["response_sensitivity"] = (
             [indices, ranges],

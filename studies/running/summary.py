@@ -68,6 +68,17 @@ def _modes(found: xr.Dataset | None, problem: Problem) -> dict[str, Any] | None:
     return modes
 
 
+def _system(found: xr.Dataset | None) -> dict[str, Any] | None:
+    if found is None:
+        return None
+    by_component = {name: found[f"component_{name}"].values.tolist() for name in ("probability", "is_bound")}
+    components = {
+        level: {name: values[i] for name, values in by_component.items()}
+        for i, level in enumerate(found["component"].values.tolist())
+    }
+    return _scalars(found) | {"system": found.attrs["system"], "components": components}
+
+
 def _risk(found: xr.Dataset | None) -> dict[str, Any] | None:
     """By level: its rate and annual probability, and the shares of its `leading` scenarios."""
     if found is None:
@@ -142,6 +153,7 @@ def summarise(
         | {"load_error": LOAD_ERROR, "model_stands_in": not problem.own_model},
         "convergence": _convergence(samples, datasets["bands"], problem.diagram.intensity.name),
         "reliability": _by_level(datasets.get("reliability")),
+        "system": _system(datasets.get("system")),
         "modes": _modes(datasets.get("modes"), problem),
         "risk": _risk(datasets.get("risk")),
         "design": _scalars(datasets["design"]) | datasets["design"].attrs if "design" in datasets else None,

@@ -21,6 +21,9 @@ def write_tables(
         if dataset := datasets.get(name):
             dims = next(iter(dataset.values())).dims
             write_table(dataset[[key for key in dataset if dataset[key].dims == dims]], folder / f"{name}.csv", display)
+    for name, stem in (("sensitivity", "shapley"), ("response_sensitivity", "response_shapley")):
+        if effects := [key for key in datasets.get(name, ()) if str(key).startswith("shapley_")]:
+            write_table(datasets[name][effects], folder / f"{stem}.csv", display)
     if risk := datasets.get("risk"):
         by_scenario = risk[["share", "probability", "probability_error"]].reset_coords()
         write_table(by_scenario, folder / "risk_scenarios.csv", display)

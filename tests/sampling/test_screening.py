@@ -6,7 +6,7 @@ from scipy.special import ndtri
 
 from isodamage.models.errors import InputError
 from isodamage.sampling import Inputs, Normal, Uniform, morris_screening
-from isodamage.sampling.sensitivity.sobol import NonFiniteOutputError
+from isodamage.sampling.sensitivity.replicates import NonFiniteOutputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 ANGLES = Inputs(dict.fromkeys("abc", Uniform(-np.pi, np.pi)))

@@ -6,7 +6,7 @@ from SALib.analyze.sobol import analyze
 
 from isodamage.models.errors import InputError, IsodamageWarning
 from isodamage.sampling import Design, Inputs, Normal, Uniform, sobol_indices
-from isodamage.sampling.sensitivity.sobol import NonFiniteOutputError
+from isodamage.sampling.sensitivity.replicates import NonFiniteOutputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 ANGLES = Inputs(dict.fromkeys("abc", Uniform(-np.pi, np.pi)))

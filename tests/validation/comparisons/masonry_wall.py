@@ -2,8 +2,9 @@ import numpy as np
 
 from isodamage.models import MasonryWall, Triangular
 
-from . import REGRESSION, Comparison, data, within
+from . import Comparison, data, within
 from ._cases import derived, peaks
+from ._physical import peaks_of
 from ._worked_examples import INCH, LBF, MS, PSI, beside
 
 INDEPENDENT = "an independent solution"
@@ -14,7 +15,7 @@ def comparisons():
     yield from rocking()
     yield from arching()
     yield from worked_examples()
-    yield from field_tests()
+    yield from peaks_of("masonry_wall")
 
 
 def rocking():
@@ -102,32 +103,4 @@ def worked_examples():
         "UFC 3-340-02, Example 6A-1b, recomputed",
         band=within(0.01),
         **beside(wall.properties(), recomputed),
-    )
-
-
-def field_tests():
-    tests = data("masonry_walls.csv")
-    walls = MasonryWall(
-        construction="reinforced",
-        span=tests["span [mm]"] / 1e3,
-        thickness=tests["thickness [mm]"] / 1e3,
-        areal_mass=tests["concrete_density [kg/m^3]"] * tests["thickness [mm]"] / 1e3,
-        bar_area=tests["bar_area [mm^2]"] / tests["width [mm]"] / 1e3,
-        effective_depth=tests["effective_depth [mm]"] / 1e3,
-        masonry_strength=tests["concrete_strength [MPa]"] * 1e6,
-        masonry_modulus=tests["concrete_modulus [GPa]"] * 1e9,
-        steel_yield_strength=tests["steel_yield_strength [MPa]"] * 1e6,
-        dynamic_increase=1.17,
-        masonry_dynamic_increase=1.19,
-    )
-    load = Triangular(peak_pressure=tests["peak_pressure [kPa]"] * 1e3, impulse=tests["impulse [kPa*ms]"])
-    yield Comparison(
-        "tests",
-        "reinforced: peak",
-        "Hayman (2014), second-hand",
-        walls.extremes(load)[0],
-        tests["measured [mm]"] / 1e3,
-        REGRESSION,
-        tests.test,
-        note="Third-scale walls with more bars than the manual allows. Their bars' depth and density are inferred.",
     )

@@ -3,6 +3,7 @@ import numpy as np
 from isodamage.models import Friedlander, HalfSine, Oscillator, Recorded, Rectangular, Triangular
 
 from . import Comparison, data, within
+from ._physical import peaks_of
 
 TAU = np.geomspace(0.01, 3000, 60)  # duration in radians of the natural frequency
 
@@ -67,3 +68,4 @@ def comparisons():
     factors = Oscillator(mass=1, stiffness=4 * np.pi**2).peak_displacement(load)
     published = [0.749202, 1.27687, 1.51718, 1.28339, 0.953635, 1.0595]
     yield Comparison("solutions", "dynamic load factor", "UFC 3-340-02, Figure 3-52", factors, published, within(1e-3))
+    yield from peaks_of("oscillator")

@@ -1,28 +1,13 @@
-import numpy as np
-
-from isodamage.models import Impact, Triangular
-from isodamage.models.loads.profile import Profile
-from isodamage.models.loads.pulses import Pulse
+from isodamage.models import Triangular
 from isodamage.models.members.rc_slab import RCSlab
+from physical_tests import slabs
 
-from . import REGRESSION, Comparison, data, within
+from . import REGRESSION, Comparison, within
+from ._physical import peaks, peaks_of
 from ._worked_examples import FOOT, INCH, KSI, LBF, MS, POUND, PSI, beside
 
 FAR_RANGE = {"dynamic_increase": 1.17, "concrete_dynamic_increase": 1.19, "ultimate_dynamic_increase": 1.05}
 DENSITY = 150 * POUND / FOOT**3
-ERDC = data("erdc_slabs.json")
-TIMES, PRESSURES = (np.array(column) / max(column) for column in ERDC["pulse_of_HSCV1"].values())
-
-
-class SimulatorPulse(Pulse):
-    """The shape that was recorded on slab HSCV1."""
-
-    @property
-    def fullness(self):
-        return np.array([np.diff(TIMES) @ (PRESSURES[1:] + PRESSURES[:-1]) / 2])
-
-    def profile(self):
-        return Profile.through(TIMES[None], PRESSURES[None])
 
 
 def example_4a6():
@@ -46,24 +31,6 @@ def example_4a6():
         resistance_curve="bilinear",
         **FAR_RANGE,
     )
-
-
-def erdc_peak(slab, theory, span):
-    """In mm. What the record lacks is inferred from the other slabs."""
-    member = RCSlab(
-        span=span * INCH,
-        width=33.75 * INCH,
-        thickness=4 * INCH,
-        bar_area=9 * 0.11 * INCH**2,
-        effective_depth=(4 - 0.5 - 0.375 / 2) * INCH,
-        concrete_strength=slab["concrete_ksi"] * KSI,
-        steel_yield_strength=slab["yield_ksi"] * KSI,
-        steel_ultimate_strength=(slab["ultimate_ksi"] or 118) * KSI,
-        theory=theory,
-        **FAR_RANGE,
-    )
-    load = SimulatorPulse(peak_pressure=(slab["peak_kPa"] or 342.7) * 1e3, impulse=slab["impulse_kPa_ms"])
-    return member.extremes(load)[0, 0] * 1e3
 
 
 def comparisons():
@@ -116,42 +83,7 @@ def comparisons():
         **beside(response, converged),
     )
 
-    for span, which in ((52, "clear span"), (58, "span between supports")):
-        for theory in ("design", "best_estimate"):
-            yield Comparison(
-                "tests",
-                f"peak displacement, {theory.replace('_', ' ')}, {which}",
-                "ERDC blast simulator; Reynolds (2015), quoted second-hand",
-                [erdc_peak(slab, theory, span) for slab in ERDC["slabs"]],
-                [slab["measured_mm"] for slab in ERDC["slabs"]],
-                REGRESSION,
-                cases=[slab["name"] for slab in ERDC["slabs"]],
-                unit="mm",
-                note="Not tuned. Inferred: HSCV1's pulse shape for all, scaled to each peak and impulse; its peak for "
-                "the contest slab; that slab's nine bars and tensile strength for the other two.",
-            )
-    yield from under_a_striker()
-
-
-def under_a_striker():
-    tests = data("rc_beams_drop.csv")
-    beams = RCSlab(
-        **{name: tests[f"{name} [mm]"] / 1e3 for name in ("span", "width", "thickness", "effective_depth")},
-        **{name: tests[f"{name} [MPa]"] * 1e6 for name in ("concrete_strength", "steel_yield_strength")},
-        bar_area=tests["bar_area [mm^2]"] / 1e6,
-        stirrup_ratio=tests.stirrup_ratio,
-        **FAR_RANGE,
-    )
-    peaks = beams.extremes(Impact(mass=tests["striker_mass [kg]"], velocity=tests["velocity [m/s]"]))[0]
-    for broke, which in (("no", "that held"), ("yes", "that broke in shear")):
-        own = (tests.broke_in_shear == broke).to_numpy()
-        yield Comparison(
-            "tests",
-            f"peak under a striker, beams {which}",
-            "Saatci (2007); Ando et al. (2000); quoted second-hand",
-            peaks[own],
-            tests["measured [mm]"][own] / 1e3,
-            REGRESSION,
-            cases=tests.test[own].tolist(),
-            note="Not tuned: the design resistance with far-range increase factors. Overhangs are left out.",
-        )
+    yield from peaks_of("rc_slab")
+    yield from peaks(slabs(theory="best_estimate"), "best estimate")
+    yield from peaks(slabs(records=False), "under a triangle instead")
+    yield from peaks(slabs(span=58 * INCH), "with the span between supports instead")

@@ -2,6 +2,7 @@ from isodamage.models import Triangular
 from isodamage.models.members.steel_beam import SteelBeam
 
 from . import Comparison, within
+from ._physical import peaks_of
 from ._worked_examples import FOOT, INCH, KIP, KSI, MS, POUND, PSI, beside
 
 
@@ -44,3 +45,4 @@ def comparisons():
         note="The manual reads a ductility of 2.1 off a chart.",
         **beside(response, converged),
     )
+    yield from peaks_of("steel_beam")

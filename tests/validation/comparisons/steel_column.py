@@ -2,6 +2,7 @@ from isodamage.models import SteelColumn
 
 from . import data
 from ._columns import of_columns
+from ._physical import peaks_of
 
 
 def comparisons():
@@ -22,3 +23,4 @@ def comparisons():
         for c in cases.itertuples()
     ]
     yield from of_columns(members, cases, (0.85, 1.10))
+    yield from peaks_of("steel_column")
