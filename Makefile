@@ -74,5 +74,5 @@ $(VENV)/pelicun/.test: pyproject.toml
 
 # The peers are optional: the benchmark reports one that did not install as missing.
 $(VENV)/.bench: $(VENV)/.run
-	-for peer in sdof openseespy smt openturns; do $(BIN)/python -m pip install --quiet $$peer; done
+	-for peer in sdof openseespy smt openturns shapleyx; do $(BIN)/python -m pip install --quiet $$peer; done
 	touch $@

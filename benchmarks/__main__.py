@@ -13,6 +13,8 @@ GROUPS = (
     "members",
     "gaussian_process",
     "reliability",
+    "shapley",
+    "risk",
     "scaling",
     "cluster",
     "studies",

@@ -12,14 +12,35 @@ from typing import Any
 import numpy as np
 
 from isodamage.models.members import member_class, member_names
+from isodamage.sampling.distributions.families import lognormal_moments
+from isodamage.sampling.distributions.series import Series, prediction
 from isodamage.studies import Study
 from isodamage.studies.cli.catalogue import example, headline, parameter_rows
+from isodamage.studies.reading.measured_error import pooled_series
 
 DOCS = Path(__file__).parent
 sys.path.insert(0, str(DOCS.parent / "tests" / "validation"))
 
 KINDS = {"equations": "its equations", "solutions": "published or finer solutions", "tests": "physical tests"}
-VALIDATION = """# Validation
+SUMMARY = """# Validation
+
+How far each member is from physical tests, with nothing tuned. All tests but those of Wang et al. (2023) are quoted
+second-hand. The bias is the mean ratio, and the scatter its coefficient of variation. A ratio of capacities is of the
+tests within the member's validity, if there are any.
+
+"""
+# For members with no measured model error: the start of the names of the comparisons that sum them up.
+HEADLINES = {
+    "connector": ("absorbed energy of type", "energy, calculated over measured"),
+    "curved_scs_shell_impact": ("travel", "peak, calculated over measured"),
+    "foam_scs_panel": ("mid-span deflection against", "peak, calculated over measured"),
+    "stiffened_scs_beam": (
+        ("deflection of beams, trilinear", "deflection of panels, trilinear"),
+        "peak, calculated over measured",
+    ),
+}
+VALIDATION = """
+## How to read the rest
 
 `make docs` writes this page from the comparisons in `tests/validation/comparisons`, and a test checks that it is
 current. Three questions are kept apart:
@@ -53,7 +74,7 @@ def members_page() -> str:
         "# Members\n\n`make docs` writes this page from the members' declarations, which `isodamage models MODEL` also "
         "prints. Each name leads to the member's equations, damage levels and limits.\n\n"
     )
-    rows = [(f"[`{n}`](members/{n}.md)", headline(m), m.source, f"`{m.__name__}`") for n, m in members.items()]
+    rows = [(f"[`{n}`]({n}.md)", headline(m), m.source, f"`{m.__name__}`") for n, m in members.items()]
     text += table(["Model", "What it is", "Source", "In Python"], rows)
     for name, member in members.items():
         rows = [(f"`{key}`", *rest) for key, *rest in parameter_rows(member)]
@@ -87,10 +108,57 @@ def _specimens(c: Any) -> str:
     return f"- {c.quantity} ({c.source}): {', '.join(ratios).replace('*', chr(92) + '*')}.\n"
 
 
+def _moments(rows: Any) -> list[str]:
+    """The count, the mean and the CoV of the model error in these rows of its summary."""
+    merged = Series.merged([Series(*row) for row in rows[["count", "mean_log", "std_log"]].to_numpy()])
+    mean, std = lognormal_moments(merged.mean, merged.std)
+    return [str(merged.size), f"{mean:.2f}", f"{100 * std / mean:.0f} %"]
+
+
+def _summary() -> str:
+    from comparisons import comparisons_of
+    from physical_tests import stored
+
+    rows, measured = [], stored()
+    for model in member_names():
+        own, (start, ratio) = measured[measured["member"] == model], HEADLINES.get(model, ((), ""))
+        found = [c.counted for c in comparisons_of(model) if c.against == "tests" and c.name.startswith(start)]
+        if len(own):
+            valid = own[own["counted"] != "outside the validity"]
+            tested = f"yes: {valid['count'].sum()} of {own['count'].sum()} within its validity"
+            cells = [tested, "capacity, true over calculated", *_moments(valid if len(valid) else own)]
+        elif found:
+            x = np.concatenate(found)
+            cells = ["by its authors", ratio, len(x), f"{x.mean():.2f}", f"{100 * x.std(ddof=1) / x.mean():.0f} %"]
+        else:
+            cells = ["**no**", "", 0, "", ""]
+        rows.append([f"[`{model}`](#{model})", *cells])
+    return table(["Member", "Tested", "Ratio", "Count", "Bias", "Scatter"], rows)
+
+
+def _measured_error() -> str:
+    from physical_tests import stored
+
+    rows = stored()
+    counted, found = rows[rows["counted"] == "yes"], prediction(list(pooled_series(rows.to_dict("records")).values()))
+    mean, std = lognormal_moments(found.mean, found.std)
+    text = (
+        f'\n## The measured model error\n\n[`model_error = "tests"`](how-to/model_error.md#use-the-measured-one) has '
+        f"a mean of {mean:.2f} and a CoV of {std / mean:.2f}. It rests on the {counted['count'].sum()} tests that "
+        f"count below. The deviation of the logarithm is {found.within:.2f} within a series and "
+        f"{found.between:.2f} between them. With each source left out in turn, its 90 % range holds "
+        f"{counted['held'].sum()} of those tests. A ratio below 1 is unsafe.\n\n"
+    )
+    cells = [
+        [f"`{row.member}`", row.source, row.counted, *_moments(rows.loc[[row.Index]])] for row in rows.itertuples()
+    ]
+    return text + table(["Member", "Source", "Counts", "Tests", "True over calculated capacity", "Scatter"], cells)
+
+
 def validation_page() -> str:
     from comparisons import DRIFT, MODELS, comparisons_of
 
-    text = VALIDATION.format(drift=100 * DRIFT)
+    text = SUMMARY + _summary() + _measured_error() + VALIDATION.format(drift=100 * DRIFT)
     for model in MODELS:
         found = sorted(comparisons_of(model), key=lambda c: list(KINDS).index(c.against))
         text += f"\n## {model}\n\n"
@@ -112,10 +180,10 @@ def validation_page() -> str:
         "\n## Errors found in the publications\n\nThe sources were read as scanned text without their figures, so a "
     )
     text += "misprint may be the scan's. These tables also hold the places where we fill a gap or depart by choice.\n"
-    for page in [*sorted((DOCS / "members").glob("*.md")), DOCS / "formulae.md"]:
+    for page in [*sorted((DOCS / "members").glob("*.md")), DOCS / "theory/formulae.md"]:
         section = re.search(r"^#+ Departures from print\n(.*?)(?=^#|\Z)", page.read_text("utf-8"), re.M | re.S)
         if section:
-            source = member_class(page.stem).source if page.parent != DOCS else "Chernin et al. (2019)"
+            source = member_class(page.stem).source if page.stem != "formulae" else "Chernin et al. (2019)"
             body = re.sub(r"\[([^\]]+)\]\([^)]+\.md[^)]*\)", r"\1", section[1].strip())
             text += f"\n### {page.stem}: {source}\n\n{body}\n"
     return text
@@ -123,11 +191,11 @@ def validation_page() -> str:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    (DOCS / "members.md").write_text(members_page(), encoding="utf-8")
+    (DOCS / "members/index.md").write_text(members_page(), encoding="utf-8")
     (DOCS / "validation.md").write_text(validation_page(), encoding="utf-8")
     with tempfile.TemporaryDirectory() as folder:
         Study.parse(example("curved_scs_shell")).run(folder)
-        shutil.copy(Path(folder) / "bands.png", DOCS / "bands.png")
+        shutil.copy(Path(folder) / "bands.png", DOCS / "pictures/bands.png")
 
 
 if __name__ == "__main__":

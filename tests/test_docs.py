@@ -20,6 +20,25 @@ BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | 
 SET_UP = re.compile(r"(make|git|cd|python3|pip|pytest|\.) ")  # these build the environment that the tests run in
 
 
+NUMBER = re.compile(r"(\d+(?:\.\d+)?(?:e-?\d+)?)")
+
+
+def is_shown(line, printed):
+    """Whether a line was printed, with any spacing, and with its numbers within 3 %, as on another processor."""
+    expected = NUMBER.split(" ".join(line.split()))
+    for other in (NUMBER.split(" ".join(other.split())) for other in printed.splitlines()):
+        if other[::2] == expected[::2] and [*map(float, other[1::2])] == pytest.approx(
+            [*map(float, expected[1::2])], 0.03
+        ):
+            return True
+    return line.strip() in ("", "…")
+
+
+def test_shown_output_is_compared():
+    assert is_shown("a  3.0 %", "b\n a 3.05 % ")
+    assert not is_shown("a 3.0 %", "a 3.2 %") and not is_shown("a 3.0 %", "b 3.0 %")
+
+
 def name(page):
     return str(page.relative_to(ROOT))
 
@@ -30,18 +49,21 @@ def name(page):
 def test_the_samples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
-    namespace = {"__name__": "docs"}
+    namespace, printed = {"__name__": "docs"}, ""
     for language, title, code in BLOCK.findall(page.read_text("utf-8")):
-        if title:
+        if title == "output":
+            assert [line for line in code.splitlines() if not is_shown(line, printed)] == [], printed
+        elif title:
             Path(title).write_text(code, encoding="utf-8")
         elif language == "python":
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 exec(compile(code, name(page), "exec"), namespace)
         elif language == "sh":
+            printed = ""
             for line in code.replace("\\\n", " ").splitlines():
                 if (words := shlex.split(line, comments=True)) and not SET_UP.match(line + " "):
-                    run(cli, words)
+                    printed += run(cli, words)
         else:
             assert language != "toml", "give the block a title, and run it"
 
@@ -69,13 +91,13 @@ def test_links_lead_somewhere():
 def test_the_page_of_members_is_current(monkeypatch):
     monkeypatch.setattr("sys.path", list(sys.path))
     build = runpy.run_path(str(ROOT / "docs/build.py"))
-    assert build["members_page"]() == (ROOT / "docs/members.md").read_text("utf-8"), "run `make docs`"
+    assert build["members_page"]() == (ROOT / "docs/members/index.md").read_text("utf-8"), "run `make docs`"
 
 
 @pytest.mark.parametrize(("share", "method"), [(0.7, "monte_carlo"), (1.4, "importance")])
 def test_auto_leaves_monte_carlo_where_the_page_says(share, method):
     assert f"Monte Carlo if that needs under about {_MONTE_CARLO_BUDGET:,} runs" in (
-        ROOT / "docs/estimators.md"
+        ROOT / "docs/reference/estimators.md"
     ).read_text("utf-8")
     probability = 400 / (share * _MONTE_CARLO_BUDGET)
     result = failure_probability(lambda x: x - ndtri(probability), Inputs({"x": Normal(mean=0, std=1)}))
@@ -84,7 +106,7 @@ def test_auto_leaves_monte_carlo_where_the_page_says(share, method):
 
 def test_the_page_states_the_coverage_rule():
     rule = f"run on {len(SEEDS)} seeds, and its limits must hold the true value for at least {LEAST_HELD}."
-    assert rule in (ROOT / "docs/estimators.md").read_text("utf-8")
+    assert rule in (ROOT / "docs/reference/estimators.md").read_text("utf-8")
 
 
 def run(cli, words):
@@ -95,3 +117,4 @@ def run(cli, words):
     if redirect:
         with Path(redirect[1]).open("w" if redirect[0] == ">" else "a", encoding="utf-8") as file:
             file.write(outcome.out)
+    return outcome.out

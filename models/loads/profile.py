@@ -127,7 +127,7 @@ class Profile:
         )
         times, pressures = np.pad(times, 1, "edge"), np.pad(pressures, 1)
         moves = np.hypot(np.diff(times, prepend=-1.0), np.diff(pressures, prepend=0.0)) > _ROUNDING
-        return times[moves], pressures[moves]
+        return times[moves], pressures[moves].astype(float)
 
     def time_to(self, piece: NDArray[np.intp]) -> Values:
         return (self.pieces[..., 0] * (np.arange(self.pieces.shape[1]) < piece[:, None])).sum(axis=1)

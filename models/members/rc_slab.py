@@ -32,9 +32,9 @@ class RCSlab(ReinforcedConcrete, OneWayMember):
     )
     agreement = (
         "It reproduces Example 4A-6 of UFC 3-340-02 within 1 %, but for the values that the manual reads from charts. "
-        "On three slabs in the ERDC blast simulator, with some inputs inferred and the clear span, the design "
-        "resistance gives 0.54 to 1.91 of the measured peak, and the best estimate 0.85 to 1.60. Under a striker it "
-        "gives 0.62 to 1.29 on twelve beams, and 0.48 to 0.63 on two that broke in shear."
+        "On seven slabs in a blast simulator, with some inputs inferred, the design resistance gives 0.49 to 1.55 of "
+        "the measured peak. Under a striker it gives 1.09 to 1.29 on seven beams that pass its check on shear, and "
+        "0.48 to 1.18 on seven that do not."
     )
 
     width = Parameter("m", "Width of the beam, or of the strip of slab that the bar areas refer to")

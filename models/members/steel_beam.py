@@ -35,7 +35,8 @@ class SteelBeam(Steel, OneWayMember):
     )
     agreement = (
         "It reproduces Example 5A-1 of UFC 3-340-02 within 1 %, but for the ductility, which the manual reads from a "
-        "chart. It has not been compared with physical tests."
+        "chart. It gives 0.84 to 1.34 of the measured peak on three rolled beams, and 0.74 to 3.60 on 17 thin sheets "
+        "and corrugations. On three that buckled locally it gives only 0.03 to 0.05."
     )
     level_meanings = protection_categories.MEANINGS
     damage_states = protection_categories.STATES

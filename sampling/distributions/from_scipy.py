@@ -77,7 +77,7 @@ class NamedSciPy(_Adapter):
         return found
 
     @cached_property
-    def _standard(self) -> Any:
+    def _standard(self) -> Any:  # pyright: ignore[reportIncompatibleMethodOverride]
         return family_named(self.name)(*self.shapes)
 
     def as_keys(self) -> dict[str, Any]:
@@ -114,7 +114,7 @@ def family_named(name: str) -> Any:
 def shape_names(name: str) -> list[str]:
     if (family := family_named(name)) is None:
         raise InputError(f"scipy.stats has no continuous distribution {name!r}.", key="distribution")
-    return (family.shapes or "").replace(",", " ").split()
+    return str(family.shapes or "").replace(",", " ").split()
 
 
 def as_distribution(value: Any) -> Distribution | None:

@@ -6,7 +6,8 @@ from itertools import combinations
 
 import numpy as np
 import xarray as xr
-from scipy.special import chdtr
+from scipy.special import chdtr, ndtri
+from scipy.stats import rankdata
 
 from ...models.cautions import Caution, warn
 from ...models.errors import InputError
@@ -14,7 +15,7 @@ from ..distributions.base import Distribution
 from ..distributions.families import Beta, Gamma, Gumbel, LogNormal, Normal, Weibull, lognormal_moments
 from ..distributions.joint import Inputs
 
-_MISFIT = 0.05  # in probability
+_MISFIT = 0.1  # in probability
 _WEAK = 0.05  # a correlation that some thousand draws hardly tell from none
 
 
@@ -33,7 +34,7 @@ def posterior_inputs(draws: xr.Dataset) -> Inputs:
     Warns
     -----
     IsodamageWarning
-        If they miss the draws by more than 0.05 in probability (code ``"poor_fit"``), as they do with several modes.
+        If they miss the draws by more than 0.1 in probability (code ``"poor_fit"``), as they do with several modes.
     """
     inputs, cautions = fitted_inputs(draws)
     warn(cautions)
@@ -51,14 +52,16 @@ def fitted_inputs(draws: xr.Dataset) -> tuple[Inputs, list[Caution]]:
         )
         for name, x in values.items()
     }
-    scores = {name: distributions[name].to_score(x).clip(-6, 6) for name, x in values.items()}
+    scores = {name: ndtri((rankdata(x) - 0.5) / len(x)) for name, x in values.items()}
     correlation = {(a, b): float(np.corrcoef(scores[a], scores[b])[0, 1]) for a, b in combinations(values, 2)}
     inputs = Inputs(distributions, correlation)
     with suppress(InputError):  # unless the rest would contradict each other
         inputs = Inputs(distributions, {pair: r for pair, r in correlation.items() if abs(r) >= _WEAK})
 
     misfits = {name: _misfit(distributions[name].cdf(x)) for name, x in values.items()}
-    misfits["their dependence"] = _misfit(chdtr(len(inputs), (inputs.to_normal(values) ** 2).sum(axis=1)))
+    misfits["their dependence"] = _misfit(
+        chdtr(len(inputs), (np.linalg.solve(inputs.factor, [*scores.values()]) ** 2).sum(axis=0))
+    )
     text = "The fit to the posterior misses {} by {:.2g} in probability. Work with the draws themselves."
     return inputs, [Caution("poor_fit", text.format(*item)) for item in misfits.items() if item[1] > _MISFIT]
 

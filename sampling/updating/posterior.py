@@ -157,7 +157,7 @@ def _warmed_up(sampler: Any, target: _LogPosterior, seed: Seed) -> Any:
         raise InputError(f"The log-likelihood is finite at too few draws of the prior: {cause}", key="log_likelihood")
     keys = logs + (z**2).sum(axis=1) / 2 + rng.gumbel(size=len(z))  # a draw by likelihood, without replacement
     best = np.resize(np.argsort(-keys)[: min(walkers, np.isfinite(logs).sum())], walkers)
-    state = emcee.State(
+    state: Any = emcee.State(
         z[best], log_prob=logs[best], random_state=np.random.RandomState(rng.integers(2**32)).get_state()
     )
     for _ in range(10):

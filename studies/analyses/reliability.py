@@ -68,7 +68,7 @@ class Margin:
         return np.where((np.sign(margin) == -np.sign(shortfall)) & (np.abs(margin) > _SEARCH_ERROR), shortfall, margin)
 
 
-def estimate(g: Callable[..., Values], inputs: Inputs, method: Any, context: RunContext, **options: Any) -> xr.Dataset:
+def estimate(g: Callable[..., Any], inputs: Inputs, method: Any, context: RunContext, **options: Any) -> xr.Dataset:
     """One failure probability."""
     if method != "active":
         return without_warning(failure_probability)(g, inputs, method=method, **options, **context.on_dask)

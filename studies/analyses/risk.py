@@ -146,7 +146,7 @@ def risk(problem: Problem, hazard: Hazard, context: RunContext) -> xr.Dataset:
             one["first_point_probability"] = first["probability"][0].item()
             cautions += ends_of_curve(one, level, first["probability"].item(), hazard)
         levels.append(one.drop_attrs())
-    result = xr.concat(levels, "level")
+    result: Any = xr.concat(levels, "level")
     result["rate_upper"] = result["rate_upper"] + result["rate_beyond"]
     for end in ("", "_lower", "_upper"):
         result[f"annual_probability{end}"] = annual(result[f"rate{end}"])

@@ -127,9 +127,8 @@ class Plane:
 
 def _keeps_its_shape(burst: Any) -> bool:
     """Otherwise the bands do not hold for other bursts."""
-    others = burst.replace(
-        charge=burst.charge[0], standoff=np.geomspace(*burst.scaled_distances, 9) * np.cbrt(burst.charge[0])
-    )
+    charge, (low, high) = burst.charge[0], burst.scaled_distances
+    others = burst.replace(charge=charge, standoff=np.geomspace(low, high, 9) * np.cbrt(charge))
     return bool(same_shape(others.profile().pieces, burst.profile().pieces[:1]).all())
 
 

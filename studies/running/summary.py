@@ -85,7 +85,8 @@ def _risk(found: xr.Dataset | None) -> dict[str, Any] | None:
         return None
     shares = {level: found["share"].sel(level=level).to_series().nlargest(_LEADING) for level in found["level"].values}
     return {
-        level: _scalars(found.sel(level=level)) | {"leading": leading[leading > 0].to_dict()}
+        level: _scalars(found.sel(level=level))
+        | {"leading": {name: share for name, share in leading.items() if share > 0}}
         for level, leading in shares.items()
     }
 

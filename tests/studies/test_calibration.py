@@ -1,9 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
-from isodamage.models import InputError
+from isodamage.models import HalfSine, InputError, Oscillator, Recorded, SteelBeam
 from isodamage.models.members import member_names
+from isodamage.sampling import Uniform
 from isodamage.studies import Study
 from isodamage.studies.calibration.model_error import calibrate
 
@@ -88,7 +90,7 @@ def test_a_trend_and_a_test_beyond_failure_are_reported(table):
         ("measured [kPa],predicted [kN]", False, "wrong dimension"),
         ("measured [mm],stifness [kN/mm]", True, "Did you mean 'stiffness'"),
         ("measured [mm],model_error", True, "Remove that column"),
-        ("measured [mm],damping", True, "row 2: damping must be"),
+        ("measured [mm],damping", True, "row 2, column 'damping'.* must be"),
         ("measured,mass [kg]", True, "has no unit"),
     ],
 )
@@ -182,3 +184,82 @@ def test_a_measured_rebound(example, table):
     np.testing.assert_allclose(errors(calibrate(path, study)), 1.1, rtol=3e-3)
     with pytest.raises(InputError, match="gives no rebound"):
         calibrate(path, Study.parse(example("curved_scs_shell")))
+
+
+def test_a_table_as_a_laboratory_keeps_it(cli, tmp_path):
+    """The study has no span, section or load. The made-up model error is 0.9 or 1.2."""
+    (study := tmp_path / "beam.toml").write_text(
+        '[member]\nmodel = "steel_beam"\nloaded_width = "2 m"\ngrade = "S355"\n'
+    )
+    rows, gauges = (
+        ["Specimen,Series,support,section,span [m],record,cast on,air [degC],measured [mm]"],
+        ["gauge,time [ms],pressure [kPa]"],
+    )
+    for i, (support, error) in enumerate([("simple", 0.9), ("fixed", 0.9), ("simple", 1.2), ("propped", 1.2)]):
+        points = np.array([[0, 0], [1, 90 + 20 * i], [5, 30], [25, 0]])
+        beam = SteelBeam(
+            span=3, loaded_width=2, section="IPE 200", steel_yield_strength=381.26e6, support=support, model_error=error
+        )
+        peak = beam.extremes(Recorded(file=points * [1e-3, 1e3]))[0, 0]
+        record = f"{i}.csv" if i % 2 else f"all.csv#G{i}"
+        gauges += [f"G{i},{t},{p}" for t, p in points]
+        (tmp_path / f"{i}.csv").write_text("time [ms],pressure [kPa]\n" + "\n".join(f"{t},{p}" for t, p in points))
+        rows.append(f"B{i},lab {error},{support.title()},ipe200,3,{record},May,20,{1e3 * peak}")
+    (tmp_path / "all.csv").write_text("\n".join(gauges))
+    (path := tmp_path / "tests.csv").write_text("\n".join([*rows, "B9,lab 1.2,simple,IPE 200,3,1.csv,May,20,"]))
+    found = cli("calibrate", study, path, "-o", tmp_path / "out", "--json").json
+    np.testing.assert_allclose(errors(found), [0.9, 0.9, 1.2, 1.2], rtol=2e-3)
+    assert found["between_series"] == pytest.approx(np.log(1.2 / 0.9) / np.sqrt(2), rel=0.01)
+    assert {"unused_column", "not_measured"} <= {caution["code"] for caution in found["cautions"]}
+    assert sorted(p.name for p in (tmp_path / "out").iterdir()) == [
+        "calibration.csv",
+        "calibration.png",
+        "calibration.svg",
+    ]
+    assert "lab 0.9" in cli("calibrate", study, path).out
+    path.write_text(path.read_text().replace("#G2", "#G7"))
+    assert "tests.csv: row 4" in cli("calibrate", study, path).err
+
+
+def test_a_triangle_for_a_long_pulse_is_told():
+    study = {"member": {"model": "oscillator", "mass": 100.0, "stiffness": 1e6}}  # a period of 63 ms
+    tests = pd.DataFrame({"peak_pressure [kPa]": 10, "impulse [Pa*s]": [10, 200, 300], "measured [mm]": [1, 12, 15]})
+    assert [c["text"][:12] for c in calibrate(tests, study)["cautions"] if c["code"] == "triangle_for_record"] == [
+        "In rows 3, 4"
+    ]
+
+
+def made_up_with_damping(seed, strength=None):
+    duration = np.array([2, 5, 10, 20, 27, 34, 120, 170, 240, 400] * 2) / 1e3
+    error = 1.1 * np.exp(0.02 * np.random.default_rng(seed).standard_normal(len(duration)))
+    spring = {"mass": 350.0, "stiffness": 12e6, "yield_resistance": strength}
+    load = HalfSine(peak_pressure=80e3 + 1e3 / duration, duration=duration)
+    peaks = Oscillator(**spring, damping=0.08, model_error=error).extremes(load)[0]
+    tests = pd.DataFrame({"peak_pressure [Pa]": load.intensity, "duration [s]": duration, "measured [m]": peaks})
+    member = {"model": "oscillator", **spring, "damping": Uniform(lower=0, upper=0.3)}
+    return tests, {"member": member, "load": {"shape": "half_sine"}}
+
+
+def test_a_known_damping_is_recovered_and_feeds_the_next_study():
+    tests, study = made_up_with_damping(0, 150e3)
+    found = calibrate(tests, study, update="damping")
+    assert found["converged"]
+    for name, true in (("damping", 0.08), ("model_error_median", 1.1), ("model_error_dispersion", 0.02)):
+        low, high = found["updated"][name]["limits"]
+        assert low < true < high
+    assert found["updated"]["damping"]["std"] < 0.02
+    following = Study.parse(
+        '[member]\nmodel = "oscillator"\nmass = "350 kg"\nstiffness = "12 kN/mm"\n' + found["lines"]
+    )
+    assert following.variables["damping"].mean == pytest.approx(found["updated"]["damping"]["mean"], rel=0.01)
+    assert following.inputs.correlation["damping", "model_error"] < -0.2
+    for name, words in (("mass", "Give it a prior"), ("dampng", "Did you mean"), ("duration", "for each test")):
+        with pytest.raises(InputError, match=words):
+            calibrate(tests, study, update=[name])
+
+
+@pytest.mark.slow
+def test_the_limits_of_an_updated_damping_hold():
+    """Right limits miss more than 3 times in 20 with a chance of 1.6 %."""
+    found = [calibrate(*made_up_with_damping(seed), update="damping", seed=seed) for seed in range(20)]
+    assert sum(np.searchsorted(one["updated"]["damping"]["limits"], 0.08) == 1 for one in found) >= 17

@@ -23,7 +23,9 @@ from isodamage.sampling.execution.scheduling import map_chunks
 from isodamage.studies import Results, Study, TableSurrogate
 
 ROOT = Path(__file__).parents[2]
-COMMANDS, SCRIPT = re.findall(r"^```text\n(.*?)^```", (ROOT / "docs/big_studies.md").read_text("utf-8"), re.M | re.S)
+COMMANDS, SCRIPT = re.findall(
+    r"^```text\n(.*?)^```", (ROOT / "docs/how-to/big_studies.md").read_text("utf-8"), re.M | re.S
+)
 PRIVATE = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
 PRIVATE |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 STUDY = '[member]\nmodel = "mine.py:{}"\nstiffness = {{ distribution = "lognormal", mean = "1 N/m", cov = 0.1 }}'

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import norm
 
 pytestmark = pytest.mark.slow
-MANUAL = (Path(__file__).parents[2] / "docs/results.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs/reference/results.md").read_text("utf-8")
 SCRIPT = re.search(r"^## pelicun.*?^```text\n(.*?)^```", MANUAL, re.M | re.S)[1]
 
 
