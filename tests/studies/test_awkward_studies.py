@@ -203,10 +203,11 @@ model_error = { distribution = "lognormal", mean = 1.0, cov = 0.2 }
 
 
 def test_the_states_of_a_concrete_slab_are_named_as_its_standard_names_them(example, compute_text):
-    results = compute_text(re.sub(r"\{ distribution.*mean = (\"[^\"]*\").*\}", r"\1", example("rc_slab")))
+    text = re.sub(r"(?m)^model_error.*", "", example("rc_slab"))
+    results = compute_text(re.sub(r"\{ distribution.*mean = (\"[^\"]*\").*\}", r"\1", text))
     assert results.summary["levels"] == ["superficial", "moderate", "heavy", "hazardous"]
     ray = results.fragility.sel(duration=0.015)
-    member, limits = Study.parse(example("rc_slab")).problem.member(), np.tan(np.radians([2, 5])) * 1.75
+    member, limits = Study.parse(text).problem.member(), np.tan(np.radians([2, 5])) * 1.75
     peaks = member.extremes(Triangular(peak_pressure=ray["pressure"].values, duration=0.015))[0]
     between = (peaks > 1.01 * limits[0]) & (peaks < 0.99 * limits[1])
     assert set(ray["state_probability"].idxmax("state").values[between]) == {"heavy"}
