@@ -2,16 +2,24 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..definition.member_definition import MemberDefinition, size_under
 from ..errors import InputError
 from ..loads.load import Axis, Load
-from ..parameters import Values, common_size
+from ..parameters import Quantity, Values, common_size
 
 M = TypeVar("M", bound=MemberDefinition)
+
+
+class ResistanceCurve(NamedTuple):
+    """Of one member, along one degree of freedom: 0 for the displacement, and 1 for the second."""
+
+    displacement: Quantity
+    resistance: Quantity
+    freedom: int = 0
 
 
 class Dynamics(ABC, Generic[M]):
@@ -52,6 +60,10 @@ class Dynamics(ABC, Generic[M]):
     def steps(self, load: Load, intensity: float) -> dict[str, Values]:
         """Every step of one member's motion. Empty if it is not followed in time."""
         return {}
+
+    def resistance_curves(self, load: Load) -> list[ResistanceCurve]:
+        """Up to the furthest limit. Empty if the model has no resistance."""
+        return []
 
     def lowest_displacement(self, load: Load, intensity: Values, size: int) -> Values:
         raise InputError(f"{self.member.name} is followed only up to its peak, so it gives no rebound.")

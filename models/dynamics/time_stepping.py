@@ -8,10 +8,10 @@ import numpy as np
 
 from ..definition.member_definition import failure_limit
 from ..loads.load import Axis, Load
-from ..parameters import Values
+from ..parameters import Quantity, Values
 from ..solver.drivers import MAX_CYCLES, MAX_STEPS
 from ..solver.system import System
-from .dynamics import Dynamics, M, settled
+from .dynamics import Dynamics, M, ResistanceCurve, settled
 
 _LONG = 1000  # natural periods: a run that lasts this long can use up the solver's steps
 _SHORT_PULSES = np.array([1e-6, 1e-5])  # times the duration at the knee, as are the next two
@@ -45,6 +45,21 @@ class TimeStepping(Dynamics[M]):
 
     def steps(self, load: Load, intensity: float) -> dict[str, Values]:
         return self.system().history(load.history()[0], intensity, float(load.sweep[0]), failure_limit(self.member))
+
+    def resistance_curves(self, load: Load) -> list[ResistanceCurve]:
+        """A slow push from rest, with any second degree of freedom held."""
+        if not (path := self._path(0)).size:
+            return []
+        pressure = self.system().static_pressure(path[None])[0][0]
+        return [ResistanceCurve(Quantity(path, "m", "displacement"), Quantity(pressure, "Pa", "static resistance"))]
+
+    def _path(self, freedom: int) -> Values:
+        """From rest to a little past the furthest limit of one degree of freedom, or to failure."""
+        limits = np.array([limit[0, freedom] for limit in self.member.limits().values()])
+        start, furthest = self.system().rest[0], limits.max(where=limits < np.inf, initial=-np.inf)
+        end = min(1.1 * furthest, failure_limit(self.member)[0, freedom])
+        shares = np.union1d(np.linspace(0.0, 1.0, 257), np.geomspace(1e-3, 1.0, 256))
+        return start + (end - start) * shares if end > start else np.empty(0)
 
     def lowest_displacement(self, load: Load, intensity: Values, size: int) -> Values:
         if not self.member.mechanics.unloads:
@@ -144,6 +159,24 @@ class Collision(TimeStepping[M]):
         masses = np.reshape(self._masses[1], (-1, 1)) * _HEAVY_STRIKERS
         energy = load.diagram.dose_of(self.curves(masses, load), masses[:, None], 1.0)
         return {load.diagram.dose: settled(energy[..., ::-1], 2e-3)}
+
+    def resistance_curves(self, load: Load) -> list[ResistanceCurve]:
+        """Strengths can depend on the rate, so the curves are those of a strike that reaches the furthest limit."""
+        mass = load.sweep if load.has_magnitude else np.sqrt(np.prod(self.sweep_range(load), keepdims=True))
+        velocity = 1.01 * np.nanmax(self.curves(mass[None], load), initial=0.0)
+        if not 0 < velocity < np.inf:
+            return []
+        steps = self.steps(load.of(velocity, mass), velocity)
+        outputs, curves = self.member.outputs(steps), []
+        forces = [("displacement", outputs.get("resistance", outputs.get("force")))]
+        forces += [(name, outputs.get(f"{name}_resistance")) for name in self.member.second_limit]
+        for freedom, (name, force) in enumerate(forces):
+            if force is not None:
+                path = steps[f"u{freedom + 1}"]
+                loading = slice(np.argmax(path >= path.max() * (1 - 1e-9)) + 1)
+                resisting = force._replace(values=force.values[loading])
+                curves.append(ResistanceCurve(Quantity(path[loading], "m", name), resisting, freedom))
+        return curves
 
     def tails(self, load: Load) -> None:
         return None

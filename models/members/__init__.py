@@ -17,6 +17,11 @@ def member_names() -> list[str]:
     return sorted(module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_"))
 
 
+def is_built_in(member: "Member") -> bool:
+    """Whether it is one of ours, and not a user's subclass, which may have changed any equation."""
+    return type(member).__module__.startswith(f"{__name__}.")
+
+
 @functools.cache
 def member_class(name: str) -> "type[Member]":
     """The member that a study file calls `name`."""

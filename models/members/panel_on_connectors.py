@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..components.connectors.connected import ASSUMPTIONS, CAUTION, FASTEST, Connected
-from ..components.connectors.force import FIELDS, force_of, named
+from ..components.connectors.force import FIELDS, force_of, forces, named
 from ..components.materials import yielding_force
 from ..definition.damage import Levels
+from ..dynamics.dynamics import ResistanceCurve
 from ..dynamics.time_stepping import TimeStepping
 from ..loads.load import Axis, Load
 from ..parameters import Check, Choice, Parameter, Quantity, Values
@@ -83,6 +84,19 @@ class _OnConnectors(TimeStepping["PanelOnConnectors"]):
         panel = self.member
         plateau = np.inf if panel._rigid else panel.connectors * panel._mean_force(panel.available_stroke / 2)
         return _Slipping(panel.mechanics, panel.constants(), panel.period, plateau=plateau)
+
+    def resistance_curves(self, load: Load) -> list[ResistanceCurve]:
+        """The panel on rigid supports, and its connectors together."""
+        panel, deflection, curves = self.member, self._path(0), []
+        if deflection.size:
+            force = np.minimum(panel.panel_stiffness * deflection, panel.either("panel_resistance", np.inf))
+            pressure = Quantity(force / panel.area, "Pa", "resistance of the panel")
+            curves.append(ResistanceCurve(Quantity(deflection, "m", "displacement"), pressure))
+        if not panel._rigid and (stroke := self._path(1)).size:
+            force = panel.connectors * forces(panel.connector_type, panel._connection, stroke[None])[:2, 0].sum(axis=0)
+            pressure = Quantity(force / panel.area, "Pa", "resistance of the connectors")
+            curves.append(ResistanceCurve(Quantity(stroke, "m", "stroke"), pressure, 1))
+        return curves
 
     def sweep_range(self, load: Load) -> tuple[float, float]:
         """Creep is slow to follow, and no longer blast."""

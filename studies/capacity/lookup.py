@@ -56,7 +56,7 @@ class Lookup:
     """Answers for the distribution of a capacity. `settings` holds what the result stores about its study."""
 
     def __init__(self, capacity: CapacityDistribution, settings: Mapping[str, Any]) -> None:
-        self.capacity, self._settings = capacity, settings
+        self.capacity, self.settings = capacity, settings
         self.levels, self.names, self.fixed = capacity.surrogate.levels, capacity.scatter.names, settings["member"]
         self.diagram = load_class(settings["shape"]).diagram
         self.asymptotic, self.failed_share = settings["asymptotic"], settings["failed_share"]
@@ -71,11 +71,11 @@ class Lookup:
         if name in self.burst_units:
             return self.burst_units[name]
         if name in self.names:
-            return self._settings["units"][name]
+            return self.settings["units"][name]
         if name in self.fixed:
             fix = f"Run the study again with {name} = {{ value = …, design = [low, high] }}."
             raise InputError(f"The surrogate was fitted with {name} fixed, so it cannot move it. {fix}", key=name)
-        if name in self._settings["units"] or name in OTHER_LOAD_KEYS:
+        if name in self.settings["units"] or name in OTHER_LOAD_KEYS:
             raise InputError(f"A lookup takes its load as {self.ways_to_load()}, and not by {name}.", key=name)
         raise InputError(f"This result has no input {name!r}. {suggest(name, self.keys)}", key=name)
 
@@ -101,7 +101,7 @@ class Lookup:
         rows, level = (index.ravel() for index in np.indices((size, len(self.levels))))
         by_dose = [int(axis.name not in query) for axis in (self.diagram.sweep, self.diagram.intensity)]
 
-        cautions = [Caution(*caution) for caution in self._settings["cautions"]]
+        cautions = [Caution(*caution) for caution in self.settings["cautions"]]
         outside = self._outside_validity(design, intensity, sweep, bursts, cautions)
         extrapolated = self._off_ranges(design, cautions) | self._off_grid(sweep, cautions)
         if bursts:
@@ -161,7 +161,7 @@ class Lookup:
         intensity, sweep, dose = given
         if sum(value is not None for value in given) != 2:
             raise InputError(f"Give the load as exactly {self.ways_to_load()}.")
-        dose_of, fullness = self.diagram.dose_of, self._settings["fullness"]
+        dose_of, fullness = self.diagram.dose_of, self.settings["fullness"]
         if sweep is None:
             sweep = dose / dose_of(intensity, 1.0, fullness)
         if intensity is None:
@@ -194,35 +194,42 @@ class Lookup:
         self, design: Values, intensity: Values, sweep: Values, bursts: Load | None, cautions: list[Caution]
     ) -> Values:
         """The share of members outside the model's validity, for each load. Failed checks go into `cautions`."""
-        if self._settings["model"] is None:
+        if self.settings["model"] is None:
             text = "The model is the user's own, so a lookup does not run its validity checks."
             cautions.append(Caution("validity_unchecked", text))
             suited = _suited(bursts.checks(0.0) if bursts else (), len(intensity), cautions)
             return np.where(suited, np.nan, 1.0)
-        build = member_class(self._settings["model"]).taking(load_class(self._settings["shape"]))
+        build = self._member_class
         groups: dict[bytes, list[int]] = {}
         for row, point in enumerate(design):
             groups.setdefault(point.tobytes(), []).append(row)
         outside = np.empty(len(design))
         for rows in groups.values():
-            outside[rows] = self._members_outside(build, design[rows[0]], cautions)
+            outside[rows] = self._members_outside(design[rows[0]], cautions)
         if not bursts and build.load_checks is Member.load_checks:
             return outside
-        means = {name: column for name, column in zip(self.names, design.T, strict=True) if name in self.fixed}
-        typical = build(**self.fixed | means)
+        typical = self.members(None, design)
         if bursts:
             cautions += suction_cautions(Solution(typical), bursts)
             checks = (*bursts.checks(typical.loaded_length), *typical.load_checks(bursts))
         else:
-            duration = sweep * self._settings["fullness"] / build.default_load().fullness
+            duration = sweep * self.settings["fullness"] / build.default_load().fullness
             checks = typical.load_checks(build.default_load.of(intensity, duration))
         return np.where(_suited(checks, len(intensity), cautions), outside, 1.0)
 
-    def _members_outside(self, build: type[Member], design: Values, cautions: list[Caution]) -> float:
+    @property
+    def _member_class(self) -> type[Member]:
+        return member_class(self.settings["model"]).taking(load_class(self.settings["shape"]))
+
+    def members(self, z: Values | None, design: Values) -> Member:
+        """The built-in members of each design (n, name), at the normal scores `z`, or with no scatter."""
+        values = dict(zip(self.names, design.T, strict=True)) if z is None else self.capacity.scatter.values(z, design)
+        own = {name: column for name, column in values.items() if name in self.fixed}
+        return self._member_class(damage=self.settings["damage"], **self.fixed | own)
+
+    def _members_outside(self, design: Values, cautions: list[Caution]) -> float:
         z = normal_points(_CHECKED, self.capacity.dimensions)
-        values = self.capacity.scatter.values(z, np.broadcast_to(design, (len(z), len(design))))
-        values = {name: column for name, column in values.items() if name in self.fixed}
-        member = build(damage=self._settings["damage"], **self.fixed | values)
+        member = self.members(z, np.broadcast_to(design, (len(z), len(design))))
         failed = member.failed_checks()
         for check in failed:
             share = percent(1 - np.mean(check.passed))

@@ -33,16 +33,18 @@ class Scatter:
     def values(self, z: Values, design: Values) -> dict[str, Values]:
         """Each input at the independent normal scores `z` (n, uncertain input) and the means `design` (n, name)."""
         scores = dict(zip(self.inputs.names, (z @ self.inputs.factor.T).T, strict=True))
-        values = {}
-        for name, means, nominal in zip(self.names, design.T, self.nominal, strict=True):
-            if name not in scores:
-                values[name] = means
-            elif name in self.truncated:
-                values[name] = self._within_bounds(name, scores[name], means / nominal if nominal else 1 + means)
-            else:
-                stated = self.inputs.distributions[name].from_score(scores[name])
-                values[name] = stated * (means / nominal) if nominal else stated + means
-        return values
+        pairs = zip(self.names, design.T, strict=True)
+        return {name: self.value(name, scores.get(name, means), means) for name, means in pairs}
+
+    def value(self, name: str, scores: Values, means: Values) -> Values:
+        """One input at its own standard scores and these means. A fixed one is its mean."""
+        if name not in self.inputs.distributions:
+            return means
+        nominal = self.nominal[self.names.index(name)]
+        if name in self.truncated:
+            return self._within_bounds(name, scores, means / nominal if nominal else 1 + means)
+        stated = self.inputs.distributions[name].from_score(scores)
+        return stated * (means / nominal) if nominal else stated + means
 
     def stated(self, z: Values) -> dict[str, Values]:
         """The values at the stated design."""

@@ -21,11 +21,21 @@ TABLE = "table_"
 """Stands before the name of a table of the load, which is stored as an array."""
 
 
+def input_settings(inputs: Inputs) -> dict[str, Any]:
+    return {
+        "inputs": {name: distribution.as_keys() for name, distribution in inputs.distributions.items()},
+        "correlation": [[*pair, coefficient] for pair, coefficient in inputs.correlation.items()],
+    }
+
+
+def stored_inputs(settings: Mapping[str, Any]) -> Inputs:
+    distributions = {name: from_keys(**entry) for name, entry in settings["inputs"].items()}
+    return Inputs(distributions, {(a, b): coefficient for a, b, coefficient in settings["correlation"]})
+
+
 def scatter_settings(scatter: Scatter, shape: Shape) -> dict[str, Any]:
     """The scatter and the shape of the load as plain values. Tables are left to be stored as arrays."""
-    return {
-        "inputs": {name: distribution.as_keys() for name, distribution in scatter.inputs.distributions.items()},
-        "correlation": [[*pair, coefficient] for pair, coefficient in scatter.inputs.correlation.items()],
+    return input_settings(scatter.inputs) | {
         "names": scatter.names,
         "designs": [scatter.nominal, scatter.lower, scatter.upper],
         "truncated": list(scatter.truncated),
@@ -37,10 +47,8 @@ def scatter_settings(scatter: Scatter, shape: Shape) -> dict[str, Any]:
 def stored_distribution(
     surrogate: CurveSurrogate, settings: Mapping[str, Any], errors: Values, gaps: np.ndarray
 ) -> CapacityDistribution:
-    distributions = {name: from_keys(**entry) for name, entry in settings["inputs"].items()}
-    inputs = Inputs(distributions, {(a, b): coefficient for a, b, coefficient in settings["correlation"]})
     nominal, lower, upper = np.array(settings["designs"], dtype=float)
-    scatter = Scatter(inputs, tuple(settings["names"]), nominal, lower, upper, settings["truncated"])
+    scatter = Scatter(stored_inputs(settings), tuple(settings["names"]), nominal, lower, upper, settings["truncated"])
     if settings["load"] is None:
         return CapacityDistribution(surrogate, scatter, None, None, errors, gaps, False)
     shape, model = Shape(load_class(settings["shape"]), settings["load"], settings["shape_inputs"]), None

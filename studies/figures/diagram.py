@@ -7,7 +7,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator
+from scipy.interpolate import PchipInterpolator
 
+from ...models.cautions import cautions_of
 from ...models.loads import LOADS
 from ...models.loads.load import Diagram, Load
 from ...models.loads.profile import same_shape
@@ -16,6 +18,7 @@ from .style import axes_or_new, legend_below, line_style, log_axes, plain
 
 Units = Literal["SI", "US"]
 
+_FEW = 8  # points of a curve: fewer are marked, and joined by straight lines
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _NOTE: Any = {"textcoords": "offset points", "size": 7.5}
 _GUIDE: Any = {"color": "#666666", "linewidth": 0.8, "zorder": 1.5}
@@ -34,6 +37,16 @@ class Plane:
         names = [axis.name + suffix if axis.name + suffix in dataset else axis.name for axis in self.axes]
         arrays = (a.transpose(..., self.diagram.sweep.name) for a in xr.broadcast(*(dataset[name] for name in names)))
         return [array.values / unit.size for array, unit in zip(arrays, self.units, strict=True)]
+
+    def curves(self, dataset: xr.Dataset, suffix: str = "") -> list[Any]:
+        """The `points`, with more between them so that the knee is round. Few points, or a jump, stay as they are."""
+        points, sweep = self.points(dataset, suffix), np.log(dataset[self.diagram.sweep.name].values)
+        jumps = any(caution.code == "capacity_jumps" for caution in cautions_of(dataset))
+        usable = all(((values > 0) & (values < np.inf)).all() for values in points) and (np.diff(sweep) > 0).all()
+        if jumps or not usable or len(sweep) < _FEW:
+            return points
+        fine = np.interp(np.arange(8 * len(sweep) - 7) / 8, np.arange(len(sweep)), sweep)
+        return [np.exp(PchipInterpolator(sweep, np.log(values), axis=-1)(fine)) for values in points]
 
     def place(self, load: Load | None) -> list[float] | None:
         """Where a load lies, if it has a size."""
@@ -156,9 +169,9 @@ def plot_bands(bands: xr.Dataset, ax: Axes | None = None, *, load: Load | None =
     """
     ax, plane = axes_or_new(ax), Plane(bands, units)
     probabilities = bands["probability"].values
-    marker = "o" if bands.sizes[plane.diagram.sweep.name] < 8 else ""
+    marker = "o" if bands.sizes[plane.diagram.sweep.name] < _FEW else ""
     for i, level in enumerate(bands["level"].values):
-        x, y = plane.points(bands.sel(level=level))
+        x, y = plane.curves(bands.sel(level=level))
         colour, name = line_style(i)["color"], f"Level {plain(level)}"
         inner = range(1, len(x) - 1) if len(x) > 1 else range(1)
         if len(x) > 1:
@@ -169,7 +182,7 @@ def plot_bands(bands: xr.Dataset, ax: Axes | None = None, *, load: Load | None =
         label = ", ".join([name, *(percent(probabilities[k]) for k in inner[:3])]) + (", …" if len(inner) > 3 else "")
         for j in inner:
             ax.plot(x[j], y[j], color=colour, marker=marker, markersize=4, label=label if j == inner[0] else None)
-        at_mean = plane.points(bands.sel(level=level).drop_dims("probability"), "_at_mean")
+        at_mean = plane.curves(bands.sel(level=level).drop_dims("probability"), "_at_mean")
         last = i == bands.sizes["level"] - 1
         ax.plot(*at_mean, "k--", linewidth=0.9, label="Mean inputs" if last else None)
     return plane.finish(ax, bands, load)
@@ -196,5 +209,6 @@ def plot_curves(curves: xr.Dataset, ax: Axes | None = None, *, load: Load | None
     curves = curves.isel(sample=0, missing_dims="ignore")
     ax, plane = axes_or_new(ax), Plane(curves, units)
     for i, level in enumerate(curves["level"].values):
-        ax.plot(*plane.points(curves.sel(level=level)), marker=".", label=f"Level {plain(level)}", **line_style(i))
+        ax.plot(*plane.curves(curves.sel(level=level)), label=f"Level {plain(level)}", **line_style(i))
+        ax.plot(*plane.points(curves.sel(level=level)), ".", color=line_style(i)["color"])
     return plane.finish(ax, curves, load)

@@ -9,15 +9,18 @@ import xarray as xr
 from ..figures.charts import plot_history, plot_modes, plot_response_sensitivity, plot_sensitivity, plot_validation
 from ..figures.diagram import plot_bands, plot_curves
 from ..figures.probabilities import plot_design, plot_fragility, plot_probability_map
+from ..figures.resistance import draw_resistance
 from ..figures.style import plain, saved
 from ..figures.threats import plot_pulse, plot_risk, plot_standoff
 from ..reading.study_file import StudyDefinition
+from .sketches.members import sketch
 
 
 def draw_results(study: StudyDefinition, datasets: Mapping[str, xr.Dataset], directory: Path) -> None:
     units, load = study.settings.units, study.problem.load()
     with saved(directory / "bands") as (ax,):
         plot_bands(datasets["bands"], ax, load=load, units=units).set_title(plain(study.title), wrap=True)
+    _draw_member(study, directory)
     if datasets["sensitivity"]["total"].notnull().any():
         _for_each_level(plot_sensitivity, datasets["sensitivity"], directory / "sensitivity", units)
         if "shapley_effect" in datasets["sensitivity"]:
@@ -49,6 +52,16 @@ def draw_results(study: StudyDefinition, datasets: Mapping[str, xr.Dataset], dir
             plot_validation(datasets["surrogate"], ax, units=units)
     if load.has_magnitude:
         draw_response(study, datasets.get("response", xr.Dataset()), directory)
+
+
+def _draw_member(study: StudyDefinition, directory: Path) -> None:
+    solution = study.problem.solution()
+    if drawn := sketch(solution.member, study.display):
+        (directory / "sketch.svg").write_text(drawn, encoding="utf-8")
+    if curves := solution.dynamics.resistance_curves(study.problem.load()):
+        with saved(directory / "resistance", len(curves), 0.4 + 2.8 * len(curves)) as axes:
+            for ax, curve in zip(axes, curves, strict=True):
+                draw_resistance(ax, curve, solution.member.limits(), study.display)
 
 
 def _for_each_level(plot: Callable[..., object], dataset: xr.Dataset, stem: Path, units: str) -> None:

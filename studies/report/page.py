@@ -2,7 +2,6 @@
 
 import base64
 import functools
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,19 +12,22 @@ import xarray as xr
 
 from ...models.declared import description
 from ...models.parameters import Choice, Points
-from ..capacity.lookup import Lookup, shape_cautions
+from ..capacity.lookup import Lookup
 from ..reading.study_file import StudyDefinition
 from ..units.display import number, percent
 from . import text
+from .calculation import calculation
+from .explorer.data import explorer_data
 
 _SCENARIOS = 12
+_YES_NO = {True: "yes", False: "no"}
 
 
 @functools.cache
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    templates.filters["percent"] = percent
+    templates.filters |= {"percent": percent, "words": text.words, "joined": text.joined}
     return templates
 
 
@@ -38,12 +40,8 @@ def write_report(
     study: StudyDefinition, datasets: Mapping[str, xr.Dataset], summary: Mapping[str, Any], lookup: Lookup, folder: Path
 ) -> None:
     """Write ``report.html`` from the figures that are already in `folder`."""
-    from .load_check import load_check
-
     display, diagram, bands = study.display, study.problem.diagram, datasets["bands"]
     member, load = study.problem.member(), study.problem.load()
-    load_scatters = bool(summary["reliability"]) and len(study.inputs) > len(study.problem.capacity_inputs)
-    with_scatter = [text.chance(found) for found in summary["reliability"].values()] if load_scatters else None
     page = _templates().get_template("report.html")
     html = page.render(
         summary=summary,
@@ -56,7 +54,7 @@ def write_report(
         figures={path.stem: _embedded(path) for path in folder.glob("*.svg")},
         inputs=text.input_table(summary["inputs"], display),
         settings=_settings(study),
-        derived=_derived(study),
+        calculation=calculation(member, display),
         bands=text.band_table(bands, diagram, display),
         response=(["Its response", "Value"], text.response_rows(datasets["response"], display))
         if "response" in datasets
@@ -69,21 +67,21 @@ def write_report(
         else None,
         fits=_fits(study, datasets["fragility"]),
         description=" ".join(description(type(member)).split("\n\n")[0].split()),
-        shape=[caution.text for caution in shape_cautions(load)],
-        load_scatters=load_scatters,
-        check=load_check(lookup, bands, load) | {"withScatter": with_scatter},
+        explorer=explorer_data(lookup, summary, bands),
     )
     (folder / "report.html").write_text(html, encoding="utf-8")
 
 
 def notebook_view(summary: Mapping[str, Any], bands: xr.Dataset, lookup: Lookup, figure: Path | None) -> str:
-    """The answer and the bands, for a notebook."""
+    """The answer, the bands and the explorer, for a notebook."""
     answer, page = (
         text.answer(summary, bands, lookup.diagram, lookup.display),
         _templates().get_template("notebook.html"),
     )
     embedded = _embedded(figure) if figure and figure.exists() else None
-    return page.render(summary=summary, text=text, answer=answer, figure=embedded)
+    return page.render(
+        summary=summary, text=text, answer=answer, figure=embedded, explorer=explorer_data(lookup, summary, bands)
+    )
 
 
 def _settings(study: StudyDefinition) -> list[str]:
@@ -91,21 +89,11 @@ def _settings(study: StudyDefinition) -> list[str]:
     found = []
     for owner in (study.problem.member(), study.problem.load()):
         for name, declared in owner.declarations.items():
-            if isinstance(declared, Choice) and getattr(owner, name) is not None:
-                found.append(f"{name} = {json.dumps(getattr(owner, name))}")
+            if isinstance(declared, Choice) and (value := getattr(owner, name)) is not None:
+                found.append(f"{name}: {_YES_NO.get(value, value)}")
             elif isinstance(declared, Points) and owner.given(name):
                 found.append(f"{name}: a table of {len(getattr(owner, name)):,} points")
     return found + [f"correlation of {a} and {b}: {r:g}" for (a, b), r in study.inputs.correlation.items()]
-
-
-def _derived(study: StudyDefinition) -> text.Table:
-    member, display = study.problem.member(), study.display
-    rows = [[q.long_name, display.text(np.ravel(q.values)[0], q.unit)] for q in member.properties().values()]
-    for level, limit in member.limits().items():
-        named = zip(("displacement", *member.second_limit), limit[0], strict=False)
-        if limits := [f"{name} {display.text(x, member.criteria()[name].unit)}" for name, x in named if np.isfinite(x)]:
-            rows.append([f"limit of level {level}", " or ".join(limits)])
-    return ["At the mean inputs", "Value"], rows
 
 
 def _fits(study: StudyDefinition, fragility: xr.Dataset) -> text.Table:

@@ -32,7 +32,7 @@ from ..capacity.fitting import Fitted
 from ..capacity.function import Capacity
 from ..capacity.lookup import Lookup, shape_cautions
 from ..capacity.samples import Population
-from ..capacity.stored import scatter_settings
+from ..capacity.stored import input_settings, scatter_settings
 from ..context import MODEL_RUNS, RunContext, digest
 from ..problem.problem import Problem
 from ..reading.schema import Bands, Sampling
@@ -201,11 +201,13 @@ def _lookup_settings(
     for check in (*load.shape_checks(), *member.shape_checks(load)):
         if not np.all(check.passed):
             cautions.append(Caution("outside_validity", check.message))
+    keys = [(problem.load_input(key), key) for key in problem.load_means]
     return scatter_settings(distribution.scatter, problem.shape) | {
         "model": None if problem.own_model else member.name,  # opening runs no user's code
         "member": dict(problem.member_means),
         "damage": problem.damage,
         "shape": problem.load_class.name,
+        "load_scatter": input_settings(problem.inputs) | {"keys": {n: k for n, k in keys if n in problem.variables}},
         "fullness": float(load.fullness[0]),
         "units": {name: variable.unit for name, variable in problem.variables.items()},
         "asymptotic": problem.tails is not None,

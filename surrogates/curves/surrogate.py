@@ -44,6 +44,8 @@ class CurveSurrogate:
     grid : ndarray
         The abscissae of the training runs. Between them a curve is a cubic spline on log axes, and beyond them a
         straight line.
+    box, fits
+        What it was made from: the inputs with their ranges, and the fit of each level.
     validation : Validation
         The errors on runs that the fit never saw.
     cautions : list of Caution
@@ -55,7 +57,7 @@ class CurveSurrogate:
     def __init__(self, box: Box, grid: np.ndarray, levels: Mapping[str, LevelFit]) -> None:
         self.names, self.levels, self.grid = box.names, tuple(levels), grid
         self.cautions: list[Caution] = []
-        self._box, self._levels = box, dict(levels)
+        self.box, self.fits = box, dict(levels)
         shapes = np.array([level.shapes for level in levels.values()])
         fields = ("centre", "inverse_length", "points", "nu", "weights")
         processes = [np.array([getattr(level.scores, name) for level in levels.values()]) for name in fields]
@@ -74,7 +76,7 @@ class CurveSurrogate:
         CurveSurrogate
             It has no `validation` and no `cautions`.
         """
-        return type(self)(self._box, self.grid, {level: self._levels[level]})
+        return type(self)(self.box, self.grid, {level: self.fits[level]})
 
     def admitted(self, values: Mapping[str, np.ndarray | float]) -> dict[str, np.ndarray]:
         """Hold the inputs that enter by their logarithm above a fiftieth of their least training value.
@@ -89,7 +91,7 @@ class CurveSurrogate:
         dict of ndarray
             The values, raised where they were lower.
         """
-        least = dict(zip(self.names, np.where(self._box.logged, self._box.lower / 50, -np.inf), strict=True))
+        least = dict(zip(self.names, np.where(self.box.logged, self.box.lower / 50, -np.inf), strict=True))
         return {name: np.maximum(column, least.get(name, -np.inf)) for name, column in values.items()}
 
     def predict(self, values: Mapping[str, ArrayLike], at: ArrayLike | None = None) -> np.ndarray:
@@ -152,9 +154,9 @@ class CurveSurrogate:
         """
         table, at = self._table(values), self._abscissae(at)
         self._check(table, at)
-        features, position, knots = self._box.features(table), np.log(at), np.log(self.grid)
+        features, position, knots = self.box.features(table), np.log(at), np.log(self.grid)
         out = np.empty((len(table), len(self.levels), len(at)))
-        for index, level in enumerate(self._levels.values()):
+        for index, level in enumerate(self.fits.values()):
             unit = np.sqrt(level.scores.relative_variance(features))
             process = np.outer(unit, np.interp(position, knots, level.process_std))
             out[:, index] = np.hypot(process, np.interp(position, knots, level.truncation_std))
@@ -173,7 +175,7 @@ class CurveSurrogate:
         ndarray
             An (n,) mask. NaN is outside.
         """
-        table, (_, logged, lower, upper) = self._table(values), self._box
+        table, (_, logged, lower, upper) = self._table(values), self.box
         slack = _BOX_TOLERANCE * (upper - lower)
         least = lower - np.where(logged, np.minimum(slack, _BOX_TOLERANCE * lower), slack)
         return ~np.all((table >= least) & (table <= upper + slack), axis=1)
@@ -193,7 +195,7 @@ class CurveSurrogate:
         xarray.Dataset
             What `load` reads.
         """
-        return file.to_dataset(self._box, self.grid, self._levels, self.validation, dimension, units, value_units)
+        return file.to_dataset(self.box, self.grid, self.fits, self.validation, dimension, units, value_units)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
@@ -247,10 +249,10 @@ class CurveSurrogate:
     def _check(self, table: np.ndarray, at: np.ndarray) -> None:
         if not np.all((at > 0) & (at < np.inf)):
             raise InputError("the abscissae must be positive and finite", key="at")
-        bad = ~np.isfinite(table) | (self._box.logged & (table <= 0))
+        bad = ~np.isfinite(table) | (self.box.logged & (table <= 0))
         if bad.any():
             sample, column = np.argwhere(bad)[0]
-            name, need = self.names[column], "positive and finite" if self._box.logged[column] else "finite"
+            name, need = self.names[column], "positive and finite" if self.box.logged[column] else "finite"
             raise InputError(f"{name} must be {need}, not {table[sample, column]:g}", key=name, samples=bad.any(axis=1))
 
 

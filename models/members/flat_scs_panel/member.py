@@ -13,6 +13,7 @@ from ...base.member import Member
 from ...components.materials import Concrete
 from ...definition.damage import Levels
 from ...definition.member_definition import failure_limit
+from ...dynamics.dynamics import ResistanceCurve
 from ...dynamics.time_stepping import TimeStepping
 from ...loads.load import Load
 from ...parameters import Check, Choice, Parameter, Quantity, Values
@@ -56,6 +57,11 @@ class _SettlingAxis(TimeStepping["FlatSCSPanel"]):
                 other = super().capacities(sweep, load, np.stack([further, limit[:, 1]], axis=1))
                 capacities[beyond] = np.minimum(capacities, other)[beyond]
         return capacities
+
+    def resistance_curves(self, load: Load) -> list[ResistanceCurve]:
+        """A slow push bends the panel in the one shape of the SDOF theory."""
+        one_shape = self.member.replace(theory="sdof")
+        return TimeStepping(one_shape).resistance_curves(load)
 
     def _settle(self, load: Load, intensity: Values, stop: Values, size: int) -> tuple[Values, Values]:
         """Yn and the extremes that it gives. Yn starts from Ym, and each sample keeps its own once it has settled."""
