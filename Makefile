@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-quick test-slow test-lowest test-pelicun lint bench docs browser
+.PHONY: demo test test-quick test-slow test-lowest test-pelicun lint bench docs pictures browser
 
 demo: $(VENV)/.run
 	mkdir -p demo
@@ -36,8 +36,13 @@ browser: $(VENV)/.test
 	|| $(BIN)/playwright install --only-shell chromium \
 	|| echo "Chromium could not be installed, so the browser test of the report will be skipped."
 
-docs: $(VENV)/.test
-	$(BIN)/python docs/build.py
+docs: $(VENV)/.docs
+	$(BIN)/python -m docs.generator
+	$(BIN)/zensical build --strict
+	@echo "The manual is site/index.html"
+
+pictures: browser
+	$(BIN)/python -m docs.generator pictures
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(GROUPS)
@@ -58,6 +63,10 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 unexport PYTHONDONTWRITEBYTECODE
 $(VENV)/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[test]"
+	touch $@
+
+$(VENV)/.docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs,test]"
 	touch $@
 
 $(VENV)/lowest/.test: pyproject.toml .ci/lowest_versions.py

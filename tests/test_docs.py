@@ -1,9 +1,9 @@
 """Every command and code sample in the README and the docs runs, and every link leads somewhere."""
 
+import importlib
 import re
 import runpy
 import shlex
-import sys
 import warnings
 from pathlib import Path
 
@@ -53,6 +53,8 @@ def test_the_samples_run(page, cli, tmp_path, monkeypatch):
     for language, title, code in BLOCK.findall(page.read_text("utf-8")):
         if title == "output":
             assert [line for line in code.splitlines() if not is_shown(line, printed)] == [], printed
+        elif title.startswith(">> "):
+            Path(title[3:]).write_text(f"{Path(title[3:]).read_text('utf-8')}\n{code}", encoding="utf-8")
         elif title:
             Path(title).write_text(code, encoding="utf-8")
         elif language == "python":
@@ -88,10 +90,25 @@ def test_links_lead_somewhere():
     assert [(name(page), link) for page, link in links if not (page.parent / link).exists()] == []
 
 
-def test_the_page_of_members_is_current(monkeypatch):
-    monkeypatch.setattr("sys.path", list(sys.path))
-    build = runpy.run_path(str(ROOT / "docs/build.py"))
-    assert build["members_page"]() == (ROOT / "docs/members/index.md").read_text("utf-8"), "run `make docs`"
+@pytest.mark.parametrize("part", ["members.member_pages", "members.sketches", "api.api_pages"])
+def test_what_comes_from_the_code_is_current(monkeypatch, part):
+    monkeypatch.syspath_prepend(ROOT)
+    module, function = part.split(".")
+    files = getattr(importlib.import_module(f"docs.generator.{module}"), function)()
+    assert files and [name(path) for path, text in files.items() if path.read_text("utf-8") != text] == [], "make docs"
+
+
+def test_every_page_is_in_the_site():
+    listed = set(re.findall(r"[\w/.-]+\.md", (ROOT / "mkdocs.yml").read_text("utf-8")))
+    assert listed == {page.relative_to(ROOT / "docs").as_posix() for page in PAGES[1:]}
+
+
+def test_every_citation_is_in_the_bibliography():
+    entries = (ROOT / "docs/reference/bibliography.md").read_text("utf-8").replace("\n  ", " ").splitlines()
+    text = " ".join(page.read_text("utf-8") for page in PAGES if page.stem != "bibliography")
+    cited = set(re.findall(r"\b([A-Z][a-z]+)(?: et al\.)? \(?((?:19|20)\d\d)[ab]?[),;]", " ".join(text.split())))
+    assert len(cited) > 40
+    assert [pair for pair in cited if not any(all(word in entry for word in pair) for entry in entries)] == []
 
 
 @pytest.mark.parametrize(("share", "method"), [(0.7, "monte_carlo"), (1.4, "importance")])

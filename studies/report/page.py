@@ -42,6 +42,7 @@ def write_report(
     """Write ``report.html`` from the figures that are already in `folder`."""
     display, diagram, bands = study.display, study.problem.diagram, datasets["bands"]
     member, load = study.problem.member(), study.problem.load()
+    headings, inputs = text.input_table(summary["inputs"], display)
     page = _templates().get_template("report.html")
     html = page.render(
         summary=summary,
@@ -52,7 +53,7 @@ def write_report(
         text=text,
         percent=percent,
         figures={path.stem: _embedded(path) for path in folder.glob("*.svg")},
-        inputs=text.input_table(summary["inputs"], display),
+        inputs=(headings, [[text.heading(name), *rest] for name, *rest in inputs]),
         settings=_settings(study),
         calculation=calculation(member, display),
         bands=text.band_table(bands, diagram, display),

@@ -179,7 +179,7 @@ def input_table(inputs: Mapping[str, Mapping[str, Any]], display: Display) -> Ta
         spread, design = list(entry.get("quantiles", {}).values())[::2], entry.get("design", ())
         cov = number(entry["std"] / abs(entry["mean"]), 3) if entry["std"] and entry["mean"] else ""
         ranges = [" to ".join(number(value / unit.size) for value in ends) for ends in (spread, design)]
-        return [heading(name), entry["distribution"], display.text(entry["mean"], entry["unit"]), cov, *ranges]
+        return [name, entry["distribution"], display.text(entry["mean"], entry["unit"]), cov, *ranges]
 
     headings = ["Input", "Distribution", "Mean", "CoV", "5 % to 95 %", "Design range"]
     return headings, [row(name, entry) for name, entry in inputs.items()]

@@ -1,9 +1,8 @@
 """Everything that reads the comparisons is in this file, so that one worker computes them, once."""
 
+import importlib
 import json
 import re
-import runpy
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -106,8 +105,8 @@ def test_only_the_rounding_of_computed_figures_is_forgiven(old, new, same):
 
 
 def test_the_validation_page_is_current(monkeypatch):
-    monkeypatch.setattr("sys.path", list(sys.path))
-    built = runpy.run_path(str(DOCS / "build.py"))["validation_page"]().splitlines()
+    monkeypatch.syspath_prepend(DOCS.parent)
+    built = importlib.import_module("docs.generator.validation").validation_page().splitlines()
     written = (DOCS / "validation.md").read_text("utf-8").splitlines()
     for line, other in zip(written, built, strict=False):
         assert same_but_for_rounding(line, other), "run `make docs`"

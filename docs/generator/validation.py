@@ -1,12 +1,7 @@
-"""Write the pages and the figure that come from the code: ``make docs``."""
+"""The validation page, from the comparisons that the tests hold."""
 
 import re
-import shutil
 import sys
-import tempfile
-import warnings
-from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,11 +9,10 @@ import numpy as np
 from isodamage.models.members import member_class, member_names
 from isodamage.sampling.distributions.families import lognormal_moments
 from isodamage.sampling.distributions.series import Series, prediction
-from isodamage.studies import Study
-from isodamage.studies.cli.catalogue import example, headline, parameter_rows
 from isodamage.studies.reading.measured_error import pooled_series
 
-DOCS = Path(__file__).parent
+from .markdown import DOCS, table
+
 sys.path.insert(0, str(DOCS.parent / "tests" / "validation"))
 
 KINDS = {"equations": "its equations", "solutions": "published or finer solutions", "tests": "physical tests"}
@@ -61,25 +55,6 @@ The tests hold every row to its **band**, which is of one of two kinds:
   the code. **They are not accuracy targets, and not evidence of agreement.** Each comparison with physical tests has
   them, so judge a model by its bias, scatter and range.
 """
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [headings, ["---"] * len(headings), *rows]
-    return "".join(f"| {' | '.join(str(cell).replace('|', '/') for cell in line)} |\n" for line in lines)
-
-
-def members_page() -> str:
-    members = {name: member_class(name) for name in member_names()}
-    text = (
-        "# Members\n\n`make docs` writes this page from the members' declarations, which `isodamage models MODEL` also "
-        "prints. Each name leads to the member's equations, damage levels and limits.\n\n"
-    )
-    rows = [(f"[`{n}`]({n}.md)", headline(m), m.source, f"`{m.__name__}`") for n, m in members.items()]
-    text += table(["Model", "What it is", "Source", "In Python"], rows)
-    for name, member in members.items():
-        rows = [(f"`{key}`", *rest) for key, *rest in parameter_rows(member)]
-        text += f"\n## {name}\n\n" + table(["Parameter", "SI unit", "Default", "Range", "Meaning"], rows)
-    return text
 
 
 def _band(c: Any) -> str:
@@ -187,16 +162,3 @@ def validation_page() -> str:
             body = re.sub(r"\[([^\]]+)\]\([^)]+\.md[^)]*\)", r"\1", section[1].strip())
             text += f"\n### {page.stem}: {source}\n\n{body}\n"
     return text
-
-
-def main() -> None:
-    warnings.simplefilter("ignore")
-    (DOCS / "members/index.md").write_text(members_page(), encoding="utf-8")
-    (DOCS / "validation.md").write_text(validation_page(), encoding="utf-8")
-    with tempfile.TemporaryDirectory() as folder:
-        Study.parse(example("curved_scs_shell")).run(folder)
-        shutil.copy(Path(folder) / "bands.png", DOCS / "pictures/bands.png")
-
-
-if __name__ == "__main__":
-    main()
