@@ -3,6 +3,9 @@
 Parallel lines run along each direction of failure. The probability of the failing stretches of a line is exact, and the
 mean over a few dozen lines is the probability of failure. Each direction counts only the part of the space that lies
 furthest beyond its own plane, so nothing counts twice. The lines are always the same, so no seed is needed.
+
+The ends of those stretches are sought between a few nodes. Where g is seen to dip and rise again along the lines,
+narrow stretches can lie between the nodes, so points are counted instead.
 """
 
 from typing import NamedTuple
@@ -31,10 +34,12 @@ _LINE_COUNTS = (64, 256, 512)
 _NODES = np.array([-6.0, -2.5, -1.1, -0.3, 0.3, 1.1, 2.5])  # along a line, from its plane
 _FINE_NODES = np.append(-6.0, np.linspace(-3.0, 3.0, 21))  # for the last and most lines
 _BULK_RADIUS = 3.6
-_HALF_AXIS = np.linspace(0.0, 8.0, 65)
 _REFINEMENTS = 14
 _COUNTING_POINTS, _MIN_POINTS_PER_LINE = 2048, 16
+_CELLS, _AXIS_PASSES = 24, 24  # where g dips: the points on a line, and how often a single axis is run along
+_DIP, _LEAST_DIP = 0.3, 2e-3  # one that counts: in the mean fall of g per standard score, and above a solver's noise
 _GOLDEN = (5**0.5 - 1) / 2
+_HALF_AXIS = (np.arange(65) + 0.6 * (_GOLDEN * np.arange(65) ** 2 % 1)) / 8  # uneven, so that no ripple keeps in step
 _FEW_LINES_COV = 0.5  # the CoV of the probability when four pairs of lines carry it
 _CASES_PER_BATCH = 128
 _QUANTILE_TRIALS = 24
@@ -128,10 +133,17 @@ def _on_the_axis(g: LimitStates, within: LimitStates | None, count: int) -> Line
     """With one input, the two halves of its axis are the only lines."""
     cases, ways = np.repeat(np.arange(count), 2), np.tile([[1.0], [-1.0]], (count, 1))
     nodes, origin = np.tile(_HALF_AXIS, (len(cases), 1)), np.zeros((len(cases), 1))
-    shares, first = _along_lines(g, within, cases, origin[..., None], ways, nodes, origin)
-    slope = tangent(g, cases, (first.clip(max=MAX_DISTANCE) - 0.1) * ways).slope.reshape(count, 2)
-    shares = shares.reshape(count, 2)
-    return LineEstimates(shares.sum(axis=1).clip(0, 1), np.zeros(count), slope[np.arange(count), shares.argmax(axis=1)])
+    shares, first = _along_lines(g, within, cases, origin[..., None], ways, nodes, origin, _AXIS_PASSES)
+    slope = tangent(g, cases, (first[:, :1].clip(max=MAX_DISTANCE) - 0.1) * ways).slope.reshape(count, 2)
+    shares = shares.reshape(count, 2, -1)
+    return LineEstimates(*_mean(shares.sum(axis=1)), slope[np.arange(count), shares.sum(axis=2).argmax(axis=1)])
+
+
+def _mean(shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The probability from independent estimates (case, n), and its standard error in the reliability index."""
+    probability = shares.mean(axis=1).clip(0, 1)
+    density = np.exp(-(ndtri(probability.clip(1e-300, 1 - 1e-16)) ** 2) / 2) / np.sqrt(2 * np.pi)
+    return probability, (shares - shares[:, :1]).std(axis=1, ddof=1) / np.sqrt(shares.shape[1]) / density
 
 
 def _sample(
@@ -156,9 +168,7 @@ def _sample(
 
     by_line = np.zeros((len(cases), lines))
     np.add.at(by_line, rows, shares)
-    pairs = (by_line[:, : lines // 2] + by_line[:, lines // 2 :]) / 2
-    probability = pairs.mean(axis=1).clip(0, 1)
-    density = np.exp(-(ndtri(probability.clip(1e-300, 1 - 1e-16)) ** 2) / 2) / np.sqrt(2 * np.pi)
+    probability, error = _mean((by_line[:, : lines // 2] + by_line[:, lines // 2 :]) / 2)
 
     weights = shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
     centre = np.einsum("cl,cld->cd", weights, feet) + (weights * crossing).sum(axis=1)[:, None] * direction
@@ -166,7 +176,7 @@ def _sample(
     turns &= probability[rows] < 0.25
     planes.direction[owners[turns], which[turns]] = unit(centre[turns])
     planes.distance[owners[turns], which[turns]] = np.minimum(np.linalg.norm(centre[turns], axis=1), MAX_DISTANCE)
-    return probability, pairs.std(axis=1, ddof=1) / np.sqrt(lines // 2) / density
+    return probability, error
 
 
 def _across(direction: np.ndarray, lines: int) -> np.ndarray:
@@ -184,11 +194,15 @@ def _along_lines(
     direction: np.ndarray,
     nodes: np.ndarray,
     entry: np.ndarray,
+    passes: int = 1,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The probability of failure beyond the `entry` of each line (case, line), and where on it failure starts."""
+    """The probability of failure beyond the `entry` of each line (case, line), and where on it failure starts.
+
+    Each line is given so many times over, with other points each time if they are counted.
+    """
     values = at_points(g, cases, feet[:, :, None] + nodes[:, None, :, None] * direction[:, None, None])
-    fails = values <= 0
-    case, line, node = np.nonzero(fails[..., 1:] != fails[..., :-1])
+    fails, dips = values <= 0, _dips(values, nodes, entry)
+    case, line, node = np.nonzero((fails[..., 1:] != fails[..., :-1]) & ~dips[:, None, None])
     crossings = zeros_between(
         lambda i, t: g(cases[case[i]], feet[case[i], line[i]] + t[:, None] * direction[case[i]]),
         np.array([nodes[case, node], nodes[case, node + 1]]),
@@ -201,8 +215,41 @@ def _along_lines(
     first = np.where(fails[..., 0], entry, np.inf)
     np.minimum.at(first, (case[starts], line[starts]), counted[starts])
     if within:
-        probability = _by_counting(within, cases, feet, direction, first)
+        probability = _by_counting(within, cases, feet, direction, np.where(dips[:, None], np.inf, first))
+    probability, first, feet, entry, fails = (
+        x.repeat(passes, axis=1) for x in (probability, first, feet, entry, fails)
+    )
+    if dips.any():
+        lines = (x[dips] for x in (cases, feet, direction, nodes, entry, fails))
+        probability[dips], first[dips] = _in_cells(within or g, *lines)
     return np.maximum(probability, 0.0), first.clip(0.0, nodes[:, -1:])
+
+
+def _dips(values: np.ndarray, nodes: np.ndarray, entry: np.ndarray) -> np.ndarray:
+    """The cases in which g (case, line, node) lies well below both its neighbours at a node that counts."""
+    depth = np.minimum(values[..., :-2], values[..., 2:]) - values[..., 1:-1]
+    fall = np.median(np.ptp(values, axis=2), axis=1) / np.ptp(nodes, axis=1)
+    in_front = (nodes[:, None, 1:-1] > entry[..., None]) & (values[..., :-2] > 0) & (values[..., 2:] > 0)
+    return (in_front & (depth > np.maximum(_DIP * fall, _LEAST_DIP)[:, None, None])).any(axis=(1, 2))
+
+
+def _in_cells(
+    g: LimitStates,
+    cases: np.ndarray,
+    feet: np.ndarray,
+    direction: np.ndarray,
+    nodes: np.ndarray,
+    entry: np.ndarray,
+    fails: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `_along_lines`, from a point in each cell between the end nodes. Beyond those, whether they `fail` holds."""
+    edges = np.maximum(np.linspace(nodes[:, 0], nodes[:, -1], _CELLS + 1).T[:, None], entry[..., None])
+    beyond, offset = ndtr(-edges), (0.5 + _GOLDEN * np.arange(feet.shape[1])[:, None]) % 1
+    cells = beyond[..., :-1] - beyond[..., 1:]
+    along = -ndtri((beyond[..., 1:] + offset * cells).clip(1e-30, 1 - 1e-16))
+    failing = at_points(g, cases, feet[:, :, None] + along[..., None] * direction[:, None, None]) <= 0
+    ends = fails[..., 0] * (ndtr(-entry) - beyond[..., 0]) + fails[..., -1] * beyond[..., -1]
+    return (failing * cells).sum(axis=2) + ends, along.min(axis=2, where=failing, initial=np.inf)
 
 
 def _by_counting(

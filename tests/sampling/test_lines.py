@@ -90,3 +90,17 @@ def test_a_cliff_where_the_smooth_part_promises_a_bound(dimensions, seed):
 def test_survival_on_both_sides_of_an_origin_that_fails():
     found = line_sampling(lambda _, z: np.maximum(-0.1 * (z[:, 0] + 2.9), z[:, 0] - 1.6), 1, 3)
     assert found.probability == pytest.approx(norm.cdf(1.6) - norm.cdf(-2.9), abs=1e-3)
+
+
+@pytest.mark.parametrize("dimensions", [1, 4])
+@pytest.mark.parametrize("beta", [3.0, 4.75, 6.0])
+def test_narrow_dips_in_front_of_the_surface(dimensions, beta):
+    def along(x):
+        """Like the capacity under a rebound that depends on a phase: of its many dips, only the tips fail."""
+        return beta - x - 3 * np.maximum(np.sin(97.0 * x), 0) ** 6
+
+    x, normal = np.linspace(-8, 8, 2_000_001), direction(dimensions, 2)
+    exact = norm.isf(np.trapezoid(norm.pdf(x) * (along(x) <= 0), x))
+    found = line_sampling(lambda i, z: along(z @ normal), 1, dimensions)
+    assert exact < beta - 1
+    assert abs(found.beta[0] - exact) < max(0.05, 3 * found.error[0]) and found.error[0] < 0.15
