@@ -86,7 +86,7 @@ def failure_planes(g: LimitStates, count: int, dimensions: int) -> Planes:
     """
     cases, origin = np.arange(count), np.zeros((count, dimensions))
     first, at_origin = descend(g, cases, origin), g(cases, origin)
-    distance = np.where(at_origin > 0, _confirmed(g, cases, first), np.minimum(first.distance, 0.0))
+    distance = np.where(at_origin > 0, _followed(g, cases, first), np.minimum(first.distance, 0.0))
     first = first._replace(distance=distance.clip(-MAX_DISTANCE, MAX_DISTANCE))
     planes = Planes(*(np.repeat(part[:, None], 1 + _ROUNDS * _SEARCHES, axis=1) for part in first))
     planes.distance[:, 1:] = np.inf
@@ -149,6 +149,24 @@ def _add_planes(
     rank = planes.distance.argsort(axis=1, kind="stable").argsort(axis=1)
     alike = planes.direction @ planes.direction.swapaxes(1, 2) > _PARALLEL_COSINE
     planes.distance[(alike & (rank[:, None, :] < rank[:, :, None])).any(axis=2)] = np.inf
+
+
+def _followed(g: LimitStates, cases: np.ndarray, planes: Planes) -> np.ndarray:
+    """The `_confirmed` distances. A plane turns in place if a search further out finds a nearer failure.
+
+    Where g levels off, as a bounded input nears its bound, the steps end before the other inputs count.
+    """
+    distance = _confirmed(g, cases, planes)
+    short = np.flatnonzero((planes.distance > 0) & (distance > planes.distance + _NEW_PLANE_GAP))
+    if (short := short[planes.distance[short] < MAX_DISTANCE]).size:
+        radius = np.minimum(planes.distance[short] + 1.5, MAX_DISTANCE)
+        further = descend(g, cases[short], radius[:, None] * planes.direction[short], radius)
+        found = _confirmed(g, cases[short], further)
+        nearer, rows = found < distance[short], short[found < distance[short]]
+        distance[rows], planes.direction[rows], planes.slope[rows] = (
+            x[nearer] for x in (found, further.direction, further.slope)
+        )
+    return distance
 
 
 def _confirmed(g: LimitStates, cases: np.ndarray, planes: Planes) -> np.ndarray:

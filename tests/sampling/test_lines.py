@@ -104,3 +104,14 @@ def test_narrow_dips_in_front_of_the_surface(dimensions, beta):
     found = line_sampling(lambda i, z: along(z @ normal), 1, dimensions)
     assert exact < beta - 1
     assert abs(found.beta[0] - exact) < max(0.05, 3 * found.error[0]) and found.error[0] < 0.15
+
+
+@pytest.mark.parametrize("gap", [0.012, 0.016, 0.02])
+def test_a_bounded_input_that_levels_off_beside_a_jump(gap):
+    """The first input is uniform. At its bound a small gap is left, which only the second can close."""
+
+    def g(i, z):
+        return np.where(z[:, 2] < -4.9, -3.0, gap + 0.7 * norm.cdf(z[:, 0]) + 0.005 * z[:, 1])
+
+    exact = quad(lambda x: norm.pdf(x) * norm.sf((gap + 0.7 * norm.cdf(x)) / 0.005), -9, 0, limit=200)[0]
+    assert beta_of(g, 4, 1) == pytest.approx(norm.isf(exact + norm.cdf(-4.9)), abs=0.06)

@@ -61,7 +61,7 @@ def explorer_data(lookup: Lookup, summary: Mapping[str, Any], bands: xr.Dataset)
         "loadChecks": load_zones(member, settings["fullness"], checked) if member else None,
         "headline": [_headline(found) for found in summary["reliability"].values()] if load else None,
         "against": design.get("variable"),
-        "level": design.get("level", lookup.levels[-1]),
+        "level": design.get("level") or _nearest_to_the_target(summary),
         "target": design["target_probability"] if design.get("measure") == "probability" else _TARGET,
         "notes": [*notes, *unmoved, *(caution[1] for caution in settings["cautions"] if caution[0] == "shape_assumed")],
     }
@@ -132,6 +132,11 @@ def _given(means: Mapping[str, Any], has_knee: bool) -> list[str]:
     """The two quantities of the diagram that the study gives. The third follows."""
     given = [role for key, role in _ROLES.items() if key in means]
     return given if len(given) == 2 else ["intensity", "dose" if has_knee else "sweep"]
+
+
+def _nearest_to_the_target(summary: Mapping[str, Any]) -> str:
+    found = {level: max(one["probability"], 1e-30) for level, one in (summary["reliability"] or {}).items()}
+    return min(found, key=lambda level: abs(np.log(found[level] / _TARGET)), default=summary["levels"][-1])
 
 
 def _headline(found: Mapping[str, Any]) -> dict[str, Any]:

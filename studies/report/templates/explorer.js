@@ -157,6 +157,7 @@ function drawTarget() {
 
   const deciding = edges.length ? edges : points.filter(({ probability }) => probability >= 0);
   const doubts = [
+    !data.scatters ? "" : view.scatter ? "That is with the load's scatter." : "That leaves out the load's scatter.",
     deciding.some(isDoubtful) ? "The surrogate is not accurate enough there: confirm it with [design] in the study." : "",
     deciding.some((point) => answers.outsideValidity(point.view).length) ? "A caution on the model's validity applies there." : "",
   ];

@@ -11,6 +11,7 @@ from isodamage.studies.problem.shape import where_possible
 SAMPLES = 4096
 SIGMAS = 4.0  # the chance that a sound result fails one of some thousand comparisons is then a few per cent
 SOLVER = 0.001  # the error of a capacity
+ROUGH = 0.5  # a CoV of the direct estimate at which a few samples carry it, and its range means nothing
 BETA = 0.1  # the error of a lookup
 
 
@@ -98,15 +99,18 @@ class Direct:
             return np.where(np.isinf(high), np.inf, np.fmax(np.maximum(high, -low) / limit[:, 0], second / limit[:, 1]))
 
         if rare:
-            found = failure_probability(
-                lambda **values: np.tanh(1 - where_possible(peak, values)),
-                inputs,
-                method="importance",
-                seed=self.seed,
-                target_cov=0.05,
-                max_calls=40_000,
-                workers=1,
-            )
+            for max_calls in (40_000, 400_000):
+                found = failure_probability(
+                    lambda **values: np.tanh(1 - where_possible(peak, values)),
+                    inputs,
+                    method="importance",
+                    seed=self.seed,
+                    target_cov=0.05,
+                    max_calls=max_calls,
+                    workers=1,
+                )
+                if found["is_bound"] or not found["cov"] > ROUGH:
+                    break
             p, spread = found["probability"].item(), np.exp(SIGMAS * found["cov"].item())
             return (p, 0.0, p) if found["is_bound"] else (p, p / spread, p * spread)
         peaks = where_possible(peak, inputs.from_unit(Design("sobol", SAMPLES, len(inputs), self.seed).points()))
