@@ -113,8 +113,8 @@ class Plane:
         diagram, (across, up) = self.diagram, self.units
         x, y = np.array(ax.get_xlim()) * across.size, np.array(ax.get_ylim()) * up.size
         at_edge = diagram.dose_of(y, x[1], 1.0) * np.array([1.2, 0.8])
-        unit = self.display.unit(diagram.dose.unit)
-        values = np.asarray(LogLocator(subs=(1, 2, 5)).tick_values(*at_edge / unit.size)) * unit.size
+        unit, steps = self.display.unit(diagram.dose.unit), (1, 2, 5) if at_edge[1] < 1e4 * at_edge[0] else (1,)
+        values = np.asarray(LogLocator(subs=steps).tick_values(*at_edge / unit.size)) * unit.size
         box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
         note = _NOTE | {"color": "#222222", "bbox": box}
         for i, dose in enumerate(values[(values > at_edge[0]) & (values < at_edge[1])]):

@@ -27,7 +27,7 @@ _YES_NO = {True: "yes", False: "no"}
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    templates.filters |= {"percent": percent, "words": text.words, "joined": text.joined}
+    templates.filters |= {"percent": percent, "words": text.words}
     return templates
 
 

@@ -73,7 +73,10 @@ def assert_matches(found, expected):
 
 
 def assert_agrees_with_the_headline(page, results):
+    beside = page.locator("td.scattered").all_inner_texts()
     page.check("#explorer-scatter")
+    for text, p in zip(beside, shown(page), strict=True):
+        assert " to " in text or float(text.split()[-2]) == pytest.approx(100 * p)
     assert assert_matches(shown(page), results.reliability["probability"].values).size
     assert "from the model" not in page.inner_text("#explorer table")
     page.uncheck("#explorer-scatter")

@@ -143,4 +143,4 @@ def _headline(found: Mapping[str, Any]) -> dict[str, Any]:
     """The model's own probability under the stated load, with the limits of its sampling."""
     p, limits = found["probability"], [found[f"probability_{end}"] for end in ("lower", "upper")]
     lower, upper = (limit if limit is not None and np.isfinite(limit) else p for limit in limits)
-    return {"probability": p, "limits": [0.0 if found["is_bound"] else lower, upper], "text": text.chance(found)}
+    return {"probability": p, "limits": [0.0 if found["is_bound"] else lower, upper]}

@@ -20,7 +20,7 @@ from .loads import bursts_on_grid, on_grid
 _MEMBERS = 128  # of each design
 _OTHER_SHAPE = (
     "This burst's pulse has another shape than the study's. The page keeps the study's shape, with the same peak and "
-    "impulse, so ask `isodamage lookup`, which runs the model."
+    "impulse, so ask isodamage lookup, which runs the model."
 )
 
 

@@ -31,6 +31,7 @@ class Answers {
     this.design = this.fields.filter(({ role }) => role === "design");
     this.sources = this.fields.filter(({ role }) => role !== "design" && !DIAGRAM_ROLES.includes(role));
     const values = Object.fromEntries(this.fields.map(({ name, start }) => [name, start]));
+    this.lastAlong = [];
     this.opening = { values, scatter: false, given: this.sources.length ? null : data.given, pair: data.given };
   }
 
@@ -173,13 +174,21 @@ class Answers {
     const place = ["sweep", "intensity"].map((role) => Math.log(view.values[this.field[role].name]));
     const burst = this.bursts && !view.given;
     for (const messages of [this.loadChecks ? zonesAt(this.loadChecks, place) : [], burst ? zonesAt(this.bursts, this.burst(view)) : []]) {
-      found.push(...(messages?.map((message) => `Outside the validity: ${message}`) ?? ["The validity of this load was not checked: ask `isodamage lookup`."]));
+      found.push(...(messages?.map((message) => `Outside the validity: ${message}`) ?? ["The validity of this load was not checked: ask isodamage lookup."]));
     }
     return burst && this.bursts.otherShape && !this.isOpening(view, this.sources) ? [...found, this.bursts.otherShape] : found;
   }
 
   // The probability of a level along one field's slider, and the stretches of it that meet a target.
+  // The last two are kept, as they do not change while that slider moves.
   along(view, field, level, target) {
+    const key = JSON.stringify([this.moved(view, field, field.start), field.name, level, target], (_, x) => x?.toPrecision?.(9) ?? x);
+    const kept = this.lastAlong.find((last) => last.key === key) ?? { key, ...this.search(view, field, level, target) };
+    this.lastAlong = [kept, ...this.lastAlong.filter((last) => last !== kept)].slice(0, 2);
+    return kept;
+  }
+
+  search(view, field, level, target) {
     const at = (share) => {
       const moved = this.moved(view, field, valueAt(field, share));
       return { share, value: moved.values[field.name], view: moved, ...(this.refusal(moved) ? { probability: NaN } : this.answer(moved, level)) };

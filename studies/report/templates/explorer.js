@@ -23,8 +23,10 @@ function inPercent(p) {
 }
 
 const shifted = (p, by) => normal(scoreOf(p) + by);
-const isDoubtful = ({ error }) => error > answers.capacity.accuracy;
+const ends = ({ probability, error }) => [-error, error].map((by) => inPercent(shifted(probability, by)).join(""));
 const isUnknown = ({ error }) => error > 1;
+const isDoubtful = (answer) => answer.error > answers.capacity.accuracy && (isUnknown(answer) || new Set(ends(answer)).size > 1);
+const remark = (answer) => (isDoubtful(answer) ? `${ends(answer).join(" to ")} %` : answer.onModel ? "from the model" : "");
 
 // Drawing
 
@@ -50,23 +52,20 @@ function drawBands() {
 }
 
 function showProbabilities(found, extrapolated) {
+  const isKnown = (answer) => answer && (extrapolated || !isUnknown(answer));
+  const beside = found && data.scatters && !view.scatter;
+  element("table").classList.toggle("with-both", Boolean(beside));
   data.levels.forEach((_, level) => {
     const answer = found?.[level];
-    const known = answer && (extrapolated || !isUnknown(answer));
-    const [word, number] = known ? inPercent(answer.probability) : ["", ""];
-    const range = () => [-answer.error, answer.error].map((by) => inPercent(shifted(answer.probability, by)).join(""));
-    element(`word-${level}`).textContent = known ? word : answer ? "not known" : "–";
+    const [word, number] = isKnown(answer) ? inPercent(answer.probability) : [answer ? "not known" : "–", ""];
+    element(`word-${level}`).textContent = word;
     element(`output-${level}`).value = number;
-    element(`percent-${level}`).hidden = !known;
-    element(`doubt-${level}`).textContent = !known
-      ? ""
-      : extrapolated
-        ? "extrapolated"
-        : isDoubtful(answer)
-          ? `${[...new Set(range())].join(" to ")} %`
-          : answer.onModel
-            ? "from the model"
-            : "";
+    element(`percent-${level}`).hidden = !number;
+    element(`doubt-${level}`).textContent = !number ? "" : extrapolated ? "extrapolated" : remark(answer);
+    if (beside) {
+      const other = answers.answer({ ...view, scatter: true }, level);
+      element(`scattered-${level}`).textContent = !isKnown(other) ? "not known" : isDoubtful(other) && !extrapolated ? remark(other) : `${inPercent(other.probability).join("")} %`;
+    }
   });
 }
 
@@ -74,10 +73,10 @@ function cautions(found, extrapolated) {
   const said = extrapolated.map(
     (field) =>
       `Extrapolated: the curves were computed for a ${field.words.toLowerCase()} of ` +
-      `${field.range.map((end) => withUnit(field, end)).join(" to ")}. Ask \`isodamage lookup\`, or widen that range in the study.`,
+      `${field.range.map((end) => withUnit(field, end)).join(" to ")}. Ask isodamage lookup, or widen that range in the study.`,
   );
   if (!said.length && found.some(isDoubtful)) {
-    said.push("The surrogate is not accurate enough here, so a probability has a range or is not known. Ask `isodamage lookup`, or run the study with this design and load.");
+    said.push("The surrogate is not accurate enough here, so a probability has a range or is not known. Ask isodamage lookup, or run the study with this design and load.");
   }
   if (found.some(({ gap }) => gap)) {
     said.push("A greater load can leave a smaller peak here. This page counts a member from the least load that takes it to the level, so a lookup can be lower.");
@@ -91,7 +90,7 @@ function cautions(found, extrapolated) {
 function showFields(except) {
   answers.fields.forEach((field, i) => {
     const value = view.values[field.name];
-    if (boxes[i] !== except) boxes[i].value = rounded(value / field.size, view.given?.includes(field.role) || !DIAGRAM_ROLES.includes(field.role) ? 7 : 4);
+    if (boxes[i] !== except) boxes[i].value = rounded(value / field.size, view.given?.includes(field.role) || !DIAGRAM_ROLES.includes(field.role) ? 6 : 4);
     if (sliders[i] !== except) sliders[i].value = Math.round(TICKS * clamp(shareAt(field, value), 0, 1));
     sliders[i].setAttribute("aria-valuetext", withUnit(field, value));
     boxes[i].removeAttribute("aria-invalid");
@@ -106,14 +105,13 @@ function update(refusal = answers.refusal(view)) {
   showProbabilities(found, extrapolated.length > 0);
   element("cautions").replaceChildren();
   for (const text of refusal ? [refusal] : cautions(found, extrapolated)) add(element("cautions"), "li", {}, text);
-  element("load-is").textContent = view.scatter ? "with the load's scatter" : "under exactly this load";
-  if (data.scatters) element("headline").hidden = view.scatter || !answers.isOpening(view);
+  element("load-is").textContent = view.scatter ? "with the load's scatter" : "under the exact load";
   element("bands").classList.toggle("stale", Boolean(refusal));
   element("target").classList.add("stale");
   clearTimeout(update.waiting);
   if (refusal) return;
   drawBands();
-  update.waiting = setTimeout(drawTarget, 120); // it takes some thirty answers, so it waits for a slider to rest
+  update.waiting = setTimeout(drawTarget, 120); // it takes dozens of answers, so it waits for a slider to rest
   keepAddress();
 }
 
@@ -136,33 +134,46 @@ function targetSentence(field, stretches, target) {
   return `Any ${words} ${parts.join(", or ")} meets ${goal}.`;
 }
 
+// What meets the target, and how far that can be relied on.
+function verdict(field, { points, stretches }, target) {
+  const edges = stretches.flat().filter(({ crosses }) => crosses);
+  const deciding = edges.length ? edges : points.filter(({ probability }) => probability >= 0);
+  if (deciding.some((point) => isUnknown(point) || answers.extrapolated(point.view).length)) {
+    return "The surrogate does not know the value that meets the target. Use [design] in the study.";
+  }
+  const doubts = [
+    deciding.some(isDoubtful) ? " The surrogate is not accurate enough there: confirm it with [design] in the study." : "",
+    deciding.some((point) => answers.outsideValidity(point.view).length) ? " A caution on the model's validity applies there." : "",
+  ];
+  return targetSentence(field, stretches, target) + doubts.join("");
+}
+
 function drawTarget() {
   const [field, level] = [answers.fields[element("against").selectedIndex], element("level").selectedIndex];
   const target = element("goal").valueAsNumber / 100;
   if (!(target >= LEAST && target < 1)) {
     element("least").textContent = "Give a target from 0.00001 % to below 100 %.";
+    element("least-scattered").textContent = "";
     return;
   }
-  const { points, stretches } = answers.along(view, field, level, target);
   const range = field.range.map((end) => end / field.size);
+  const { colour } = data.levels[level];
   const chart = new Chart(element("curve"), { title: titled(field), range, log: field.log }, { title: "Probability [%]", range: [100 * LEAST, 100], log: true });
-  const line = (by) => points.map(({ value, probability, error }) => [value / field.size, 100 * Math.max(by ? shifted(probability, by * Math.min(error, 3)) : probability, 1e-12)]);
-  if (points.some(isDoubtful)) chart.band(line(-1), line(1), data.levels[level].colour);
-  chart.line(line(0), data.levels[level].colour);
+  const line = ({ points }, by = 0) =>
+    points.map(({ value, probability, error }) => [value / field.size, 100 * Math.max(by ? shifted(probability, by * Math.min(error, 3)) : probability, 1e-12)]);
+  const found = answers.along(view, field, level, target);
+  const scattered = data.scatters && !view.scatter && answers.along({ ...view, scatter: true }, field, level, target);
+  if (found.points.some(isDoubtful)) chart.band(line(found, -1), line(found, 1), colour);
+  chart.line(line(found), colour);
+  if (scattered) chart.line(line(scattered), colour, { "stroke-dasharray": "2 3" });
   chart.line(range.map((end) => [end, 100 * target]), "#000", { "stroke-dasharray": "5 4", "stroke-width": 1 });
-  const edges = stretches.flat().filter(({ crosses }) => crosses);
-  for (const { value } of edges) chart.mark([value / field.size, 100 * target], "least");
+  for (const { value, crosses } of found.stretches.flat()) if (crosses) chart.mark([value / field.size, 100 * target], "least");
   const [own, share] = [answers.answer(view, level).probability, shareAt(field, view.values[field.name])];
   if (share > -1e-6 && share < 1 + 1e-6) chart.mark([view.values[field.name] / field.size, 100 * Math.max(own, LEAST)], "point");
 
-  const deciding = edges.length ? edges : points.filter(({ probability }) => probability >= 0);
-  const doubts = [
-    !data.scatters ? "" : view.scatter ? "That is with the load's scatter." : "That leaves out the load's scatter.",
-    deciding.some(isDoubtful) ? "The surrogate is not accurate enough there: confirm it with [design] in the study." : "",
-    deciding.some((point) => answers.outsideValidity(point.view).length) ? "A caution on the model's validity applies there." : "",
-  ];
-  const unknown = deciding.some((point) => isUnknown(point) || answers.extrapolated(point.view).length);
-  element("least").textContent = unknown ? "The surrogate does not know the value that meets the target. Use [design] in the study." : [targetSentence(field, stretches, target), ...doubts].join(" ").trim();
+  const held = DIAGRAM_ROLES.includes(field.role) && answers.field[found.points[0].view.given[1]];
+  element("least").textContent = verdict(field, found, target) + (held ? ` The ${held.words.toLowerCase()} stays as it is.` : "");
+  element("least-scattered").textContent = scattered ? `That is for an exact load. With its scatter (dotted): ${verdict(field, scattered, target)}` : "";
   element("target").classList.remove("stale");
 }
 
