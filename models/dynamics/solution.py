@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..loads.load import Axis, Load
 from ..numerics import ignoring_overflow
 from ..parameters import Values
-from .dynamics import Dynamics
+from .dynamics import Dynamics, ResistanceCurve
 
 _POINTS = 32
 
@@ -63,6 +63,11 @@ class Solution:
     def asymptotes(self, load: Load) -> dict[Axis, Values]:
         powers = {load.diagram.intensity: 1, load.diagram.dose: load.diagram.power}
         return {axis: self.to_true(values, powers[axis]) for axis, values in self.dynamics.asymptotes(load).items()}
+
+    @ignoring_overflow
+    def resistance_curves(self, load: Load) -> list[ResistanceCurve]:
+        """As calculated: the model error belongs to the capacity."""
+        return self.dynamics.resistance_curves(load)
 
     @ignoring_overflow
     def default_sweep(self, load: Load) -> Values:

@@ -1,5 +1,6 @@
 """A table of tests as a laboratory keeps it: inputs, choices and a record for each, and columns that only label."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ from ..reading.curve_keys import CurveKeys
 from .setup import Setup
 
 NAMES = ("test", "case", "specimen", "name", "id", "note")
+_SUMMING = ("total", "sum", "mean", "average")
 _RECORDS, _FACTORS = ("record", "file"), ("record_factor", "file_factor")
 _OTHER_NAMES = {"striker_mass": "mass", "striker_velocity": "velocity", "pressure": "peak_pressure"}
 _DISPLACEMENT = Parameter("m", "A peak")
@@ -128,7 +130,16 @@ def labels_of(file: TableFile, position: int) -> dict[str, Any]:
     """A test's name, its row, and its series if it has one."""
     name, series = next(filter(None, map(file.find, NAMES)), None), file.find("series")
     found = {"test": name.cells.iloc[position] if name else str(position + 1), "row": int(file.rows[position])}
-    return found | ({"series": series.cells.iloc[position]} if series else {})
+    if found["test"].casefold().strip(": ") in _SUMMING:
+        raise InputError(f"{file.path}: row {found['row']} is called {found['test']!r}, so it is no test. Remove it.")
+    if not series:
+        return found
+    own = _folded(series.cells.iloc[position])
+    return found | {"series": next(cell for cell in series.cells if _folded(cell) == own)}  # as it is first spelt
+
+
+def _folded(label: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).strip(".")
 
 
 def unused_columns(file: TableFile, columns: Iterable[Column], names: Sequence[str]) -> list[Caution]:

@@ -58,7 +58,7 @@ def _draw_member(study: StudyDefinition, directory: Path) -> None:
     solution = study.problem.solution()
     if drawn := sketch(solution.member, study.display):
         (directory / "sketch.svg").write_text(drawn, encoding="utf-8")
-    if curves := solution.dynamics.resistance_curves(study.problem.load()):
+    if curves := solution.resistance_curves(study.problem.load()):
         with saved(directory / "resistance", len(curves), 0.4 + 2.8 * len(curves)) as axes:
             for ax, curve in zip(axes, curves, strict=True):
                 draw_resistance(ax, curve, solution.member.limits(), study.display)

@@ -89,7 +89,7 @@ def test_a_struck_member_has_its_steps_and_a_users_subclass_has_none(member_of):
 @pytest.mark.parametrize("load", [Triangular(), Impact(mass=50.0, velocity=1.0)], ids=["pushed", "struck"])
 def test_the_resistance_curve_is_that_of_the_spring(load):
     member = Oscillator(mass=100.0, stiffness=1e6, yield_resistance=1e4, hardening=0.1, area=2.0).under(load)
-    ((x, _, _), (y, unit, _), _) = Solution(member).dynamics.resistance_curves(load)[0]
+    ((x, _, _), (y, unit, _), _) = Solution(member).resistance_curves(load)[0]
     force = np.minimum(1e6 * x, 1e4 + 1e5 * (x - 0.01))
     np.testing.assert_allclose(y, force / 2 if unit == "Pa" else force, rtol=1e-6, atol=1e-3)
     assert x[0] == 0 and x[-1] >= 0.1

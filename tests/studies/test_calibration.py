@@ -221,6 +221,14 @@ def test_a_table_as_a_laboratory_keeps_it(cli, tmp_path):
     assert "tests.csv: row 4" in cli("calibrate", study, path).err
 
 
+def test_a_series_is_one_however_it_is_spelt_and_a_total_is_no_test():
+    tests = pd.DataFrame({"test": list("abcd"), "series": ["Lab A", "lab  a", "B", "b."], "predicted [kPa]": 100})
+    tests["measured [kPa]"] = [90, 95, 120, 130]
+    assert list(calibrate(tests)["series"]) == ["Lab A", "B"]
+    with pytest.raises(InputError, match="row 5 is called 'Total'"):
+        calibrate(tests.replace("d", "Total"))
+
+
 def test_a_triangle_for_a_long_pulse_is_told():
     study = {"member": {"model": "oscillator", "mass": 100.0, "stiffness": 1e6}}  # a period of 63 ms
     tests = pd.DataFrame({"peak_pressure [kPa]": 10, "impulse [Pa*s]": [10, 200, 300], "measured [mm]": [1, 12, 15]})
