@@ -249,6 +249,27 @@ decay = { distribution = "uniform", lower = 0.5, upper = 3.5 }
         assert assert_matches(typed(page, **load), results.lookup(**si)["probability"]).size
 
 
+def test_a_side_on_wave_is_moved_apart_from_the_pulse_on_the_member(opened, compute_text):
+    load = """shape = "side_on"
+peak_pressure = { distribution = "lognormal", mean = "60 kPa", cov = 0.15, design = ["30 kPa", "90 kPa"] }
+duration = "10 ms"
+[design]
+variable = "peak_pressure"
+target_probability = 0.01
+"""
+    results = compute_text(SPRING + load)
+    page = opened(results)
+    assert_agrees_with_the_headline(page, results)
+    typed(page, peak_pressure=70)
+    reflected = (2 + 0.0073 * 70) * 70  # the ASCE guide's, in kPa
+    assert float(page.input_value("[name=pressure]")) == pytest.approx(reflected, rel=0.01)
+    found = re.search(
+        r"greatest side-on peak pressure that .* is ([\d.]+) kPa",
+        least(page) and page.inner_text("#explorer-least-scattered"),
+    )
+    assert float(found[1]) == pytest.approx(results.design["value"].item() / 1e3, rel=0.02)
+
+
 def test_two_ways_to_fail_add_up_as_in_the_closed_form(opened, shell_results):
     page = opened(shell_results)
     members = json.loads(page.inner_text("#explorer-data"))["capacity"]["members"]

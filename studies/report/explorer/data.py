@@ -1,4 +1,4 @@
-"""Everything that the explorer needs, from a result alone: its fields, and the parts that the other files make."""
+"""Everything that the explorer needs, from a result alone."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,53 +6,45 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ....models.loads.load import Load
-from ...capacity.bursts import BURST_UNITS
+from ....models.loads.blast.side_on import SideOn
 from ...capacity.lookup import Lookup
 from ...capacity.stored import stored_inputs
 from ...figures.diagram import Plane
 from ...figures.style import COLOURS
-from ...units.display import Unit
-from .. import text
 from .capacity import capacity_data
-from .loads import burst_data, moved_data, scatter_data
+from .fields import design_fields, diagram_fields, given_roles, source_fields
+from .loads import burst_data, scatter_data
 from .validity import burst_zones, design_checks, load_zones
 
-_ROLES = {
-    "peak_pressure": "intensity",
-    "velocity": "intensity",
-    "duration": "sweep",
-    "mass": "sweep",
-    "impulse": "dose",
-}
-_BURST = {"charge": ("Charge of TNT", 30.0), "standoff": ("Stand-off", 5.0)}  # with how far its slider goes either way
 _TARGET = 0.01  # where the study has none
 _UNCHECKED = "The model is the user's own, so this page does not know its validity checks."
-
-Field = dict[str, Any]
+_ON_THE_MEMBER = "The pulse here is that on the member, and not the side-on wave of the study."
 
 
 def explorer_data(lookup: Lookup, summary: Mapping[str, Any], bands: xr.Dataset) -> dict[str, Any]:
     shape, diagram, settings = lookup.capacity.shape, lookup.diagram, lookup.settings
-    stated = settings.get("load_scatter")  # an earlier release stored none
+    stated = settings.get("load_scatter")  # format 1 has none
     inputs, keys = (stored_inputs(stated), stated["keys"]) if stated else (lookup.capacity.scatter.inputs, {})
-    load = load if shape and (load := shape({})).has_magnitude else None
-    ranges = {
-        key: (name, entry["design"]) for name, key in keys.items() if "design" in (entry := summary["inputs"][name])
-    }
-
-    plane = Plane(bands, lookup.display.system)
-    on_diagram = _diagram_fields(lookup, plane, bands, load, ranges)
-    sources, unmoved = _source_fields(lookup, ranges) if load else ([], [])
+    load = shape({}) if shape and shape({}).has_magnitude else None
     member = lookup.members(None, lookup.capacity.scatter.nominal[None]) if settings["model"] else None
-    checked = np.log([on_diagram[role]["range"] for role in ("sweep", "intensity")]).tolist()
-    design, notes = summary.get("design") or {}, [] if member else [_UNCHECKED]
+
+    described, design = summary["inputs"], summary.get("design") or {}
+    ranges = {key: (name, described[name]["design"]) for name, key in keys.items() if "design" in described[name]}
+    intensity, sweep, dose = diagram_fields(lookup, bands, load, ranges)
+    sources, notes = source_fields(lookup, load, ranges) if load else ([], [])
+    notes += [text for code, text, _ in settings["cautions"] if code == "shape_assumed"]
+    notes += [_ON_THE_MEMBER] if isinstance(load, SideOn) else []
+    checked = np.log([sweep["range"], intensity["range"]]).tolist()
     return {
         "levels": [{"name": level, "colour": COLOURS[i % len(COLOURS)]} for i, level in enumerate(lookup.levels)],
-        "fields": [*_design_fields(lookup), *sources, *on_diagram.values()],
-        "given": _given(shape.means if shape else {}, diagram.has_knee),
-        "diagram": {"hasKnee": diagram.has_knee, "power": diagram.power, "frame": plane.frame(bands, load)}
-        | {"dose": float(diagram.dose_of(1.0, 1.0, settings["fullness"]))},
+        "fields": [*design_fields(lookup), *sources, intensity, sweep, dose],
+        "given": given_roles(lookup, load),
+        "diagram": {
+            "hasKnee": diagram.has_knee,
+            "power": diagram.power,
+            "dose": float(diagram.dose_of(1.0, 1.0, settings["fullness"])),
+            "frame": Plane(bands, lookup.display.system).frame(bands, load),
+        },
         "capacity": capacity_data(lookup, inputs),
         "loadScatter": scatter_data(shape, inputs, keys) if shape else [],
         "scatters": load is not None and not set(keys).isdisjoint(inputs.names),
@@ -63,75 +55,8 @@ def explorer_data(lookup: Lookup, summary: Mapping[str, Any], bands: xr.Dataset)
         "against": design.get("variable"),
         "level": design.get("level") or _nearest_to_the_target(summary),
         "target": design["target_probability"] if design.get("measure") == "probability" else _TARGET,
-        "notes": [*notes, *unmoved, *(caution[1] for caution in settings["cautions"] if caution[0] == "shape_assumed")],
+        "notes": notes if member else [*notes, _UNCHECKED],
     }
-
-
-def _field(name: str, words: str, role: str, unit: Unit, start: float, ends: Any, log: bool) -> Field:
-    """A slider between `ends`, and a box for a number. The values are in SI units."""
-    named = {"name": name, "words": words, "role": role, "unit": unit.label, "size": unit.size}
-    return named | {"start": float(start), "range": [float(min(*ends, start)), float(max(*ends, start))], "log": log}
-
-
-def _design_fields(lookup: Lookup) -> list[Field]:
-    scatter = lookup.capacity.scatter
-    return [
-        _field(name, text.heading(name), "design", lookup.display.unit(lookup.unit(name), start), start, ends, False)
-        for name, start, *ends in zip(scatter.names, scatter.nominal, scatter.lower, scatter.upper, strict=True)
-        if ends[0] < ends[1]
-    ]
-
-
-def _diagram_fields(
-    lookup: Lookup, plane: Plane, bands: xr.Dataset, load: Load | None, ranges: Mapping[str, Any]
-) -> dict[str, Field]:
-    """The intensity, the sweep and the dose. Without a load they start at the middle of the first band."""
-    diagram, grid, fullness = lookup.diagram, lookup.capacity.surrogate.grid, lookup.settings["fullness"]
-    middle = bands[f"{diagram.intensity.name}_at_mean"][0, bands.sizes[diagram.sweep.name] // 2]
-    intensity, sweep = (
-        (load.intensity[0], load.sweep[0]) if load else (middle.item(), middle[diagram.sweep.name].item())
-    )
-    intensity = intensity if 0 < intensity < np.inf else diagram.least_intensity
-    starts = {"intensity": intensity, "sweep": sweep, "dose": diagram.dose_of(intensity, sweep, fullness)}
-    units, frames = (
-        dict(zip(plane.axes, plane.units, strict=True)),
-        dict(zip(plane.axes, plane.frame(bands, load), strict=True)),
-    )
-    designed, fields = {_ROLES[key]: entry for key, entry in ranges.items() if key in _ROLES}, {}
-    for role, start in starts.items():
-        axis = getattr(diagram, role)
-        unit = units.get(axis) or lookup.display.unit(axis.unit, start)
-        ends = np.multiply(frames[axis], unit.size) if axis in frames else start * np.array([1 / 30, 30])
-        ends = np.clip(ends, grid[0], grid[-1]) if role == "sweep" else ends
-        name, ends = designed.get(role, (axis.name, ends))
-        fields[role] = _field(name, text.heading(axis.long_name), role, unit, start, ends, True)
-    return fields
-
-
-def _source_fields(lookup: Lookup, ranges: Mapping[str, Any]) -> tuple[list[Field], list[str]]:
-    """What else places the load: a burst, and other design inputs. Also a sentence on each that cannot be moved."""
-    shape: Any = lookup.capacity.shape
-    fields, unmoved = [], []
-    for key in lookup.burst_units:
-        (words, reach), start = _BURST[key], shape.means[key]
-        name, ends = ranges.get(key, (key, (start / reach, start * reach)))
-        fields.append(_field(name, words, key, lookup.display.unit(BURST_UNITS[key], 10.0), start, ends, True))
-    for key, (name, ends) in ranges.items():
-        if key not in _ROLES | BURST_UNITS:
-            start = shape.means[key]
-            unit = lookup.display.unit(lookup.settings["units"][name], start)
-            field = _field(name, text.heading(name), "source", unit, start, ends, False)
-            if shifts := moved_data(shape, key, field["range"]):
-                fields.append(field | shifts)
-            else:
-                unmoved.append(f"{text.heading(name)} changes the shape of the pulse, so it cannot be moved here.")
-    return fields, unmoved
-
-
-def _given(means: Mapping[str, Any], has_knee: bool) -> list[str]:
-    """The two quantities of the diagram that the study gives. The third follows."""
-    given = [role for key, role in _ROLES.items() if key in means]
-    return given if len(given) == 2 else ["intensity", "dose" if has_knee else "sweep"]
 
 
 def _nearest_to_the_target(summary: Mapping[str, Any]) -> str:

@@ -12,17 +12,17 @@ def is_struck(canvas: Canvas) -> bool:
     return not canvas.member.default_load.diagram.has_knee
 
 
-def pressure(canvas: Canvas, left: float, right: float, y: float, words: str = "pressure") -> None:
+def pressure(canvas: Canvas, left: float, right: float, y: float) -> None:
     canvas.line((left, y - 22), (right, y - 22), colour=LOAD)
     for x in np.linspace(left, right, int((right - left) // 25) + 2):
         canvas.arrow((x, y - 22), (x, y - 2))
-    canvas.text((left + right) / 2, y - 28, words, colour=LOAD)
+    canvas.text((left + right) / 2, y - 28, "pressure", colour=LOAD)
 
 
-def striker(canvas: Canvas, x: float, y: float, half_width: float = 13.0) -> None:
-    canvas.box(x - half_width, y - 46, x + half_width, y - 22, "#f7d9c3")
+def striker(canvas: Canvas, x: float, y: float) -> None:
+    canvas.box(x - 13, y - 46, x + 13, y - 22, "#f7d9c3")
     canvas.arrow((x, y - 22), (x, y - 2), width=1.8)
-    canvas.text(x - half_width - 6, y - 30, "striker", "end", LOAD)
+    canvas.text(x - 19, y - 30, "striker", "end", LOAD)
 
 
 def supports(canvas: Canvas, support: str, top: float, bottom: float) -> None:
@@ -68,13 +68,11 @@ def elevation(canvas: Canvas, support: str, *layers: tuple[float, str]) -> float
     return bottom + 92
 
 
-def layers(
-    canvas: Canvas, top: float, *named: tuple[str, float, str], left: float = 50.0, right: float = 210.0
-) -> float:
+def layers(canvas: Canvas, top: float, *named: tuple[str, float, str]) -> float:
     """A section through layers, each the name of its thickness, a depth and a fill. Returns its bottom."""
     bottom, targets = top, []
     for name, depth, fill in named:
-        targets.append((name, (right - 8, bottom + depth / 2)))
-        canvas.box(left, bottom, right, bottom := bottom + depth, fill)
+        targets.append((name, (202, bottom + depth / 2)))
+        canvas.box(50, bottom, 210, bottom := bottom + depth, fill)
     canvas.callouts((top + bottom) / 2 + 4 - 14 * (len(named) - 1), targets)
     return bottom

@@ -18,7 +18,9 @@ class Answers {
     const tables = (entry) => ({
       ...entry,
       ...Object.fromEntries(
-        ["intensity", "sweep", "fullness", "charge", "standoff"].filter((key) => key in entry).map((key) => [key, unpacked(entry[key])]),
+        ["intensity", "sweep", "fullness", "charge", "standoff"]
+          .filter((key) => key in entry)
+          .map((key) => [key, unpacked(entry[key])]),
       ),
     });
     Object.assign(this, data, {
@@ -51,14 +53,22 @@ class Answers {
     const { power, dose: factor } = this.diagram;
     let [intensity, sweep, dose] = DIAGRAM_ROLES.map((role) => view.values[this.field[role].name]);
     if (!view.given) {
-      [intensity, sweep] = ["intensity", "sweep"].map((role) => this.field[role].start * Math.exp(this.fromSource(view, role)));
+      [intensity, sweep] = ["intensity", "sweep"].map(
+        (role) => this.field[role].start * Math.exp(this.fromSource(view, role)),
+      );
     } else if (!view.given.includes("sweep")) {
       sweep = dose / (factor * intensity ** power);
     } else if (!view.given.includes("intensity")) {
       intensity = (dose / (factor * sweep)) ** (1 / power);
     }
     const load = [intensity, sweep, factor * intensity ** power * sweep];
-    return { ...view, values: { ...view.values, ...Object.fromEntries(DIAGRAM_ROLES.map((role, i) => [this.field[role].name, load[i]])) } };
+    return {
+      ...view,
+      values: {
+        ...view.values,
+        ...Object.fromEntries(DIAGRAM_ROLES.map((role, i) => [this.field[role].name, load[i]])),
+      },
+    };
   }
 
   // The logarithm of the intensity or of the sweep, over that of the study's load.
@@ -78,14 +88,17 @@ class Answers {
     const { ends, size } = this.bursts;
     const place = ((charge - ends[0][0]) / (ends[0][1] - ends[0][0])) * (size[0] - 1);
     const row = clamp(Math.floor(place), 0, size[0] - 2);
-    const [low, high] = [row, row + 1].map((i) => read(this.bursts[role].subarray(i * size[1], (i + 1) * size[1]), ends[1], distance));
+    const [low, high] = [row, row + 1].map((i) =>
+      read(this.bursts[role].subarray(i * size[1], (i + 1) * size[1]), ends[1], distance),
+    );
     return low + (place - row) * (high - low);
   }
 
   // The sum of what the load's uncertain inputs do to the logarithm of one of its quantities.
   shift(key, scores) {
     let sum = 0;
-    for (const input of this.loadScatter) if (input[key]) sum += read(input[key], this.capacity.scores, scores[input.score]);
+    for (const input of this.loadScatter)
+      if (input[key]) sum += read(input[key], this.capacity.scores, scores[input.score]);
     return sum;
   }
 
@@ -114,7 +127,8 @@ class Answers {
     const { capacity } = this;
     const interval = capacity.interval(Math.log(view.values[this.field.sweep.name]));
     const error = Math.max(capacity.errors[level][interval], view.scatter ? this.fromHeadline(level) : 0);
-    if (view.scatter && error > capacity.accuracy && this.isOpening(view)) return { ...this.headline[level], error: 0, onModel: true };
+    if (view.scatter && error > capacity.accuracy && this.isOpening(view))
+      return { ...this.headline[level], error: 0, onModel: true };
     return { probability: this.probability(view, level), error, gap: capacity.gaps[level][interval] };
   }
 
@@ -157,7 +171,9 @@ class Answers {
       const slack = 1e-4 * Math.max(Math.abs(low), Math.abs(high));
       return view.values[name] < low - slack || view.values[name] > high + slack;
     };
-    const found = [...this.design, ...this.sources.filter(({ role }) => role === "source" && !view.given)].filter(beyond);
+    const found = [...this.design, ...this.sources.filter(({ role }) => role === "source" && !view.given)].filter(
+      beyond,
+    );
     const { knots, asymptotic } = this.capacity;
     const interval = this.capacity.interval(Math.log(view.values[this.field.sweep.name]));
     const range = [knots[0], knots.at(-1)].map(Math.exp);
@@ -166,23 +182,40 @@ class Answers {
 
   // The checks that fail at the nearest design and the nearest load on which they were run.
   outsideValidity(view) {
-    const apart = ({ means }) => Math.hypot(...this.design.map(({ name, range }) => (means[name] - view.values[name]) / (range[1] - range[0])));
-    const nearest = this.designChecks.reduce((best, other) => (apart(other) < apart(best) ? other : best), this.designChecks[0]);
+    const apart = ({ means }) =>
+      Math.hypot(...this.design.map(({ name, range }) => (means[name] - view.values[name]) / (range[1] - range[0])));
+    const nearest = this.designChecks.reduce(
+      (best, other) => (apart(other) < apart(best) ? other : best),
+      this.designChecks[0],
+    );
     const found = (nearest?.failed ?? []).map(
-      ([share, message]) => `About ${Math.max(Math.round(100 * share), 1)} % of members are outside the model's validity. ${message}`,
+      ([share, message]) =>
+        `About ${Math.max(Math.round(100 * share), 1)} % of members are outside the model's validity. ${message}`,
     );
     const place = ["sweep", "intensity"].map((role) => Math.log(view.values[this.field[role].name]));
     const burst = this.bursts && !view.given;
-    for (const messages of [this.loadChecks ? zonesAt(this.loadChecks, place) : [], burst ? zonesAt(this.bursts, this.burst(view)) : []]) {
-      found.push(...(messages?.map((message) => `Outside the validity: ${message}`) ?? ["The validity of this load was not checked: ask isodamage lookup."]));
+    for (const messages of [
+      this.loadChecks ? zonesAt(this.loadChecks, place) : [],
+      burst ? zonesAt(this.bursts, this.burst(view)) : [],
+    ]) {
+      found.push(
+        ...(messages?.map((message) => `Outside the validity: ${message}`) ?? [
+          "The validity of this load was not checked: ask isodamage lookup.",
+        ]),
+      );
     }
-    return burst && this.bursts.otherShape && !this.isOpening(view, this.sources) ? [...found, this.bursts.otherShape] : found;
+    return burst && this.bursts.otherShape && !this.isOpening(view, this.sources)
+      ? [...found, this.bursts.otherShape]
+      : found;
   }
 
   // The probability of a level along one field's slider, and the stretches of it that meet a target.
   // The last two are kept, as they do not change while that slider moves.
   along(view, field, level, target) {
-    const key = JSON.stringify([this.moved(view, field, field.start), field.name, level, target], (_, x) => x?.toPrecision?.(9) ?? x);
+    const key = JSON.stringify(
+      [this.moved(view, field, field.start), field.name, level, target],
+      (_, x) => x?.toPrecision?.(9) ?? x,
+    );
     const kept = this.lastAlong.find((last) => last.key === key) ?? { key, ...this.search(view, field, level, target) };
     this.lastAlong = [kept, ...this.lastAlong.filter((last) => last !== kept)].slice(0, 2);
     return kept;
@@ -191,7 +224,12 @@ class Answers {
   search(view, field, level, target) {
     const at = (share) => {
       const moved = this.moved(view, field, valueAt(field, share));
-      return { share, value: moved.values[field.name], view: moved, ...(this.refusal(moved) ? { probability: NaN } : this.answer(moved, level)) };
+      return {
+        share,
+        value: moved.values[field.name],
+        view: moved,
+        ...(this.refusal(moved) ? { probability: NaN } : this.answer(moved, level)),
+      };
     };
     const points = Array.from({ length: 17 }, (_, i) => at(i / 16));
     const meets = (point) => point.probability <= target;

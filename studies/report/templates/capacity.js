@@ -44,7 +44,9 @@ class Process {
     Object.assign(this, stored, { knots, points: unpacked(stored.points), shapes: unpacked(stored.shapes) });
     const weights = unpacked(stored.weights);
     const terms = this.count + 1 + this.centre.length;
-    this.weights = Array.from({ length: weights.length / terms }, (_, i) => weights.subarray(i * terms, (i + 1) * terms));
+    this.weights = Array.from({ length: weights.length / terms }, (_, i) =>
+      weights.subarray(i * terms, (i + 1) * terms),
+    );
     this.u = new Float64Array(this.centre.length);
     this.row = new Float64Array(terms);
     this.combined = new Float64Array(terms);
@@ -125,7 +127,8 @@ class Capacity {
         return logged ? Math.log(moved) : moved;
       });
     });
-    return (scores) => this.inputs.map(({ score }, j) => read(tables[j], this.scores, score === null ? 0 : scores[score]));
+    return (scores) =>
+      this.inputs.map(({ score }, j) => read(tables[j], this.scores, score === null ? 0 : scores[score]));
   }
 
   // Where this sweep stands in `errors` and `gaps`. The ends of the grid, even rounded, lie within it.
@@ -137,7 +140,10 @@ class Capacity {
   // For each level, the 5 %, 50 % and 95 % quantiles along the sweep. `stretch(scores)` lengthens a member's pulse.
   bands(design, stretch) {
     const { knots } = this;
-    const between = (low, high) => Array.from({ length: Math.ceil((high - low) / 0.15) }).map((_, i, all) => low + ((i + 1) / all.length) * (high - low));
+    const between = (low, high) =>
+      Array.from({ length: Math.ceil((high - low) / 0.15) }).map(
+        (_, i, all) => low + ((i + 1) / all.length) * (high - low),
+      );
     const inside = knots.flatMap((knot, i) => (i ? between(knots[i - 1], knot) : [knot]));
     const sweeps = this.asymptotic ? [knots[0] - 15, ...inside, knots.at(-1) + 15] : inside;
     const members = this.members.slice(0, 128).map((z) => this.correlated(z));
@@ -147,12 +153,16 @@ class Capacity {
       const columns = sweeps.map(() => new Float64Array(members.length));
       features.forEach((own, member) => {
         const curve = process.curve(own, shapes);
-        const moved = shifts[member] ? sweeps.map((logSweep) => interpolated(sweeps, curve, logSweep + shifts[member])) : curve;
+        const moved = shifts[member]
+          ? sweeps.map((logSweep) => interpolated(sweeps, curve, logSweep + shifts[member]))
+          : curve;
         for (let k = 0; k < moved.length; k++) columns[k][member] = moved[k];
       });
       columns.forEach((column) => column.sort());
       const ends = [0.5 / members.length, 1 - 0.5 / members.length];
-      return [0.05, 0.5, 0.95].map((share) => columns.map((column) => (column.length > 1 ? read(column, ends, share) : column[0])));
+      return [0.05, 0.5, 0.95].map((share) =>
+        columns.map((column) => (column.length > 1 ? read(column, ends, share) : column[0])),
+      );
     });
     return { sweeps, curves };
   }

@@ -1,7 +1,8 @@
 // Axes in SVG. Text is only ever set as text.
 
 function add(parent, name, attributes = {}, text = undefined) {
-  const element = parent instanceof SVGElement ? document.createElementNS(parent.namespaceURI, name) : document.createElement(name);
+  const element =
+    parent instanceof SVGElement ? document.createElementNS(parent.namespaceURI, name) : document.createElement(name);
   for (const key in attributes) element.setAttribute(key, attributes[key]);
   if (text !== undefined) element.textContent = text;
   return parent.appendChild(element);
@@ -22,7 +23,9 @@ function ticks({ range: [low, high], log }) {
     for (let i = 0; i < 8; i++) found.push((Math.floor(low / step) + i) * step);
   }
   const slack = 1e-9 * (log ? low : high - low);
-  return found.map((value) => Number(value.toPrecision(10))).filter((value) => value >= low - slack && value <= high + slack);
+  return found
+    .map((value) => Number(value.toPrecision(10)))
+    .filter((value) => value >= low - slack && value <= high + slack);
 }
 
 // Each axis has a `range`, a `title`, and whether it is on a `log` scale.
@@ -30,7 +33,8 @@ class Chart {
   constructor(svg, across, up) {
     const box = { x: 62, y: 10, width: 366, height: svg.viewBox.baseVal.height - 55 };
     const [right, bottom] = [box.x + box.width, box.y + box.height];
-    const label = (value) => (value && (Math.abs(value) >= 1e6 || Math.abs(value) < 1e-4) ? value.toExponential().replace("+", "") : value);
+    const label = (value) =>
+      value && (Math.abs(value) >= 1e6 || Math.abs(value) < 1e-4) ? value.toExponential().replace("+", "") : value;
     this.x = (value) => clamp(box.x + shareAt(across, value) * box.width, -1e5, 1e5);
     this.y = (value) => clamp(bottom - shareAt(up, value) * box.height, -1e5, 1e5);
     svg.replaceChildren();
@@ -47,7 +51,12 @@ class Chart {
     this.inside = add(svg, "svg", { ...box, viewBox: Object.values(box).join(" ") });
     add(svg, "rect", { ...box, fill: "none", stroke: "#888" });
     add(svg, "text", { x: box.x + box.width / 2, y: bottom + 38, "text-anchor": "middle" }, across.title);
-    add(svg, "text", { transform: `translate(12 ${box.y + box.height / 2}) rotate(-90)`, "text-anchor": "middle" }, up.title);
+    add(
+      svg,
+      "text",
+      { transform: `translate(12 ${box.y + box.height / 2}) rotate(-90)`, "text-anchor": "middle" },
+      up.title,
+    );
     this.svg = svg;
   }
 

@@ -25,8 +25,10 @@ function inPercent(p) {
 const shifted = (p, by) => normal(scoreOf(p) + by);
 const ends = ({ probability, error }) => [-error, error].map((by) => inPercent(shifted(probability, by)).join(""));
 const isUnknown = ({ error }) => error > 1;
-const isDoubtful = (answer) => answer.error > answers.capacity.accuracy && (isUnknown(answer) || new Set(ends(answer)).size > 1);
-const remark = (answer) => (isDoubtful(answer) ? `${ends(answer).join(" to ")} %` : answer.onModel ? "from the model" : "");
+const isDoubtful = (answer) =>
+  answer.error > answers.capacity.accuracy && (isUnknown(answer) || new Set(ends(answer)).size > 1);
+const remark = (answer) =>
+  isDoubtful(answer) ? `${ends(answer).join(" to ")} %` : answer.onModel ? "from the model" : "";
 
 // Drawing
 
@@ -64,7 +66,11 @@ function showProbabilities(found, extrapolated) {
     element(`doubt-${level}`).textContent = !number ? "" : extrapolated ? "extrapolated" : remark(answer);
     if (beside) {
       const other = answers.answer({ ...view, scatter: true }, level);
-      element(`scattered-${level}`).textContent = !isKnown(other) ? "not known" : isDoubtful(other) && !extrapolated ? remark(other) : `${inPercent(other.probability).join("")} %`;
+      element(`scattered-${level}`).textContent = !isKnown(other)
+        ? "not known"
+        : isDoubtful(other) && !extrapolated
+          ? remark(other)
+          : `${inPercent(other.probability).join("")} %`;
     }
   });
 }
@@ -76,13 +82,19 @@ function cautions(found, extrapolated) {
       `${field.range.map((end) => withUnit(field, end)).join(" to ")}. Ask isodamage lookup, or widen that range in the study.`,
   );
   if (!said.length && found.some(isDoubtful)) {
-    said.push("The surrogate is not accurate enough here, so a probability has a range or is not known. Ask isodamage lookup, or run the study with this design and load.");
+    said.push(
+      "The surrogate is not accurate enough here, so a probability has a range or is not known. Ask isodamage lookup, or run the study with this design and load.",
+    );
   }
   if (found.some(({ gap }) => gap)) {
-    said.push("A greater load can leave a smaller peak here. This page counts a member from the least load that takes it to the level, so a lookup can be lower.");
+    said.push(
+      "A greater load can leave a smaller peak here. This page counts a member from the least load that takes it to the level, so a lookup can be lower.",
+    );
   }
   if (answers.capacity.meetsImpossible && found.some(({ probability }) => probability < 1e-3)) {
-    said.push("The far tails hold impossible members. A lookup counts them as damaged and this page does not, so a small probability can be too low.");
+    said.push(
+      "The far tails hold impossible members. A lookup counts them as damaged and this page does not, so a small probability can be too low.",
+    );
   }
   return [...said, ...answers.outsideValidity(view)];
 }
@@ -90,12 +102,20 @@ function cautions(found, extrapolated) {
 function showFields(except) {
   answers.fields.forEach((field, i) => {
     const value = view.values[field.name];
-    if (boxes[i] !== except) boxes[i].value = rounded(value / field.size, view.given?.includes(field.role) || !DIAGRAM_ROLES.includes(field.role) ? 6 : 4);
+    if (boxes[i] !== except)
+      boxes[i].value = rounded(
+        value / field.size,
+        view.given?.includes(field.role) || !DIAGRAM_ROLES.includes(field.role) ? 6 : 4,
+      );
     if (sliders[i] !== except) sliders[i].value = Math.round(TICKS * clamp(shareAt(field, value), 0, 1));
     sliders[i].setAttribute("aria-valuetext", withUnit(field, value));
     boxes[i].removeAttribute("aria-invalid");
     const follows = DIAGRAM_ROLES.includes(field.role) && !view.given?.includes(field.role);
-    element(`state-${i}`).textContent = follows ? "follows" : view.given && answers.sources.includes(field) ? "not in use" : "";
+    element(`state-${i}`).textContent = follows
+      ? "follows"
+      : view.given && answers.sources.includes(field)
+        ? "not in use"
+        : "";
   });
 }
 
@@ -130,7 +150,10 @@ function targetSentence(field, stretches, target) {
     if (low.crosses) return `The least ${words} that meets ${goal} is ${inward(low, Math.ceil)}.`;
     if (high.crosses) return `The greatest ${words} that meets ${goal} is ${inward(high, Math.floor)}.`;
   }
-  const parts = stretches.map(([from, to]) => `from ${from.crosses ? inward(from, Math.ceil) : withUnit(field, from.value)} to ${to.crosses ? inward(to, Math.floor) : withUnit(field, to.value)}`);
+  const parts = stretches.map(
+    ([from, to]) =>
+      `from ${from.crosses ? inward(from, Math.ceil) : withUnit(field, from.value)} to ${to.crosses ? inward(to, Math.floor) : withUnit(field, to.value)}`,
+  );
   return `Any ${words} ${parts.join(", or ")} meets ${goal}.`;
 }
 
@@ -142,8 +165,12 @@ function verdict(field, { points, stretches }, target) {
     return "The surrogate does not know the value that meets the target. Use [design] in the study.";
   }
   const doubts = [
-    deciding.some(isDoubtful) ? " The surrogate is not accurate enough there: confirm it with [design] in the study." : "",
-    deciding.some((point) => answers.outsideValidity(point.view).length) ? " A caution on the model's validity applies there." : "",
+    deciding.some(isDoubtful)
+      ? " The surrogate is not accurate enough there: confirm it with [design] in the study."
+      : "",
+    deciding.some((point) => answers.outsideValidity(point.view).length)
+      ? " A caution on the model's validity applies there."
+      : "",
   ];
   return targetSentence(field, stretches, target) + doubts.join("");
 }
@@ -158,22 +185,38 @@ function drawTarget() {
   }
   const range = field.range.map((end) => end / field.size);
   const { colour } = data.levels[level];
-  const chart = new Chart(element("curve"), { title: titled(field), range, log: field.log }, { title: "Probability [%]", range: [100 * LEAST, 100], log: true });
+  const chart = new Chart(
+    element("curve"),
+    { title: titled(field), range, log: field.log },
+    { title: "Probability [%]", range: [100 * LEAST, 100], log: true },
+  );
   const line = ({ points }, by = 0) =>
-    points.map(({ value, probability, error }) => [value / field.size, 100 * Math.max(by ? shifted(probability, by * Math.min(error, 3)) : probability, 1e-12)]);
+    points.map(({ value, probability, error }) => [
+      value / field.size,
+      100 * Math.max(by ? shifted(probability, by * Math.min(error, 3)) : probability, 1e-12),
+    ]);
   const found = answers.along(view, field, level, target);
   const scattered = data.scatters && !view.scatter && answers.along({ ...view, scatter: true }, field, level, target);
   if (found.points.some(isDoubtful)) chart.band(line(found, -1), line(found, 1), colour);
   chart.line(line(found), colour);
   if (scattered) chart.line(line(scattered), colour, { "stroke-dasharray": "2 3" });
-  chart.line(range.map((end) => [end, 100 * target]), "#000", { "stroke-dasharray": "5 4", "stroke-width": 1 });
-  for (const { value, crosses } of found.stretches.flat()) if (crosses) chart.mark([value / field.size, 100 * target], "least");
+  chart.line(
+    range.map((end) => [end, 100 * target]),
+    "#000",
+    { "stroke-dasharray": "5 4", "stroke-width": 1 },
+  );
+  for (const { value, crosses } of found.stretches.flat())
+    if (crosses) chart.mark([value / field.size, 100 * target], "least");
   const [own, share] = [answers.answer(view, level).probability, shareAt(field, view.values[field.name])];
-  if (share > -1e-6 && share < 1 + 1e-6) chart.mark([view.values[field.name] / field.size, 100 * Math.max(own, LEAST)], "point");
+  if (share > -1e-6 && share < 1 + 1e-6)
+    chart.mark([view.values[field.name] / field.size, 100 * Math.max(own, LEAST)], "point");
 
   const held = DIAGRAM_ROLES.includes(field.role) && answers.field[found.points[0].view.given[1]];
-  element("least").textContent = verdict(field, found, target) + (held ? ` The ${held.words.toLowerCase()} stays as it is.` : "");
-  element("least-scattered").textContent = scattered ? `That is for an exact load. With its scatter (dotted): ${verdict(field, scattered, target)}` : "";
+  element("least").textContent =
+    verdict(field, found, target) + (held ? ` The ${held.words.toLowerCase()} stays as it is.` : "");
+  element("least-scattered").textContent = scattered
+    ? `That is for an exact load. With its scatter (dotted): ${verdict(field, scattered, target)}`
+    : "";
   element("target").classList.remove("stale");
 }
 
@@ -207,15 +250,22 @@ const isUsable = (field, value) => Math.abs(value) < 1e30 && (value > 1e-30 || (
 function showAddress(hash) {
   const given = new URLSearchParams(hash.slice(1));
   const pair = given.get("view-given")?.split(",") ?? [];
-  view = { ...answers.opening, values: { ...answers.opening.values }, scatter: data.scatters && given.get("view-scatter") === "on" };
-  if (new Set(pair).size === 2 && pair.length === 2 && pair.every((role) => DIAGRAM_ROLES.includes(role))) view.given = view.pair = pair;
+  view = {
+    ...answers.opening,
+    values: { ...answers.opening.values },
+    scatter: data.scatters && given.get("view-scatter") === "on",
+  };
+  if (new Set(pair).size === 2 && pair.length === 2 && pair.every((role) => DIAGRAM_ROLES.includes(role)))
+    view.given = view.pair = pair;
   for (const field of answers.fields) {
     const value = Number(given.get(field.name) || NaN) * field.size;
     if (isUsable(field, value)) view.values[field.name] = value;
   }
   for (const key in choices) {
     const [choice, text] = [choices[key], given.get(key) ?? ""];
-    const known = choice.options ? [...choice.options].some(({ value }) => value === text) : /^\d*\.?\d+(e-?\d)?$/.test(text);
+    const known = choice.options
+      ? [...choice.options].some(({ value }) => value === text)
+      : /^\d*\.?\d+(e-?\d)?$/.test(text);
     choice.value = known ? text : openingChoices[key];
   }
   view = answers.completed(view);
@@ -230,7 +280,9 @@ answers.fields.forEach((field, i) => {
     showFields(source);
     update();
   };
-  sliders[i].addEventListener("input", () => set(rounded(valueAt(field, sliders[i].value / TICKS) / field.size, 4) * field.size, sliders[i]));
+  sliders[i].addEventListener("input", () =>
+    set(rounded(valueAt(field, sliders[i].value / TICKS) / field.size, 4) * field.size, sliders[i]),
+  );
   boxes[i].addEventListener("input", () => {
     if (isUsable(field, boxes[i].valueAsNumber * field.size)) return set(boxes[i].valueAsNumber * field.size, boxes[i]);
     boxes[i].setAttribute("aria-invalid", "true");
