@@ -6,6 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from ...models.dynamics.solution import Solution
 from ..figures.charts import plot_history, plot_modes, plot_response_sensitivity, plot_sensitivity, plot_validation
 from ..figures.diagram import plot_bands, plot_curves
 from ..figures.probabilities import plot_design, plot_fragility, plot_probability_map
@@ -55,13 +56,13 @@ def draw_results(study: StudyDefinition, datasets: Mapping[str, xr.Dataset], dir
 
 
 def _draw_member(study: StudyDefinition, directory: Path) -> None:
-    solution = study.problem.solution()
-    if drawn := sketch(solution.member, study.display):
+    member = study.problem.member()
+    if drawn := sketch(member, study.display):
         (directory / "sketch.svg").write_text(drawn, encoding="utf-8")
-    if curves := solution.resistance_curves(study.problem.load()):
+    if curves := Solution(member).resistance_curves(study.problem.load()):
         with saved(directory / "resistance", len(curves), 0.4 + 2.8 * len(curves)) as axes:
             for ax, curve in zip(axes, curves, strict=True):
-                draw_resistance(ax, curve, solution.member.limits(), study.display)
+                draw_resistance(ax, curve, member.limits(), study.display)
 
 
 def _for_each_level(plot: Callable[..., object], dataset: xr.Dataset, stem: Path, units: str) -> None:

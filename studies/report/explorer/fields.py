@@ -47,7 +47,7 @@ def diagram_fields(lookup: Lookup, bands: xr.Dataset, load: Load | None, ranges:
         middle = bands[f"{diagram.intensity.name}_at_mean"][0, bands.sizes[diagram.sweep.name] // 2]
         intensity = middle.item() if 0 < middle < np.inf else diagram.least_intensity
         sweep = middle[diagram.sweep.name].item()
-    dose = diagram.dose_of(intensity, sweep, lookup.settings["fullness"])
+    dose = float(diagram.dose_of(intensity, sweep, lookup.settings["fullness"]))
     drawn = dict(zip(plane.axes, zip(plane.units, plane.frame(bands, load), strict=True), strict=True))
     roles, fields = _roles(load), []
     designed = {roles[key]: entry for key, entry in ranges.items() if key in roles}

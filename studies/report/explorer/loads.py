@@ -60,7 +60,8 @@ def burst_data(shape: Shape) -> dict[str, Any]:
 
 
 def on_grid(ends: Any, rows: int, columns: int) -> list[Values]:
-    return list(np.meshgrid(np.linspace(*ends[0], rows), np.linspace(*ends[1], columns), indexing="ij"))
+    (top, bottom), (left, right) = ends
+    return list(np.meshgrid(np.linspace(top, bottom, rows), np.linspace(left, right, columns), indexing="ij"))
 
 
 def _varied(shape: Shape, changes: Mapping[str, Values]) -> Load:

@@ -9,7 +9,7 @@ import numpy as np
 from ....models.parameters import Parameter
 from ...units.display import Display
 
-Point = Sequence[float]
+Point = Sequence[float] | np.ndarray
 
 WIDTH = 440
 INK, GUIDE, LOAD, MOTION = "#1c1c1c", "#666666", "#D55E00", "#0072B2"
