@@ -248,6 +248,7 @@ def made_up_with_damping(seed, strength=None):
     return tests, {"member": member, "load": {"shape": "half_sine"}}
 
 
+@pytest.mark.slow
 def test_a_known_damping_is_recovered_and_feeds_the_next_study():
     tests, study = made_up_with_damping(0, 150e3)
     found = calibrate(tests, study, update="damping")

@@ -231,6 +231,7 @@ charges = ["100 kg"]
     assert np.isnan(typed(page, standoff=400)).all() and "outside the fit" in page.inner_text("#explorer-cautions")
 
 
+@pytest.mark.slow
 def test_a_load_that_scatters_in_shape_is_taken_as_a_lookup_takes_it(opened, compute_text):
     load = """shape = "friedlander"
 peak_pressure = { distribution = "lognormal", mean = "190 kPa", cov = 0.15 }
@@ -249,6 +250,7 @@ decay = { distribution = "uniform", lower = 0.5, upper = 3.5 }
         assert assert_matches(typed(page, **load), results.lookup(**si)["probability"]).size
 
 
+@pytest.mark.slow
 def test_a_side_on_wave_is_moved_apart_from_the_pulse_on_the_member(opened, compute_text):
     load = """shape = "side_on"
 peak_pressure = { distribution = "lognormal", mean = "60 kPa", cov = 0.15, design = ["30 kPa", "90 kPa"] }

@@ -163,6 +163,7 @@ def test_coverage_of_a_rate(count):
     assert sum(abs(one.rate - exact) <= 2.131 * one.rate_error for one in found) >= LEAST_HELD  # t with 15 degrees
 
 
+@pytest.mark.slow
 def test_design_to_an_annual_probability(study_of, tmp_path):
     pressures = np.array([2e3, 500e3])
     member = spring()["member"]
