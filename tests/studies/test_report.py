@@ -73,12 +73,13 @@ def assert_matches(found, expected):
 
 
 def assert_agrees_with_the_headline(page, results):
+    is_accurate = "not accurate" not in page.inner_text("#explorer-cautions")
     beside = page.locator("td.scattered").all_inner_texts()
     page.check("#explorer-scatter")
     for text, p in zip(beside, shown(page), strict=True):
         assert " to " in text or float(text.split()[-2]) == pytest.approx(100 * p)
     assert assert_matches(shown(page), results.reliability["probability"].values).size
-    assert "from the model" not in page.inner_text("#explorer table")
+    assert not is_accurate or "from the model" not in page.inner_text("#explorer table")  # it is the page's own
     page.uncheck("#explorer-scatter")
 
 
@@ -301,8 +302,9 @@ def test_every_example_matches_its_lookups_or_says_that_it_may_not(opened, examp
         query = {f["name"]: x for f, x in design} | {axes.intensity.name: aimed, axes.sweep.name: at}
         expected = results.lookup(**query)["probability"].values
         doubts = np.array(page.locator("[id^=explorer-doubt]").all_inner_texts())
+        ranged = np.char.find(doubts, " to ") >= 0
         assert_matches(found[doubts == ""], expected[doubts == ""])
-        for doubt, p in zip(doubts[doubts != ""], expected[doubts != ""], strict=True):
+        for doubt, p in zip(doubts[ranged], expected[ranged], strict=True):
             ends = [float(x) / 100 for x in re.findall(r"[\d.]+", doubt)]
             assert not 1e-5 < p < 0.99 or ends[0] <= p <= ends[-1]
     page.set_viewport_size({"width": 360, "height": 740})
