@@ -260,11 +260,11 @@ class MemberDefinition(Declared):
         """
         if (solved := self.under(load)) is not self:
             return solved.failed_checks(load, sweep, extremes=extremes)
-        checks = [*self.checks(), *((*load.shape_checks(), *self.shape_checks(load)) if load else ())]
+        checks = [*self.checks(), *(checks_of_shape(self, load) if load else ())]
         if sweep is not None:
             checks += [check._replace(passed=np.all(check.passed)) for check in self.sweep_checks(sweep)]
         elif load and load.has_magnitude:
-            checks += [*load.checks(self.loaded_length), *self.load_checks(load)]
+            checks += checks_of_size(self, load)
         if extremes is not None:
             reach = np.maximum(extremes[0], -extremes[1])
             checks.append(self._size_check(SIZE_OF_DEFLECTION, reach, "The deflection"))
@@ -315,6 +315,22 @@ class MemberDefinition(Declared):
         for name in criteria.keys() & self.second_limit.keys():
             second = np.minimum(second, criteria[name])
         return _pair(first, second)
+
+
+def checks_of_shape(member: MemberDefinition, load: Load) -> list[Check]:
+    """All that the load and the member ask of its shape, whatever its size."""
+    return [*load.shape_checks(), *member.shape_checks(load)]
+
+
+def checks_of_size(member: MemberDefinition, load: Load) -> list[Check]:
+    """All that the load and the member ask of its size."""
+    return [*load.checks(member.loaded_length), *member.load_checks(load)]
+
+
+def checks_at(member: MemberDefinition, intensity: Values, sweep: Values, fullness: float) -> list[Check]:
+    """`checks_of_size` for a load known only by these. The member's default load stands in, with the same dose."""
+    plain = member.default_load
+    return checks_of_size(member, plain.of(intensity, sweep * fullness / plain().fullness))
 
 
 def has_levels(member: MemberDefinition) -> bool:

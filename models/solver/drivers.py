@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from .compiler import compiled, kernel
-from .lanes import CONSTANTS, K1, LANES, MOTION, PIECE, RUN, STATE, Both, Motion, Piece, Run, call, load, store
+from .lanes import CONSTANTS, GROUP, K1, LANES, MOTION, PIECE, RUN, STATE, Both, Motion, Piece, Run, call, load, store
 from .mechanics import Callbacks
 from .remaining_load import is_settled
 from .step import is_busy, pressure_at
@@ -153,6 +153,16 @@ def _stop_trying(batch: Batch, block: Any, lane: int, sample: int) -> Run:
 
 
 @compiled
+def advance(batch: Batch, block: Any, samples: Any) -> None:
+    """Try a few steps in every lane, up to the last that is occupied."""
+    last = LANES - 1
+    while samples[last] < 0:
+        last -= 1
+    for _ in range(STEPS_PER_CALL):
+        call(batch.code.advance, block, last // GROUP + 1)
+
+
+@compiled
 def waiting_lanes(block: Any, samples: Any, found: Any) -> int:
     """List in `found` the occupied lanes that need their driver, and return how many."""
     count = 0
@@ -236,7 +246,7 @@ def peaks(batch: Batch, block: Any, slots: Any, samples: Any, intensity: Any, sw
                 running += 1
         if running == 0:
             return
-        call(batch.code.advance, block, STEPS_PER_CALL)
+        advance(batch, block, runs)
         count = waiting_lanes(block, runs, found)
 
 
@@ -289,6 +299,6 @@ def push(batch: Batch, block: Any, displacements: Any, pressure: float, read: in
         for point in range(out.shape[1]):
             for lane in range(lanes):
                 _hold(block, lane, displacements[first + lane, point], first_step=0.0, turns=0.0, steps=0.0)
-            call(batch.code.advance, block, 1)
+            call(batch.code.advance, block, -(-lanes // GROUP))
             for lane in range(lanes):
                 out[first + lane, point] = block[read * LANES + lane]

@@ -14,6 +14,8 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 LANES = 32
+GROUP = 8
+"""The lanes that fill the widest vector. Groups after the last run are passed over, which speeds up a lone run."""
 
 
 class Run(NamedTuple):

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from .compiler import compiled, kernel
 from .drivers import (
     MAX_STEPS,
-    STEPS_PER_CALL,
     Batch,
+    advance,
     begin,
     has_failed,
     load_constants,
@@ -22,7 +22,7 @@ from .drivers import (
     row,
     waiting_lanes,
 )
-from .lanes import LANES, MOTION, RUN, Motion, Run, call, load, store
+from .lanes import LANES, MOTION, RUN, Motion, Run, load, store
 
 _MARGIN = 1.02  # a run is cut short only this far past the limit, so G is exact near the root
 _MAX_RUNS = 200
@@ -155,5 +155,5 @@ def capacities(
             pieces[lane] = begin(batch, block, lane, i, intensity, sweep[row(sweep, i), int(s.point)], stop)
         if running == 0:
             return
-        call(batch.code.advance, block, STEPS_PER_CALL)
+        advance(batch, block, samples)
         count = waiting_lanes(block, samples, found)

@@ -21,6 +21,7 @@ from .compiler import compiled
 from .lanes import (
     CONSTANTS,
     DT,
+    GROUP,
     K1,
     K2,
     K3,
@@ -199,43 +200,43 @@ def _accept_or_reject(block: Any, lane: int, two: bool, one_way1: bool, one_way2
 def advance_with(
     law: Callable[..., Any], constants: Any, state: Any, two: bool, one_way1: bool, one_way2: bool, force: int
 ) -> Callable[..., None]:
-    """Return ``advance(block, count)``, which tries `count` steps in every lane.
+    """Return ``advance(block, groups)``, which tries a step in every lane of the first `groups`.
 
     The options are constants to the compiler, which drops what a member does not use. `force` is the place in the state
     of a force to be limited, or -1.
     """
     own = _both if two else _first
 
-    def advance(block: Any, count: int) -> None:
+    def advance(block: Any, groups: int) -> None:
         # Each stage is a chain of dependent operations. In a loop of its own it is short enough for the processor to
         # overlap several vectors of lanes.
-        for _ in range(count):
-            for lane in range(LANES):  # only this evaluation moves the member's state on: the others are trials
-                c, s = load(constants, block, CONSTANTS, lane), load(state, block, STATE, lane)
-                u, v = _phase(block, lane, two)
-                a, s = law(c, own(u), own(v), s, _pressure_after(block, lane, 0.0))
-                store(block, STATE, lane, s)
-                _keep(block, K1, lane, two, as_pair(a))
-            for lane in range(LANES):
-                _choose_step(block, lane, two, _phase(block, lane, two)[1], _fetch(block, K1, lane, two))
-            for lane in range(LANES):
-                c, s = load(constants, block, CONSTANTS, lane), load(state, block, STATE, lane)
-                (u, v), k1 = _phase(block, lane, two), _fetch(block, K1, lane, two)
-                half = 0.5 * block[DT * LANES + lane]
-                middle, pressure = own(_ahead(u, half, _ahead(v, 0.5 * half, k1))), _pressure_after(block, lane, half)
-                k2 = as_pair(law(c, middle, own(_ahead(v, half, k1)), s, pressure)[0])
-                _keep(block, K2, lane, two, k2)
-                _keep(block, K3, lane, two, as_pair(law(c, middle, own(_ahead(v, half, k2)), s, pressure)[0]))
-            for lane in range(LANES):
-                c, s = load(constants, block, CONSTANTS, lane), load(state, block, STATE, lane)
-                (u, v), k3 = _phase(block, lane, two), _fetch(block, K3, lane, two)
-                dt = block[DT * LANES + lane]
-                end, pressure = own(_ahead(u, dt, _ahead(v, 0.5 * dt, k3))), _pressure_after(block, lane, dt)
-                a, s = law(c, end, own(_ahead(v, dt, k3)), s, pressure)
-                _keep(block, K4, lane, two, as_pair(a))
-                if force >= 0:
-                    store(block, _LAST_FORCE, lane, (s[force],))
-            for lane in range(LANES):
-                _accept_or_reject(block, lane, two, one_way1, one_way2, force)
+        lanes = min(groups, LANES // GROUP) * GROUP  # so the compiler knows that they fill whole vectors
+        for lane in range(lanes):  # only this evaluation moves the member's state on: the others are trials
+            c, s = load(constants, block, CONSTANTS, lane), load(state, block, STATE, lane)
+            u, v = _phase(block, lane, two)
+            a, s = law(c, own(u), own(v), s, _pressure_after(block, lane, 0.0))
+            store(block, STATE, lane, s)
+            _keep(block, K1, lane, two, as_pair(a))
+        for lane in range(lanes):
+            _choose_step(block, lane, two, _phase(block, lane, two)[1], _fetch(block, K1, lane, two))
+        for lane in range(lanes):
+            c, s = load(constants, block, CONSTANTS, lane), load(state, block, STATE, lane)
+            (u, v), k1 = _phase(block, lane, two), _fetch(block, K1, lane, two)
+            half = 0.5 * block[DT * LANES + lane]
+            middle, pressure = own(_ahead(u, half, _ahead(v, 0.5 * half, k1))), _pressure_after(block, lane, half)
+            k2 = as_pair(law(c, middle, own(_ahead(v, half, k1)), s, pressure)[0])
+            _keep(block, K2, lane, two, k2)
+            _keep(block, K3, lane, two, as_pair(law(c, middle, own(_ahead(v, half, k2)), s, pressure)[0]))
+        for lane in range(lanes):
+            c, s = load(constants, block, CONSTANTS, lane), load(state, block, STATE, lane)
+            (u, v), k3 = _phase(block, lane, two), _fetch(block, K3, lane, two)
+            dt = block[DT * LANES + lane]
+            end, pressure = own(_ahead(u, dt, _ahead(v, 0.5 * dt, k3))), _pressure_after(block, lane, dt)
+            a, s = law(c, end, own(_ahead(v, dt, k3)), s, pressure)
+            _keep(block, K4, lane, two, as_pair(a))
+            if force >= 0:
+                store(block, _LAST_FORCE, lane, (s[force],))
+        for lane in range(lanes):
+            _accept_or_reject(block, lane, two, one_way1, one_way2, force)
 
     return advance

@@ -3,21 +3,18 @@
 Parallel lines run along each direction of failure. The probability of the failing stretches of a line is exact, and the
 mean over a few dozen lines is the probability of failure. Each direction counts only the part of the space that lies
 furthest beyond its own plane, so nothing counts twice. The lines are always the same, so no seed is needed.
-
-The ends of those stretches are sought between a few nodes. Where g is seen to dip and rise again along the lines,
-narrow stretches can lie between the nodes, so points are counted instead.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
+from .along_lines import GOLDEN, along_lines
 from .failure_directions import (
     MAX_DISTANCE,
     LimitStates,
     Planes,
-    at_points,
     descend,
     failure_planes,
     mirror_for,
@@ -34,12 +31,8 @@ _LINE_COUNTS = (64, 256, 512)
 _NODES = np.array([-6.0, -2.5, -1.1, -0.3, 0.3, 1.1, 2.5])  # along a line, from its plane
 _FINE_NODES = np.append(-6.0, np.linspace(-3.0, 3.0, 21))  # for the last and most lines
 _BULK_RADIUS = 3.6
-_REFINEMENTS = 14
-_COUNTING_POINTS, _MIN_POINTS_PER_LINE = 2048, 16
-_CELLS, _AXIS_PASSES = 24, 24  # where g dips: the points on a line, and how often a single axis is run along
-_DIP, _LEAST_DIP = 0.3, 2e-3  # one that counts: in the mean fall of g per standard score, and above a solver's noise
-_GOLDEN = (5**0.5 - 1) / 2
-_HALF_AXIS = (np.arange(65) + 0.6 * (_GOLDEN * np.arange(65) ** 2 % 1)) / 8  # uneven, so that no ripple keeps in step
+_AXIS_PASSES = 24  # how often a single axis is run along, with other points each time where g dips
+_HALF_AXIS = (np.arange(65) + 0.6 * (GOLDEN * np.arange(65) ** 2 % 1)) / 8  # uneven, so that no ripple keeps in step
 _FEW_LINES_COV = 0.5  # the CoV of the probability when four pairs of lines carry it
 _CASES_PER_BATCH = 128
 _QUANTILE_TRIALS = 24
@@ -55,6 +48,19 @@ class LineEstimates(NamedTuple):
     @property
     def beta(self) -> np.ndarray:
         return -ndtri(self.probability)
+
+
+class TailQuantiles(NamedTuple):
+    """For each case: the quantile, the slope of the function there, and the standard error as a score."""
+
+    quantile: np.ndarray
+    slope: np.ndarray
+    error: np.ndarray
+
+    def with_limits(self, bias: np.ndarray | float = 0.0, noise: float = 0.0) -> np.ndarray:
+        """The quantiles of a logarithm and their 95 % limits (3, case), given its `bias` as a score and its `noise`."""
+        width = np.minimum(self.slope, 1.0) * (2 * np.maximum(self.error, TARGET_ERROR) + bias) + noise
+        return self.quantile + np.array([[0], [-1], [1]]) * width
 
 
 def line_sampling(g: LimitStates, count: int, dimensions: int, within: LimitStates | None = None) -> LineEstimates:
@@ -76,15 +82,15 @@ def line_sampling(g: LimitStates, count: int, dimensions: int, within: LimitStat
     return LineEstimates(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def tail_quantiles(f: LimitStates, scores: np.ndarray, dimensions: int, near: float) -> tuple[np.ndarray, ...]:
-    """The quantile of each case's `f` at a standard score, the slope of `f` there, and the error as a score.
+def tail_quantiles(f: LimitStates, scores: np.ndarray, dimensions: int, near: float) -> TailQuantiles:
+    """The quantile of each case's `f` at a standard score.
 
     A trial that comes `near` the score is moved on to it by that slope. The quantile is NaN if no trial does.
     """
     count, sign = len(scores), np.where(scores > 0, -1.0, 1.0)  # an upper tail is the lower one of -f
     cases, beta, origin = np.arange(count), np.abs(scores), np.zeros((count, dimensions))
     if not dimensions:
-        return f(cases, origin), np.zeros(count), np.zeros(count)
+        return TailQuantiles(f(cases, origin), np.zeros(count), np.zeros(count))
 
     def signed(cases: np.ndarray, z: np.ndarray) -> np.ndarray:
         return sign[cases] * f(cases, z)
@@ -109,7 +115,7 @@ def tail_quantiles(f: LimitStates, scores: np.ndarray, dimensions: int, near: fl
         if not (cases := cases[~settled]).size:
             break
     trial[cases] = np.nan
-    return sign * trial, slope, error
+    return TailQuantiles(sign * trial, slope, error)
 
 
 def _estimate(g: LimitStates, within: LimitStates | None, count: int, dimensions: int) -> LineEstimates:
@@ -133,7 +139,7 @@ def _on_the_axis(g: LimitStates, within: LimitStates | None, count: int) -> Line
     """With one input, the two halves of its axis are the only lines."""
     cases, ways = np.repeat(np.arange(count), 2), np.tile([[1.0], [-1.0]], (count, 1))
     nodes, origin = np.tile(_HALF_AXIS, (len(cases), 1)), np.zeros((len(cases), 1))
-    shares, first = _along_lines(g, within, cases, origin[..., None], ways, nodes, origin, _AXIS_PASSES)
+    shares, first = along_lines(g, within, cases, origin[..., None], ways, nodes, origin, _AXIS_PASSES)
     slope = tangent(g, cases, (first[:, :1].clip(max=MAX_DISTANCE) - 0.1) * ways).slope.reshape(count, 2)
     shares = shares.reshape(count, 2, -1)
     return LineEstimates(*_mean(shares.sum(axis=1)), slope[np.arange(count), shares.sum(axis=2).argmax(axis=1)])
@@ -164,7 +170,7 @@ def _sample(
     # Where the origin fails, survival can lie on either side of it.
     about_origin = np.linspace(-_BULK_RADIUS, _BULK_RADIUS, len(offsets))
     nodes = np.where(distance[:, None] > 0, distance[:, None] + offsets, about_origin)
-    shares, crossing = _along_lines(g, within, owners, feet, direction, nodes, entry.max(axis=2))
+    shares, crossing = along_lines(g, within, owners, feet, direction, nodes, entry.max(axis=2))
 
     by_line = np.zeros((len(cases), lines))
     np.add.at(by_line, rows, shares)
@@ -184,106 +190,3 @@ def _across(direction: np.ndarray, lines: int) -> np.ndarray:
     points = np.pad(normal_points(lines, direction.shape[1] - 1), ((0, 0), (1, 0)))
     mirror = mirror_for(direction)
     return points - 2 * (mirror @ points.T)[..., None] * mirror[:, None]
-
-
-def _along_lines(
-    g: LimitStates,
-    within: LimitStates | None,
-    cases: np.ndarray,
-    feet: np.ndarray,
-    direction: np.ndarray,
-    nodes: np.ndarray,
-    entry: np.ndarray,
-    passes: int = 1,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The probability of failure beyond the `entry` of each line (case, line), and where on it failure starts.
-
-    Each line is given so many times over, with other points each time if they are counted.
-    """
-    values = at_points(g, cases, feet[:, :, None] + nodes[:, None, :, None] * direction[:, None, None])
-    fails, dips = values <= 0, _dips(values, nodes, entry)
-    case, line, node = np.nonzero((fails[..., 1:] != fails[..., :-1]) & ~dips[:, None, None])
-    crossings = zeros_between(
-        lambda i, t: g(cases[case[i]], feet[case[i], line[i]] + t[:, None] * direction[case[i]]),
-        np.array([nodes[case, node], nodes[case, node + 1]]),
-        np.array([values[case, line, node], values[case, line, node + 1]]),
-    )
-    # Each crossing adds or takes away all that lies beyond it.
-    starts, counted = fails[case, line, node + 1], np.maximum(crossings, entry[case, line])
-    probability = np.where(fails[..., 0], ndtr(-entry), 0.0)
-    np.add.at(probability, (case, line), np.where(starts, 1.0, -1.0) * ndtr(-counted))
-    first = np.where(fails[..., 0], entry, np.inf)
-    np.minimum.at(first, (case[starts], line[starts]), counted[starts])
-    if within:
-        probability = _by_counting(within, cases, feet, direction, np.where(dips[:, None], np.inf, first))
-    probability, first, feet, entry, fails = (
-        x.repeat(passes, axis=1) for x in (probability, first, feet, entry, fails)
-    )
-    if dips.any():
-        lines = (x[dips] for x in (cases, feet, direction, nodes, entry, fails))
-        probability[dips], first[dips] = _in_cells(within or g, *lines)
-    return np.maximum(probability, 0.0), first.clip(0.0, nodes[:, -1:])
-
-
-def _dips(values: np.ndarray, nodes: np.ndarray, entry: np.ndarray) -> np.ndarray:
-    """The cases in which g (case, line, node) lies well below both its neighbours at a node that counts."""
-    depth = np.minimum(values[..., :-2], values[..., 2:]) - values[..., 1:-1]
-    fall = np.median(np.ptp(values, axis=2), axis=1) / np.ptp(nodes, axis=1)
-    in_front = (nodes[:, None, 1:-1] > entry[..., None]) & (values[..., :-2] > 0) & (values[..., 2:] > 0)
-    return (in_front & (depth > np.maximum(_DIP * fall, _LEAST_DIP)[:, None, None])).any(axis=(1, 2))
-
-
-def _in_cells(
-    g: LimitStates,
-    cases: np.ndarray,
-    feet: np.ndarray,
-    direction: np.ndarray,
-    nodes: np.ndarray,
-    entry: np.ndarray,
-    fails: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """As `_along_lines`, from a point in each cell between the end nodes. Beyond those, whether they `fail` holds."""
-    edges = np.maximum(np.linspace(nodes[:, 0], nodes[:, -1], _CELLS + 1).T[:, None], entry[..., None])
-    beyond, offset = ndtr(-edges), (0.5 + _GOLDEN * np.arange(feet.shape[1])[:, None]) % 1
-    cells = beyond[..., :-1] - beyond[..., 1:]
-    along = -ndtri((beyond[..., 1:] + offset * cells).clip(1e-30, 1 - 1e-16))
-    failing = at_points(g, cases, feet[:, :, None] + along[..., None] * direction[:, None, None]) <= 0
-    ends = fails[..., 0] * (ndtr(-entry) - beyond[..., 0]) + fails[..., -1] * beyond[..., -1]
-    return (failing * cells).sum(axis=2) + ends, along.min(axis=2, where=failing, initial=np.inf)
-
-
-def _by_counting(
-    within: LimitStates, cases: np.ndarray, feet: np.ndarray, direction: np.ndarray, first: np.ndarray
-) -> np.ndarray:
-    """The probability of ``within <= 0`` beyond `first` on each line, from points of equal probability."""
-    case, line = np.nonzero(first < MAX_DISTANCE + 2)
-    count = max(_COUNTING_POINTS // first.shape[1], _MIN_POINTS_PER_LINE)
-    beyond, probability = ndtr(-first[case, line]), np.zeros(first.shape)
-    if case.size:
-        # Each line has other points, so a narrow stretch is met as often as it should be.
-        offset = (0.5 + _GOLDEN * line) % 1
-        along = -ndtri(beyond[:, None] * (np.arange(count) + offset[:, None]) / count)
-        points = feet[case, line][:, None] + along[..., None] * direction[case][:, None]
-        probability[case, line] = beyond * (at_points(within, cases[case], points) <= 0).mean(axis=1)
-    return probability
-
-
-def zeros_between(f: LimitStates, ends: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The zero or the jump within each bracket (2, n), to about 0.005, by false position and halving in turn."""
-
-    def interpolated(i: np.ndarray) -> np.ndarray:
-        return ends[0, i] + (ends[1, i] - ends[0, i]) * values[0, i] / (values[0, i] - values[1, i])
-
-    every = unsettled = np.arange(ends.shape[1])
-    for step in range(_REFINEMENTS):
-        if not (i := unsettled).size:
-            break
-        trial = ends[:, i].mean(axis=0) if step % 2 else interpolated(i)
-        found, before = f(i, trial), np.abs(values[:, i])
-        # At a jump the value does not shrink, however small it is.
-        slope_bound = 0.02 * before.sum(axis=0) / np.ptp(ends[:, i], axis=0)
-        close = np.abs(found) <= np.minimum(0.3 * before.min(axis=0), slope_bound)
-        side = ((found <= 0) != (values[0, i] <= 0)).astype(int)
-        ends[side, i], values[side, i] = trial, found
-        unsettled = i[~close & (np.ptp(ends[:, i], axis=0) > 0.005)]
-    return interpolated(every)

@@ -11,6 +11,7 @@ from scipy.special import ndtr, stdtrit
 
 from ...models.calculations.left_out_suction import suction_caution, suction_governs
 from ...models.cautions import Caution, caution_attrs, cautions_of
+from ...models.definition.member_definition import checks_of_shape, checks_of_size
 from ...models.labels import labels, level_coordinate
 from ...models.parameters import Values
 from ...sampling.designs import Seed
@@ -203,8 +204,7 @@ def load_validity(
     member, failing, by_suction = solution.member, {}, {}
     for rows, own in hazard.by_kind(problem, np.arange(count)):
         load = own.load({**values, **hazard.means(own, rows)})
-        of_shape = (*load.shape_checks(), *member.shape_checks(load))
-        for check in (*load.checks(member.loaded_length), *member.load_checks(load), *of_shape):
+        for check in (*checks_of_size(member, load), *checks_of_shape(member, load)):
             failing.setdefault(check.message, np.zeros(count, dtype=bool))[rows] = np.logical_not(check.passed)
         by_suction.setdefault(suction_caution(load, "{}"), np.zeros(count, dtype=bool))[rows] = suction_governs(
             solution, load

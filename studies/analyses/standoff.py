@@ -9,13 +9,15 @@ import xarray as xr
 from scipy.special import ndtri
 
 from ...models.calculations.left_out_suction import suction_governs
+from ...models.definition.member_definition import checks_of_size
 from ...models.labels import labels, level_coordinate
 from ...models.loads.blast.kingery_bulmash import SCALED_DISTANCES
 from ...models.loads.load import Load
 from ...models.parameters import Values, passing
 from ...sampling.designs import Design
 from ...sampling.quantiles import quantiles
-from ...sampling.reliability.lines import TARGET_ERROR, tail_quantiles, zeros_between
+from ...sampling.reliability.along_lines import zeros_between
+from ...sampling.reliability.lines import tail_quantiles
 from ..capacity.model import on_dask
 from ..context import STANDOFF_STREAM, RunContext
 from ..problem.problem import Problem
@@ -89,9 +91,8 @@ def _quantiles(f: Any, problem: Problem, charges: Values, probabilities: Values,
         found = np.log(quantiles(np.exp(members), 1 - probabilities))
     if (rare := np.flatnonzero(np.minimum(probabilities, 1 - probabilities) * _MEMBERS < _FEWEST_BEYOND)).size:
         each, scores = np.tile(charges, len(rare)), -ndtri(probabilities[rare]).repeat(len(charges))
-        quantile, slope, error = tail_quantiles(lambda i, z: distance(each[i], z), scores, len(inputs), near=0.15)
-        width = np.minimum(slope, 1.0) * 2 * np.maximum(error, TARGET_ERROR)
-        found[:, rare] = (quantile + np.array([[0], [-1], [1]]) * width).reshape(3, len(rare), -1)
+        tail = tail_quantiles(lambda i, z: distance(each[i], z), scores, len(inputs), near=0.15)
+        found[:, rare] = tail.with_limits().reshape(3, len(rare), -1)
     return found
 
 
@@ -133,6 +134,5 @@ def _valid(problem: Problem, charges: Values, standoff: Values) -> np.ndarray:
     valid, member = np.isfinite(standoff), problem.member()
     if valid.any():
         load = _burst(problem, np.broadcast_to(charges, standoff.shape)[valid], standoff[valid])
-        checks = (*load.checks(member.loaded_length), *member.load_checks(load))
-        valid[valid] = passing(checks, load.size) & ~suction_governs(problem.solution(), load)
+        valid[valid] = passing(checks_of_size(member, load), load.size) & ~suction_governs(problem.solution(), load)
     return valid

@@ -22,6 +22,7 @@ DEEPEST = 5.3
 
 _LOG_RANGE = 50.0  # a capacity of zero or infinity stands at this logarithm
 _WIDEST_MARGIN = 3.0
+_SOLVER_ERROR = 1e-4  # of a capacity
 
 
 class Cases(NamedTuple):
@@ -141,9 +142,8 @@ class CapacityDistribution:
         for model in np.unique(by_model):
             rows = np.flatnonzero(by_model == model)
             f = self.log_capacity(cases.take(rows), model)
-            quantile, slope, sampling_error = tail_quantiles(f, scores[rows], self.dimensions, near)
-            width = 2 * np.maximum(sampling_error, TARGET_ERROR) + (0.0 if model else np.minimum(error[rows], 1.0))
-            logs[:, rows] = quantile + np.array([[0], [-1], [1]]) * (np.minimum(slope, 1.0) * width + 1e-4)
+            tail = tail_quantiles(f, scores[rows], self.dimensions, near)
+            logs[:, rows] = tail.with_limits(0.0 if model else np.minimum(error[rows], 1.0), noise=_SOLVER_ERROR)
         return np.select([logs < 10 - _LOG_RANGE, logs > _LOG_RANGE - 10], [0.0, np.inf], np.exp(logs))
 
     def log_capacity(self, cases: Cases, by_model: bool) -> Callable[[np.ndarray, Values], Values]:

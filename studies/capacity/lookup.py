@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 from ...models.base.member import Member
 from ...models.calculations.left_out_suction import suction_cautions
 from ...models.cautions import Caution
+from ...models.definition.member_definition import checks_at, checks_of_size
 from ...models.dynamics.solution import Solution
 from ...models.errors import InputError
 from ...models.loads import load_class
@@ -199,22 +200,20 @@ class Lookup:
             cautions.append(Caution("validity_unchecked", text))
             suited = _suited(bursts.checks(0.0) if bursts else (), len(intensity), cautions)
             return np.where(suited, np.nan, 1.0)
-        build = self._member_class
         groups: dict[bytes, list[int]] = {}
         for row, point in enumerate(design):
             groups.setdefault(point.tobytes(), []).append(row)
         outside = np.empty(len(design))
         for rows in groups.values():
             outside[rows] = self._members_outside(design[rows[0]], cautions)
-        if not bursts and build.load_checks is Member.load_checks:
+        if not bursts and self._member_class.load_checks is Member.load_checks:
             return outside
         typical = self.members(None, design)
         if bursts:
             cautions += suction_cautions(Solution(typical), bursts)
-            checks = (*bursts.checks(typical.loaded_length), *typical.load_checks(bursts))
+            checks = checks_of_size(typical, bursts)
         else:
-            duration = sweep * self.settings["fullness"] / build.default_load().fullness
-            checks = typical.load_checks(build.default_load.of(intensity, duration))
+            checks = checks_at(typical, intensity, sweep, self.settings["fullness"])
         return np.where(_suited(checks, len(intensity), cautions), outside, 1.0)
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ...models.cautions import Caution, caution_attrs, cautions_of, read_cautions, without_warning
-from ...models.definition.member_definition import member_cautions
+from ...models.definition.member_definition import checks_of_shape, member_cautions
 from ...models.errors import InputError
 from ...models.labels import labels
 from ...models.parameters import Values
@@ -198,7 +198,7 @@ def _lookup_settings(
     """What a lookup needs beside the surrogate's arrays."""
     member, load = problem.member(), problem.load()
     cautions = [caution for caution in read_cautions(summary) if caution.scope == "capacity"] + shape_cautions(load)
-    for check in (*load.shape_checks(), *member.shape_checks(load)):
+    for check in checks_of_shape(member, load):
         if not np.all(check.passed):
             cautions.append(Caution("outside_validity", check.message))
     keys = [(problem.load_input(key), key) for key in problem.load_means]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....models.base.member import Member
 from ....models.calculations.left_out_suction import suction_caution, suction_governs
+from ....models.definition.member_definition import checks_at
 from ....models.dynamics.solution import Solution
 from ....models.errors import InputError
 from ....models.loads.profile import same_shape
@@ -60,12 +61,9 @@ def load_zones(member: Member, fullness: float, ends: Any) -> dict[str, Any] | N
     """The member's checks on its load, between these `ends` of the logarithms of the sweep and of the intensity."""
     if type(member).load_checks is Member.load_checks:
         return None
-    size, plain = (24, 48), member.default_load
+    size = (24, 48)
     sweep, intensity = (np.exp(axis.ravel()) for axis in on_grid(ends, *size))
-    return {
-        "ends": ends,
-        "zones": _zones(member.load_checks(plain.of(intensity, sweep * fullness / plain().fullness)), size),
-    }
+    return {"ends": ends, "zones": _zones(checks_at(member, intensity, sweep, fullness), size)}
 
 
 def burst_zones(member: Member | None, shape: Shape) -> dict[str, Any]:
