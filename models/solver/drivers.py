@@ -153,13 +153,25 @@ def _stop_trying(batch: Batch, block: Any, lane: int, sample: int) -> Run:
 
 
 @compiled
-def advance(batch: Batch, block: Any, samples: Any) -> None:
-    """Try a few steps in every lane, up to the last that is occupied."""
-    last = LANES - 1
-    while samples[last] < 0:
-        last -= 1
+def advance(batch: Batch, block: Any, slots: Any, searches: Any, running: int) -> None:
+    """Try a few steps of each run. The last few runs first close ranks, so that fewer groups of lanes hold them."""
+    groups = -(-running // GROUP)
+    free = 0
+    for lane in range(groups * GROUP, LANES):
+        if slots[0, lane] >= 0:
+            while slots[0, free] >= 0:
+                free += 1
+            _copy_lane(block, lane, free)
+            _copy_lane(searches, lane, free)
+            slots[0, free], slots[1, free], slots[0, lane] = slots[0, lane], slots[1, lane], -1
     for _ in range(STEPS_PER_CALL):
-        call(batch.code.advance, block, last // GROUP + 1)
+        call(batch.code.advance, block, groups)
+
+
+@compiled
+def _copy_lane(rows: Any, source: int, target: int) -> None:
+    for first in range(0, len(rows), LANES):
+        rows[first + target] = rows[first + source]
 
 
 @compiled
@@ -246,7 +258,7 @@ def peaks(batch: Batch, block: Any, slots: Any, samples: Any, intensity: Any, sw
                 running += 1
         if running == 0:
             return
-        advance(batch, block, runs)
+        advance(batch, block, slots, block[:0], running)
         count = waiting_lanes(block, runs, found)
 
 

@@ -155,5 +155,5 @@ def capacities(
             pieces[lane] = begin(batch, block, lane, i, intensity, sweep[row(sweep, i), int(s.point)], stop)
         if running == 0:
             return
-        advance(batch, block, samples)
+        advance(batch, block, slots, searches, running)
         count = waiting_lanes(block, samples, found)
