@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr
 
 from ...models.parameters import Values
 from ...sampling.reliability.lines import TARGET_ERROR, line_sampling, tail_quantiles
@@ -19,6 +20,8 @@ TRUSTED_ERROR = 0.06
 """The surrogate answers where its measured error in the reliability index is at most this."""
 DEEPEST = 5.3
 """The reliability index down to which that error is measured."""
+BOUND_FROM = 5.5
+"""Beyond this reliability index a lookup gives only a bound, which the measured error makes sure of."""
 
 _LOG_RANGE = 50.0  # a capacity of zero or infinity stands at this logarithm
 _WIDEST_MARGIN = 3.0
@@ -103,13 +106,21 @@ class CapacityDistribution:
 
     def probabilities(self, cases: Cases, intensity: Values) -> Probabilities:
         """The probability that a load of this `intensity` reaches the level, for each case."""
-        error = self.error(cases)
-        on_model = ((error > TRUSTED_ERROR) | self.gaps[self.interval(cases)]) & (self.model is not None)
-        probability, unsolved = np.empty(len(error)), np.zeros(len(error), dtype=bool)
-        for by_model in np.unique(on_model):
-            rows = np.flatnonzero(on_model == by_model)
-            probability[rows], spread, unsolved[rows] = self.estimate(cases.take(rows), intensity[rows], by_model)
-            error[rows] = 2 * np.maximum(spread, TARGET_ERROR) + (0.0 if by_model else error[rows])
+        error, has_model = self.error(cases), self.model is not None
+        probability, spread = np.zeros((2, len(error)))
+        unsolved = np.zeros(len(error), dtype=bool)
+
+        def answer(rows: np.ndarray, by_model: bool) -> None:
+            if rows.size:
+                found = self.estimate(cases.take(rows), intensity[rows], by_model)
+                probability[rows], spread[rows], unsolved[rows] = found
+
+        on_model = ((error > TRUSTED_ERROR) | self.gaps[self.interval(cases)]) & has_model
+        answer(np.flatnonzero(~on_model), by_model=False)
+        unmeasured = (probability < ndtr(-DEEPEST)) & (probability >= ndtr(-BOUND_FROM))
+        on_model |= unmeasured & has_model
+        answer(np.flatnonzero(on_model), by_model=True)
+        error = 2 * np.maximum(spread, TARGET_ERROR) + np.select([on_model, unmeasured], [0.0, np.inf], error)
         return Probabilities(probability, error, on_model, unsolved)
 
     def estimate(self, cases: Cases, intensity: Values, by_model: bool) -> tuple[Values, Values, NDArray[np.bool_]]:

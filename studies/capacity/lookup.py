@@ -20,14 +20,13 @@ from ...models.parameters import Check, Parameter, Values, common_size, passing,
 from ...sampling.reliability.failure_directions import normal_points
 from ..units.display import Display, percent
 from .bursts import BURST_UNITS, burst_probabilities, bursts_of
-from .distribution import CapacityDistribution, Cases, Probabilities
+from .distribution import BOUND_FROM, CapacityDistribution, Cases, Probabilities
 
 OTHER_LOAD_KEYS = ("drop_height", "charge", "standoff")
 ACCURACY = 0.1
 """In the reliability index. A lookup that may be worse says so."""
 
 _RESOLUTION = 1e-7
-_BOUND_MARGIN = 0.2  # in the reliability index, beyond the error of the estimate
 _CHECKED = 256
 
 
@@ -122,8 +121,8 @@ class Lookup:
         probability = failed + (1 - failed) * found.probability
         if not self.capacity.dimensions:
             return probability, np.zeros(len(probability), dtype=bool)
-        tiny = probability < ndtr(ndtri(_RESOLUTION) - _BOUND_MARGIN - ACCURACY)
-        return np.where(tiny, _RESOLUTION, probability), tiny & (found.error <= ACCURACY + _BOUND_MARGIN)
+        tiny = probability < ndtr(-BOUND_FROM)
+        return np.where(tiny, _RESOLUTION, probability), tiny & (found.error <= BOUND_FROM + ndtri(_RESOLUTION))
 
     def _accuracy_cautions(self, found: Probabilities, extrapolated: NDArray[np.bool_]) -> Iterator[Caution]:
         doubtful = (found.error > ACCURACY) & ~(extrapolated & ~found.on_model)

@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -65,6 +66,15 @@ def test_fragility(results, compute_text, using):
     assert (ray["misfit"] < 0.01).all()
     states = ray["state_probability"].sel(state=["undamaged", "near", "far"])
     np.testing.assert_allclose(states, [1 - exact[1], exact[1] - exact[0], exact[0]], atol=0.005)
+
+
+def test_the_model_answers_a_lookup_deeper_than_the_surrogate_was_checked(compute_text):
+    capacity, betas = compute_text(STUDY.split("[sensitivity]")[0])._lookup.capacity, np.array([5.0, 5.4, 6.0])
+    cases, loads = capacity.stated(np.zeros(3, dtype=int), np.array(100.0)), MEDIANS[0] * np.exp(-SK * betas)
+    found = capacity.probabilities(cases, loads)
+    assert found.on_model.tolist() == [False, True, False]
+    np.testing.assert_allclose(norm.isf(found.probability[:2]), betas[:2], atol=0.02)
+    assert np.isinf(replace(capacity, model=None).probabilities(cases, loads).error).tolist() == [False, True, False]
 
 
 def test_the_misfit_shows_a_capacity_that_is_not_lognormal(compute_text):
