@@ -24,7 +24,7 @@ class Canvas:
     def __init__(self, member: Any, display: Display | None) -> None:
         self.member, self._display = member, display
         self._root = Element("svg", xmlns="http://www.w3.org/2000/svg")
-        self._ground = SubElement(self._root, "rect", width="100%", height="100%", fill="white")
+        SubElement(self._root, "rect", width="100%", height="100%", fill="white")
         self._group = SubElement(self._root, "g", {"font-family": "Helvetica, Arial, sans-serif", "font-size": "12"})
         self._bottom = 0.0
 
