@@ -52,6 +52,9 @@ def slab(sheet: Sheet) -> None:
     if "support_moment" in sheet.others:
         _moment(sheet, "n", at_support, "support_moment", ("support_bar_area", "support_effective_depth"), "b ")
     _one_way(sheet, sheet.member.theory == "best_estimate")
+    if sheet.member.given("rebound_bar_area"):
+        sheet.given(A_r="rebound_bar_area")
+        sheet.rule("R_r", "rebound_resistance", "As R_u, with the bars A_r of the opposite face in tension")
 
 
 def column(sheet: Sheet) -> None:

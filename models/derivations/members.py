@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ..base.member import Member
 from ..members import is_built_in
+from ..parameters import Quantity
 from . import concrete, masonry, sandwiches, springs, steel, two_way
 from .sheet import Sheet
 
@@ -35,4 +36,6 @@ def derivation(member: Member) -> Sheet:
     sheet = Sheet(member)
     if is_built_in(member) and member.name in _DERIVATIONS:
         _DERIVATIONS[member.name](sheet)
+        if "dead_load" in member.declarations and (dead_load := sheet.member.dead_load).any():
+            sheet.others["dead_load"] = Quantity(dead_load, "Pa", "dead load, carried from the start")
     return sheet

@@ -189,14 +189,16 @@ def design(problem: Problem, target: Target, fitted: Fitted, hazard: Hazard | No
     name, unit = target.variable, problem.variables[target.variable].unit
     statement = _statement(search, found.status, found.value, found.confirmed)
     cautions = [] if found.status == "found" else [Caution("design_not_found", statement)]
+    tried = f"With {name} at {context.display.text(found.value, unit)}"
+    where = f"At the designed {name}" if found.status == "found" else tried
     for caution in search.cautions_at(found):
-        cautions.append(caution._replace(text=f"At the designed {name}: {caution.text}"))
+        cautions.append(caution._replace(text=f"{where}: {caution.text}"))
     if found.crossings > 1:
         text = f"The probability crosses the target more than once as {name} changes."
         cautions.append(Caution("several_designs", text))
     inputs, fixed = _moved(problem, name, found.value)
     for check in validity(problem, pilot(inputs) | fixed)[1]:
-        cautions.append(Caution("outside_validity", f"At the designed {name}, {outside_sentence(check)}"))
+        cautions.append(Caution("outside_validity", f"{where}, {outside_sentence(check)}"))
 
     def along(key: str) -> list[Any]:
         return [trial[key].item() for trial in found.trials.values()]

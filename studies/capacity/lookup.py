@@ -14,11 +14,12 @@ from ...models.definition.member_definition import checks_at, checks_of_size
 from ...models.dynamics.solution import Solution
 from ...models.errors import InputError
 from ...models.loads import load_class
+from ...models.loads.blast.side_on import SideOn
 from ...models.loads.load import Load
 from ...models.members import member_class
 from ...models.parameters import Check, Parameter, Values, common_size, passing, suggest
 from ...sampling.reliability.failure_directions import normal_points
-from ..units.display import Display, percent
+from ..units.display import Display, number, percent
 from .bursts import BURST_UNITS, burst_probabilities, bursts_of
 from .distribution import BOUND_FROM, CapacityDistribution, Cases, Probabilities
 
@@ -47,9 +48,17 @@ class Answer(NamedTuple):
 
 def shape_cautions(load: Load) -> list[Caution]:
     """What a load given by its peak and impulse alone is taken to be, where that is not plain."""
-    kept = load.shape_in_words()
-    text = f"The load is taken to have the shape of the study's mean load, with {kept}."
-    return [Caution("shape_assumed", text)] if kept else []
+    cautions = []
+    if isinstance(load, SideOn):
+        text = (
+            "The pulse is taken as that on the member, and not as a side-on wave. The study's own wave puts "
+            f"{number((load.intensity / load.peak_pressure)[0], 3)} times its side-on peak on the member."
+        )
+        cautions.append(Caution("pressures_on_member", text))
+    if kept := load.shape_in_words():
+        text = f"The load is taken to have the shape of the study's mean load, with {kept}."
+        cautions.append(Caution("shape_assumed", text))
+    return cautions
 
 
 class Lookup:

@@ -1,5 +1,6 @@
 """One colour-blind-safe style, and how figures are saved."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +9,9 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.layout_engine import TightLayoutEngine
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation
 
@@ -78,10 +81,19 @@ def legend_below(ax: Axes) -> None:
 @contextmanager
 def saved(stem: Path, rows: int = 1, height: float = 4.8) -> Iterator[list[Axes]]:
     """Yield a column of axes, then save them as PNG and SVG."""
-    with mpl.rc_context(_STYLE):
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
         figure = Figure(figsize=(6.0, height), dpi=150)
         yield list(figure.subplots(rows, squeeze=False)[:, 0])
+        if _lacks_letters(figure):
+            mpl.rcParams["svg.fonttype"] = "none"  # the viewer's own fonts then draw the text
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         TightLayoutEngine(pad=0.5).execute(figure)  # once, and not again for each format
         for suffix, metadata in ((".png", None), (".svg", {"Date": None})):
             with replacing(stem.with_suffix(suffix)) as temporary:
                 figure.savefig(temporary, dpi=150, metadata=metadata)
+
+
+def _lacks_letters(figure: Figure) -> bool:
+    """Whether users' names are in a script that matplotlib's font does not have."""
+    font, letters = get_font(findfont(FontProperties())), "".join(text.get_text() for text in figure.findobj(Text))
+    return not all(letter.isascii() or font.get_char_index(ord(letter)) for letter in set(letters))

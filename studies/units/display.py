@@ -60,6 +60,7 @@ _UNITS = {
         "m**4/m": [Unit("in⁴/in", _IN**3)],
         "N*m/m": [Unit("kip·ft/ft", 1e3 * _LBF)],
         "Pa/m": [Unit("psi/in", _PSI / _IN)],
+        "m/kg^(1/3)": [Unit("ft/lb^(1/3)", _FT / _LB ** (1 / 3))],
         "N*s": [Unit("lbf·s", _LBF)],
         "J": [Unit("kip·ft", 1e3 * _LBF * _FT)],
     },

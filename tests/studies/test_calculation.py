@@ -12,6 +12,7 @@ from isodamage.models.derivations.members import derivation
 from isodamage.models.dynamics.solution import Solution
 from isodamage.models.members import member_names
 from isodamage.studies import Study
+from isodamage.studies.figures.style import saved
 from isodamage.studies.report.calculation import calculation
 from isodamage.studies.report.sketches.members import sketch
 from isodamage.studies.units.display import Display
@@ -78,6 +79,18 @@ def test_each_equation_gives_the_value_that_the_member_uses(member_of, model, ch
     assert "span" not in member.declarations or np.isnan(member.span) or f"span {1e3 * member.span[0]:.4g} mm" in drawn
 
 
+@pytest.mark.parametrize(
+    ("support", "areas"), [("simple", [565, 1340]), ("cantilever", [2094, 565]), ("fixed", [2094, 1340, 565])]
+)
+def test_a_slab_shows_the_bars_that_act_and_its_dead_load(member_of, support, areas):
+    bars = {"bar_area": 1340e-6, "support_bar_area": 2094e-6, "rebound_bar_area": 565e-6}
+    member = member_of("rc_slab", bars | {"support": support, "dead_load": 3e3})
+    drawn = " ".join(ElementTree.fromstring(sketch(member, Display())).itertext())
+    assert [int(area) for area in re.findall(r"(\d+) mm²", drawn)] == areas  # from the loaded face on
+    steps = calculation(member, Display())
+    assert "3 kPa" in drawn and "3 kPa" in str(steps["others"]) and "565 mm²" in str(steps["symbols"])
+
+
 def test_a_struck_member_has_its_steps_and_a_users_subclass_has_none(member_of):
     struck = Oscillator(mass=100.0, stiffness=1e6).under(Impact())
     assert derivation(struck).steps[-1].value == pytest.approx(2 * math.pi / 100)
@@ -93,3 +106,11 @@ def test_the_resistance_curve_is_that_of_the_spring(load):
     force = np.minimum(1e6 * x, 1e4 + 1e5 * (x - 0.01))
     np.testing.assert_allclose(y, force / 2 if unit == "Pa" else force, rtol=1e-6, atol=1e-3)
     assert x[0] == 0 and x[-1] >= 0.1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("title", "is_text"), [("外墙", True), ("Außenwand µ", False)])
+def test_letters_that_the_font_lacks_are_left_to_the_viewer(tmp_path, title, is_text):
+    with saved(tmp_path / "figure") as (ax,):
+        ax.set_title(title)
+    assert (title in "".join(ElementTree.parse(tmp_path / "figure.svg").getroot().itertext())) == is_text

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm, truncnorm
 
-from isodamage.models import InputError, SurfaceBurst
+from isodamage.models import InputError, SurfaceBurst, cautions_of
 from isodamage.studies import Study
 
 # A long step load takes an elastic spring to 2 p / k, so the capacities are k and 2 k.
@@ -75,6 +75,13 @@ def test_the_model_answers_a_lookup_deeper_than_the_surrogate_was_checked(comput
     assert found.on_model.tolist() == [False, True, False]
     np.testing.assert_allclose(norm.isf(found.probability[:2]), betas[:2], atol=0.02)
     assert np.isinf(replace(capacity, model=None).probabilities(cases, loads).error).tolist() == [False, True, False]
+
+
+def test_a_lookup_says_that_its_pressure_is_not_the_studys_side_on_one(compute_text):
+    wave = 'shape = "side_on"\npeak_pressure = "0.2 Pa"\nduration = "100 s"\n[bands]\ndurations = ["100 s"]'
+    found = compute_text(STUDY.split('shape = "rectangular"')[0] + wave).lookup(pressure=0.2, duration=100)
+    said = {caution.code: caution.text for caution in cautions_of(found)}
+    assert "puts 2 times its side-on peak" in said["pressures_on_member"]  # a weak wave reflects as sound does
 
 
 def test_the_misfit_shows_a_capacity_that_is_not_lognormal(compute_text):

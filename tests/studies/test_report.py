@@ -123,7 +123,7 @@ def test_the_least_value_for_a_target_is_that_of_the_lookups(opened, shell_resul
     assert least(page).startswith("The greatest peak pressure")
     page.select_option("#explorer-against", "core_thickness")
     typed(page, pressure=9)
-    assert least(page).startswith("No core thickness from 60 mm to 100 mm")
+    assert re.match(r"No core thickness from 60 mm to 100 mm.* At [\d.]+ mm: About \d+ % of members", least(page))
 
 
 def test_the_view_is_kept_in_the_address_and_moved_by_keyboard(opened, shell_results):
@@ -157,7 +157,8 @@ def test_it_says_when_it_has_no_sound_answer(opened, shell_results):
     assert shell_results.lookup(pressure=3e6, duration=2e-3, core_thickness=0.1)["outside_validity"] > 0
     assert "of members are outside the model's validity" in page.inner_text("#explorer-cautions")
     typed(page, core_thickness=120)
-    assert "Extrapolated" in page.inner_text("#explorer-cautions")
+    said = page.inner_text("#explorer-cautions")
+    assert "Extrapolated" in said and "design was not checked" in said and "% of members" not in said
     for text in ("", "-3"):
         page.fill("[name=pressure]", text)
         assert page.inner_text("#explorer-cautions") == "Peak pressure must be a positive number."
@@ -263,6 +264,7 @@ target_probability = 0.01
     results = compute_text(SPRING + load)
     page = opened(results)
     assert_agrees_with_the_headline(page, results)
+    assert "2.44 times its side-on peak" in page.inner_text("#explorer")
     typed(page, peak_pressure=70)
     reflected = (2 + 0.0073 * 70) * 70  # the ASCE guide's, in kPa
     assert float(page.input_value("[name=pressure]")) == pytest.approx(reflected, rel=0.01)

@@ -97,7 +97,9 @@ class BlastWave(Pressure):
 
     def properties(self) -> dict[str, Quantity]:
         found, pulse = super().properties(), self._on_member
-        found["side_on_pressure"] = Quantity(self.severity[0], "Pa", "side-on peak pressure")
+        found["peak_pressure"] = found["peak_pressure"]._replace(long_name="peak pressure on the member")
+        unscaled = "" if self.model_error[0] == 1 else " (before the model error)"
+        found["side_on_pressure"] = Quantity(self.severity[0], "Pa", f"side-on peak pressure{unscaled}")
         if self.face != "front":
             found["rise_time"] = Quantity(pulse.rise_time[0], "s", "rise time")
             found["load_factor"] = Quantity(load_factor(self._wavelength)[0], "", "equivalent load factor")

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ....models.loads.blast.side_on import SideOn
 from ...capacity.lookup import Lookup
 from ...capacity.stored import stored_inputs
 from ...figures.diagram import Plane
@@ -18,7 +17,6 @@ from .validity import burst_zones, design_checks, load_zones
 
 _TARGET = 0.01  # where the study has none
 _UNCHECKED = "The model is the user's own, so this page does not know its validity checks."
-_ON_THE_MEMBER = "The pulse here is that on the member, and not the side-on wave of the study."
 
 
 def explorer_data(lookup: Lookup, summary: Mapping[str, Any], bands: xr.Dataset) -> dict[str, Any]:
@@ -32,8 +30,7 @@ def explorer_data(lookup: Lookup, summary: Mapping[str, Any], bands: xr.Dataset)
     ranges = {key: (name, described[name]["design"]) for name, key in keys.items() if "design" in described[name]}
     intensity, sweep, dose = diagram_fields(lookup, bands, load, ranges)
     sources, notes = source_fields(lookup, load, ranges) if load else ([], [])
-    notes += [text for code, text, _ in settings["cautions"] if code == "shape_assumed"]
-    notes += [_ON_THE_MEMBER] if isinstance(load, SideOn) else []
+    notes += [text for code, text, _ in settings["cautions"] if code in ("shape_assumed", "pressures_on_member")]
     checked = np.log([sweep["range"], intensity["range"]]).tolist()
     return {
         "levels": [{"name": level, "colour": COLOURS[i % len(COLOURS)]} for i, level in enumerate(lookup.levels)],

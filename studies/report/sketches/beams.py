@@ -1,18 +1,21 @@
 """Beams, columns and slabs that span one way."""
 
+from itertools import product
+from typing import Any
+
 import numpy as np
 
-from .canvas import CONCRETE, GUIDE, LOAD, STEEL, Canvas
+from .canvas import CONCRETE, GUIDE, LOAD, STEEL, Canvas, Point
 from .elevation import LEFT, MIDDLE, RIGHT, TOP, elevation, pressure, supports
 
 
-def _one_way(canvas: Canvas, fill: str) -> float:
+def _one_way(canvas: Canvas, fill: str, title: str = "Section") -> float:
     y = elevation(canvas, canvas.member.support, (10, fill))
     if canvas.has("axial_load"):
         canvas.arrow((RIGHT + 50, TOP + 5), (RIGHT + 8, TOP + 5), width=1.8)
         canvas.label(RIGHT + 66, TOP - 42, "axial_load", "end")
         canvas.line((RIGHT + 40, TOP - 37), (RIGHT + 40, TOP), colour=GUIDE, width=0.7)
-    canvas.title(y, "Section")
+    canvas.title(y, title)
     return y
 
 
@@ -71,25 +74,38 @@ def catenary(canvas: Canvas) -> None:
 
 
 def concrete(canvas: Canvas) -> None:
-    member, top = canvas.member, _one_way(canvas, CONCRETE) + 42
+    member = canvas.member
+    titles = {"simple": "Section", "cantilever": "Section at the root"}
+    top = (
+        _one_way(canvas, CONCRETE, titles.get(member.support, "Section, with the tension bars of support and span"))
+        + 42
+    )
     _loaded_width(canvas, top)
     canvas.box(60, top, 190, top + 110, CONCRETE)
-    fixed, upper, lower = member.support != "simple", top + 16, top + 94
-    both = fixed or member.given("rebound_bar_area") or member.name == "rc_column"
-    for x in np.linspace(76, 174, 4):
-        canvas.dot(x, lower, 4)
-        if both:
-            canvas.dot(x, upper, 4)
+    upper, lower, layers = top + 16, top + 94, _layers_of_bars(member)
+    for x, (y, name) in product(np.linspace(76, 174, 4), zip((upper, lower), layers, strict=True)):
+        if name:
+            canvas.dot(x, y, 4)
     canvas.upright(46, top, top + 110, "thickness")
     canvas.across(60, 190, top + 122, "width")
-    canvas.measure((218, top), (218, lower))
-    targets = [("effective_depth", (218, top + 62)), ("bar_area", (174, lower))]
-    if fixed:
+    targets: list[tuple[str, Point | None]] = [(layers[0], (174, upper))]
+    if member.support != "simple":
         canvas.measure((203, upper), (203, top + 110))
-        targets = [("support_bar_area", (174, upper)), ("support_effective_depth", (203, top + 38)), *targets]
-    elif member.given("rebound_bar_area"):
-        targets.insert(0, ("rebound_bar_area", (174, upper)))
-    canvas.callouts(top + (14 if both else 66), targets)
+        targets.append(("support_effective_depth", (203, top + 38)))
+    if layers[1]:
+        canvas.measure((218, top), (218, lower))
+        targets += [("effective_depth", (218, top + 62)), (layers[1], (174, lower))]
+    if member.given("rebound_bar_area") and "rebound_bar_area" not in layers:
+        targets.append(("rebound_bar_area", None))
+    canvas.callouts(top + (14 if layers[0] else 66), targets)
+
+
+def _layers_of_bars(member: Any) -> tuple[str, str]:
+    """The inputs for the bars of the loaded and of the far face, or "" for none. A cantilever has only its root."""
+    default = "bar_area" if member.name == "rc_column" or member.theory == "crushed" else ""
+    opposite = "rebound_bar_area" if member.given("rebound_bar_area") else default
+    loaded = opposite if member.support == "simple" else "support_bar_area"
+    return loaded, opposite if member.support == "cantilever" else "bar_area"
 
 
 def composite(canvas: Canvas) -> None:

@@ -78,6 +78,10 @@ class Canvas:
         self.shape((x, y), (x + 7, y + 11), (x - 7, y + 11), fill="white")
         self.ground((x - 12, y + 11), (x + 12, y + 11))
 
+    def roller(self, x: float, y: float) -> None:
+        self.dot(x, y + 5.5, 5.5, "white")
+        self.ground((x - 12, y + 11), (x + 12, y + 11))
+
     def spring(self, start: Point, end: Point) -> None:
         way = np.subtract(end, start)
         across = 5 * np.array([way[1], -way[0]]) / np.hypot(*way)
@@ -115,6 +119,11 @@ class Canvas:
         below = {"x": f"{x:.1f}", "dy": "13"} if stacked else {}
         SubElement(element, "tspan", {"font-weight": "bold"} | below).text = shown
         self._bottom = max(self._bottom, y + 9 * stacked)
+
+    def footnote(self, name: str) -> None:
+        """Below all else, for an input that has no place in the drawing. Only a report shows it."""
+        if self._display is not None:
+            self.label(8, self._bottom + 20, name, "start")
 
     def callouts(self, top: float, targets: Iterable[tuple[str, Point | None]]) -> None:
         """A column of labels, each with a leader to its point, if it has one."""

@@ -33,7 +33,7 @@ def supports(canvas: Canvas, support: str, top: float, bottom: float) -> None:
     if support == "fixed":
         canvas.ground((RIGHT, bottom + 16), (RIGHT, top - 10))
     elif support != "cantilever":
-        canvas.pin(RIGHT, bottom)
+        canvas.roller(RIGHT, bottom)
 
 
 def deflection(canvas: Canvas, y: float, *, cantilever: bool = False) -> None:

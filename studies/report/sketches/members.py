@@ -37,4 +37,5 @@ def sketch(member: Member, display: Display | None = None) -> str | None:
         return None
     canvas = Canvas(member, display)
     _SKETCHES[member.name](canvas)
+    canvas.footnote("dead_load")
     return canvas.svg()

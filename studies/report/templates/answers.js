@@ -188,10 +188,12 @@ class Answers {
       (best, other) => (apart(other) < apart(best) ? other : best),
       this.designChecks[0],
     );
-    const found = (nearest?.failed ?? []).map(
+    const shares = (nearest?.failed ?? []).map(
       ([share, message]) =>
         `About ${Math.max(Math.round(100 * share), 1)} % of members are outside the model's validity. ${message}`,
     );
+    const isUnchecked = nearest && this.extrapolated(view).some(({ role }) => role === "design");
+    const found = isUnchecked ? ["The validity of this design was not checked: ask isodamage lookup."] : shares;
     const place = ["sweep", "intensity"].map((role) => Math.log(view.values[this.field[role].name]));
     const burst = this.bursts && !view.given;
     for (const messages of [

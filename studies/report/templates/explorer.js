@@ -13,6 +13,7 @@ let view = answers.opening;
 
 const rounded = (x, digits) => Number(x.toPrecision(digits));
 const titled = ({ words, unit }) => (unit ? `${words} [${unit}]` : words);
+const inSentence = ({ words }) => words[0].toLowerCase() + words.slice(1);
 const withUnit = (field, value) => `${rounded(value / field.size, 4)} ${field.unit}`.trim();
 
 // A probability in per cent, and the word that stands before it.
@@ -78,7 +79,7 @@ function showProbabilities(found, extrapolated) {
 function cautions(found, extrapolated) {
   const said = extrapolated.map(
     (field) =>
-      `Extrapolated: the curves were computed for a ${field.words.toLowerCase()} of ` +
+      `Extrapolated: the curves were computed for a ${inSentence(field)} of ` +
       `${field.range.map((end) => withUnit(field, end)).join(" to ")}. Ask isodamage lookup, or widen that range in the study.`,
   );
   if (!said.length && found.some(isDoubtful)) {
@@ -138,7 +139,7 @@ function update(refusal = answers.refusal(view)) {
 // Probability against one input
 
 function targetSentence(field, stretches, target) {
-  const [words, goal] = [field.words.toLowerCase(), `the target of ${rounded(100 * target, 6)} %`];
+  const [words, goal] = [inSentence(field), `the target of ${rounded(100 * target, 6)} %`];
   const whole = field.range.map((end) => withUnit(field, end)).join(" to ");
   const inward = ({ value }, round) => {
     const step = 10 ** (Math.floor(Math.log10(Math.abs(value / field.size) || 1)) - 3) * field.size;
@@ -164,13 +165,12 @@ function verdict(field, { points, stretches }, target) {
   if (deciding.some((point) => isUnknown(point) || answers.extrapolated(point.view).length)) {
     return "The surrogate does not know the value that meets the target. Use [design] in the study.";
   }
+  const cautioned = deciding.find((point) => answers.outsideValidity(point.view).length);
   const doubts = [
     deciding.some(isDoubtful)
       ? " The surrogate is not accurate enough there: confirm it with [design] in the study."
       : "",
-    deciding.some((point) => answers.outsideValidity(point.view).length)
-      ? " A caution on the model's validity applies there."
-      : "",
+    cautioned ? ` At ${withUnit(field, cautioned.value)}: ${answers.outsideValidity(cautioned.view).join(" ")}` : "",
   ];
   return targetSentence(field, stretches, target) + doubts.join("");
 }
@@ -213,7 +213,7 @@ function drawTarget() {
 
   const held = DIAGRAM_ROLES.includes(field.role) && answers.field[found.points[0].view.given[1]];
   element("least").textContent =
-    verdict(field, found, target) + (held ? ` The ${held.words.toLowerCase()} stays as it is.` : "");
+    verdict(field, found, target) + (held ? ` The ${inSentence(held)} stays as it is.` : "");
   element("least-scattered").textContent = scattered
     ? `That is for an exact load. With its scatter (dotted): ${verdict(field, scattered, target)}`
     : "";
