@@ -1,7 +1,7 @@
 """What a release offered stays on offer: names, arguments, flags and study keys.
 
-``released_interface.json`` lists those of the releases so far. At a release, add to it what `interface` gives. Never
-take anything out.
+``released_interface.json`` lists those of the releases so far. At a release, add to it what `interface` gives, less
+inherited attributes and the methods that only our own files call. Never take anything out.
 """
 
 import importlib
